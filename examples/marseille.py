@@ -1,4 +1,4 @@
-"""Builds a day on the A50 near Marseille from its counts alone, replays it, and says how well it fits.
+"""Builds a day on the A50 near Marseille with `estimate` and with `fit`, replays it, and says how well each does.
 
 Usage: python examples/marseille.py DATA_FOLDER OUT_FOLDER [TOLLFLOW_COMMAND]
 
@@ -107,6 +107,32 @@ def with_counted_capacities(links: list[Row], counts: list[list[Row]]) -> Iterat
         yield {key: value for key, value in link.items() if key != "part_of"} | {"capacity_veh_per_h": capacity}
 
 
+def write_for_fit(data: Path, links: list[Row], times: list[Row], out: Path) -> None:
+    """Writes the roads with their nominal capacities, their detectors, and the readings with and without times."""
+    arcs = {arc["Nom_court"]: arc for arc in read_sheet(data / "reseau_FCD.xlsx", "arcs")}
+    roads: list[Row] = []
+    detectors: list[Row] = []
+    seen: list[Row] = []
+    for road in (link for link in links if link["id"] == link["part_of"]):
+        last = [link for link in links if link["part_of"] == road["id"]][-1]
+        roads.append({key: value for key, value in road.items() if key != "part_of"} | {"to": last["to"]})
+        files = detector_files(data, arcs[road["id"]])
+        for place, file in enumerate(files):
+            # The workbook does not say where on its road a detector stands.
+            at_km = road["length_m"] * (place + 0.5) / len(files) / 1000
+            detectors.append({"detector": file.stem, "link": road["id"], "at_km": at_km})
+            rows = list(readings(file, file.stem, "debit", "count_veh"))
+            has_speeds = "vitesse" in file.read_text(encoding="utf-8")
+            for row, speed in zip(rows, readings(file, "", "vitesse", "speed_kmh") if has_speeds else (), strict=False):
+                row["speed_kmh"] = speed["speed_kmh"]
+            seen += [{"detector": row.pop("link")} | row for row in rows]
+    write_table(out / "marseille-a50/roads.csv", roads)
+    write_table(out / "detectors.csv", detectors)
+    write_table(out / "readings.csv", seen)
+    write_table(out / "readings-and-times.csv", seen + times)
+    write_table(out / "times.csv", times)
+
+
 def main() -> None:
     data, out = Path(sys.argv[1]), Path(sys.argv[2])
     tables = out / "marseille-a50"
@@ -134,7 +160,16 @@ def main() -> None:
         folds.append(fit("fold", used, [row for road in counts[fold::FOLDS] for row in road], "--no-plots")["counts"])
     checks = sum(fold["checks"] for fold in folds)
     left_out = {"checks": checks, "good_share": sum(fold["checks"] * fold["good_share"] for fold in folds) / checks}
-    print(json.dumps(whole | {"counts_left_out": left_out}, indent=2))
+
+    write_for_fit(data, links, times, out)
+    tollflow("import", tables, "--capacity-per", "link", "-o", out / "nominal.ron")
+    fits = {}
+    for name in ("readings", "readings-and-times"):
+        road = ("--network", out / "nominal.ron", "--stations", out / "detectors.csv")
+        found = tollflow("fit", out / f"{name}.csv", *road, "-o", out / f"fit-{name}.ron")
+        judged = tollflow("run", found["file"], "--observed", out / "times.csv", "--out", out / f"fit-{name}")
+        fits[f"fit to {name}"] = found["validation"] | {"travel_times": judged["validation"]["travel_times"]}
+    print(json.dumps(whole | {"counts_left_out": left_out} | fits, indent=2))
 
 
 if __name__ == "__main__":

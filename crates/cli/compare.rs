@@ -38,6 +38,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<u8, Error> {
         Some(format!("{}, seed {}: {}", summary.regulator, summary.seed, finding::trouble(summary)?))
     }));
     let comparison = study.comparison();
+    let poor_fit = finding::poor_fit(&study.day.runs[0].summary);
+    warn(poor_fit.as_ref().filter(|_| terminal.is_json));
     terminal.result(comparison, || {
         let heading = format!(
             "{}, {}",
@@ -45,6 +47,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<u8, Error> {
             if seeds == 1 { "one seed".into() } else { format!("means over {seeds} seeds") }
         );
         vec![
+            poor_fit.unwrap_or_default(),
             heading,
             table(&measures::of_comparison(comparison, false), 1),
             table_if_filled(&measures::by_class(&study.day.runs[0].summary, Some(comparison))),

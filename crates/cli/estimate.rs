@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow_formats::{Draft, read_reading_file, save_scenario};
-use tollflow_study::estimate_demand;
+use tollflow_study::{estimate_demand, queued_counts};
 
 use super::DONE;
 use super::check::describe;
@@ -29,11 +29,12 @@ pub struct Args {
 pub fn main(args: &Args, terminal: Terminal) -> Result<u8, Error> {
     let mut scenario = Scenario::load(&args.scenario)?.0;
     let mut observed = (*scenario.observed).clone();
-    let (readings, assumptions) = match &args.counts {
-        Some(path) => read_reading_file(path, scenario.network())?,
-        None => (observed.readings.clone(), Vec::new()),
+    let readings = match &args.counts {
+        Some(path) => read_reading_file(path, &mut scenario)?,
+        None => observed.readings.clone(),
     };
-    warn(scenario.assumptions.iter().chain(&assumptions));
+    warn(&scenario.assumptions);
+    warn(queued_counts(&scenario, &readings));
     let basis = if scenario.demand().pairs().is_empty() {
         "with no prior matrix"
     } else {
@@ -44,7 +45,6 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<u8, Error> {
         observed.readings = readings;
     }
     scenario.observed = observed.into();
-    scenario.files.extend(args.counts.clone());
 
     let (mut draft, path) = (Draft::of(&scenario), ron_path(&args.out));
     draft

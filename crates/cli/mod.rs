@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod estimate;
 mod export;
+mod fit;
 mod import;
 mod layers;
 mod list;
@@ -52,6 +53,7 @@ enum Command {
     New(new::Args),
     Import(Box<import::Args>),
     Export(export::Args),
+    Fit(Box<fit::Args>),
     Estimate(estimate::Args),
     Calibrate(calibrate::Args),
     Layers(layers::Args),
@@ -88,6 +90,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::New(args) => new::main(&args, terminal),
         Command::Import(args) => import::main(*args, terminal),
         Command::Export(args) => export::main(&args, terminal),
+        Command::Fit(args) => fit::main(&args, terminal),
         Command::Estimate(args) => estimate::main(&args, terminal),
         Command::Calibrate(args) => calibrate::main(&args, terminal),
         Command::Layers(args) => layers::main(&args, terminal),

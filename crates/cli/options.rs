@@ -121,10 +121,15 @@ impl OutputArgs {
 
     /// Does `work` on the chosen number of threads.
     pub fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
-        pool.map_err(|error| Error::other(format!("threads cannot be started: {error}; ask for fewer with --threads")))?
-            .install(work)
+        on_threads(self.threads, work)
     }
+}
+
+/// Does `work` on so many threads, or else on all cores.
+pub fn on_threads<T: Send>(threads: Option<u16>, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build();
+    pool.map_err(|error| Error::other(format!("threads cannot be started: {error}; ask for fewer with --threads")))?
+        .install(work)
 }
 
 /// Which regulators to compare, over how many days.

@@ -15,6 +15,7 @@ const QUIET_START: Duration = Duration::from_millis(500);
 const LOG_INTERVAL: Duration = Duration::from_secs(3);
 
 pub struct Progress {
+    doing: &'static str,
     bar: ProgressBar,
     next_line: Mutex<Instant>,
     is_terminal: bool,
@@ -22,12 +23,22 @@ pub struct Progress {
 
 impl Progress {
     pub fn of_runs(runs: usize) -> Self {
+        Self::new("simulating", runs)
+    }
+
+    pub fn new(doing: &'static str, runs: usize) -> Self {
         let bar =
             ProgressBar::with_draw_target(Some((runs as f64 * STEPS_PER_RUN) as u64), ProgressDrawTarget::hidden());
-        if let Ok(style) = ProgressStyle::with_template("simulating {bar:40} {percent}%, about {eta} left") {
+        if let Ok(style) = ProgressStyle::with_template(&(doing.to_owned() + " {bar:40} {percent}%, about {eta} left"))
+        {
             bar.set_style(style);
         }
-        Self { bar, next_line: Mutex::new(Instant::now() + LOG_INTERVAL), is_terminal: std::io::stderr().is_terminal() }
+        Self {
+            doing,
+            bar,
+            next_line: Mutex::new(Instant::now() + LOG_INTERVAL),
+            is_terminal: std::io::stderr().is_terminal(),
+        }
     }
 }
 
@@ -43,7 +54,7 @@ impl Watcher for Progress {
         {
             // Lines grow rarer as work goes on, so that a long study does not flood its log.
             *next_line = Instant::now() + LOG_INTERVAL.max(self.bar.elapsed() / 5);
-            note(&format!("simulating: {}%", 100 * self.bar.position() / self.bar.length().unwrap_or(1).max(1)));
+            note(&format!("{}: {}%", self.doing, 100 * self.bar.position() / self.bar.length().unwrap_or(1).max(1)));
         }
     }
 }

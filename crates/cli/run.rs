@@ -52,12 +52,18 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<u8, Error> {
     folder.commit()?;
 
     let summary = run.summary();
+    warn(finding::poor_fit(summary).filter(|_| terminal.is_json));
     warn(finding::trouble(summary));
     terminal.result(summary, || {
         let heading = format!("{}, seed {}", scenario.name(), summary.seed);
         let tables = [measures::of_run(summary, false), measures::by_class(summary, None), measures::of_fit(summary)]
             .map(|rows| table_if_filled(&rows));
-        [heading].into_iter().chain(tables).chain([overload_paragraph(&run.loaded), written]).collect()
+        finding::poor_fit(summary)
+            .into_iter()
+            .chain([heading])
+            .chain(tables)
+            .chain([overload_paragraph(&run.loaded), written])
+            .collect()
     })?;
     Ok(if summary.gridlock.is_some() { GRIDLOCK } else { DONE })
 }

@@ -25,6 +25,7 @@ mod builtin;
 #[path = "../cli/mod.rs"]
 pub mod cli;
 mod error;
+mod fit;
 mod publish;
 mod results;
 mod scenario;
@@ -33,6 +34,7 @@ mod strategy;
 mod sweep;
 
 pub use error::Error;
+pub use fit::{FitOptions, Fitted, fit};
 pub use results::{Run, Study, compare, run};
 pub use scenario::Scenario;
 pub use simulation::Simulation;
@@ -42,6 +44,7 @@ pub use tollflow_engine::{
     Decision, Detector, Foresight, Observation, Regulator, RegulatorError, SegmentState, StationState,
 };
 pub use tollflow_model::comparison::{Comparison, Estimate, Standing, SweepPoint, SweepTable, Verdict};
+pub use tollflow_model::fitting::{Bottleneck, CapacityPeriod, DetectorStatus, DetectorVerdict, FitSummary, Stretch};
 pub use tollflow_model::results::{ClassSummary, Gridlock, Measures, Summary};
-pub use tollflow_model::validation::{Agreement, Fit};
+pub use tollflow_model::validation::{Agreement, Criterion, DelayAgreement, Fit};
 pub use tollflow_model::{ClassId, Duration, Flow, Length, PairId, SegmentId, StationId, Time};

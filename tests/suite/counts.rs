@@ -68,3 +68,44 @@ fn a_detector_shows_its_free_speed_and_capacity() {
         [110.0, 4000.0, 0.25]
     );
 }
+
+/// The trips of each hour from 07:00, after estimating from counts of 1,000 an hour at the end of 50 km.
+fn hourly_trips(prior: &[Trips], more: &str) -> (Sandbox, Vec<usize>) {
+    let text = scenario_text(&[("A", "B", 50.0, 2)], &[("A", "B", 6.0, 11.0, 0.0)], more);
+    let sandbox = Sandbox::with_scenario(&if prior.is_empty() {
+        text
+    } else {
+        scenario_text(&[("A", "B", 50.0, 2)], prior, more)
+    });
+    sandbox.write("counts.csv", "link,start,count\nA>B,7:00,1000\nA>B,8:00,1000\nA>B,9:00,1000\n");
+    sandbox.json("estimate s.ron --counts counts.csv -o day.ron");
+    sandbox.run("day.ron --trips");
+    let trips = sandbox.table("out/trips.csv");
+    let in_hour = |hour: u32| trips.iter().filter(|trip| (cell(trip, "wanted_s") / 3600.0) as u32 == hour).count();
+    let counts = [7, 8].map(in_hour).to_vec();
+    (sandbox, counts)
+}
+
+#[test]
+fn trips_that_left_before_the_first_count_are_not_estimated_twice() {
+    // A steady 1,000 veh/h explains every count, with a prior that says so, with one under a scale, and with none.
+    let steady = |rate| [("A", "B", 6.0, 11.0, rate)];
+    for (prior, more) in [(&steady(1000.0)[..], ""), (&steady(500.0), "settings: (scale: 2)"), (&[], "")] {
+        hourly_trips(prior, more).1.into_iter().for_each(|trips| assert_within(trips as f64, 1000.0, 2.0));
+    }
+}
+
+#[test]
+fn an_estimate_keeps_the_classes_of_its_prior() {
+    let rows = ["car", "lorry"]
+        .map(|class| format!(r#"(from: "A", to: "B", start: "7:00", end: "9:00", trips: 500, class: "{class}")"#));
+    let sandbox = Sandbox::with_scenario(&format!(
+        r#"(version: 1, cities: [(name: "A"), (name: "B")], roads: [(from: "A", to: "B", length_km: 5)], demand: (rows: [{}]),
+        classes: [(name: "car", share: 0.9, value_of_time_per_h: 1), (name: "lorry", share: 0.1, value_of_time_per_h: 1)])"#,
+        rows.join(",")
+    ));
+    sandbox.write("counts.csv", "station,direction,start,count\nA,entry,7:00,1000\nA,entry,8:00,1000\n");
+    sandbox.json("estimate s.ron --counts counts.csv -o day.ron");
+    // Counts say nothing of classes, so half of the 2,000 trips are lorries, less the prior's slight pull.
+    assert_close(number(&sandbox.run("day.ron")["classes"][1]["trips"]), 1000.0, 0.01);
+}

@@ -16,7 +16,7 @@ fn words(line: &str) -> Vec<String> {
 /// Runs each `tollflow` line of a page's `sh` blocks in turn, beside a copy of `examples`.
 fn follow(page: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    for folder in ["spreadsheet", "openstreetmap"] {
+    for folder in ["spreadsheet", "openstreetmap", "detectors"] {
         let copy = Sandbox::with_folder(&repository().join("examples").join(folder));
         copy.files("case").iter().for_each(|(name, bytes)| sandbox.write(&format!("examples/{folder}/{name}"), bytes));
     }
@@ -37,6 +37,13 @@ fn the_walk_throughs_lead_to_a_report() {
     for name in ["valley", "bypass"] {
         assert_mentions(&sandbox.read(&format!("results/{name}/report.html")), &["<svg", "predictive"]);
     }
+}
+
+#[test]
+fn two_detector_files_lead_to_a_report() {
+    let sandbox = follow("docs/fitting.md");
+    assert_mentions(&sandbox.read("morning-fit/report.html"), &["meets all", "between D6 and D7", "speed-contours"]);
+    assert_mentions(&sandbox.read("results/morning/report.html"), &["ramps are inferred", "alinea", "predictive"]);
 }
 
 #[test]

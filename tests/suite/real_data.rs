@@ -140,4 +140,25 @@ fn a_day_in_marseille_replays_from_its_counts() {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let fit: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(number(&fit["counts"]["good_share"]) >= 0.85, "{fit}");
+    let timed = |fit: &serde_json::Value| number(&fit["travel_times"]["good_share"]);
+    assert!(timed(&fit["fit to readings-and-times"]) > timed(&fit) + 0.1, "{fit}");
+}
+
+#[test]
+#[ignore = "needs TOLLFLOW_DATA"]
+fn a_real_congested_day_is_replayed_from_its_detectors() {
+    let days = [
+        ("utah-i15", "2019-08-16", &["29006", "29115"][..]),
+        ("pems-i405-north", "2019-04-02", &["1201637", "1201671", "1201705", "1221594", "1201735"]),
+    ];
+    for (name, date, unsound) in days {
+        let sandbox = data_set(name);
+        let fit =
+            sandbox.json(&format!("fit case/readings.csv.gz --stations case/stations.csv --date {date} -o day.ron"));
+        assert!(fit["is_good"] == true && number(&fit["speed_error_kmh"]) < 9.0, "{}", fit["criteria"]);
+        // The data's own notes name these.
+        let left_out = fit["detectors"].as_array().unwrap().iter().filter(|verdict| verdict["status"] == "left_out");
+        assert_eq!(left_out.map(|verdict| verdict["detector"].as_str().unwrap()).collect::<Vec<_>>(), unsound);
+        assert!(delay(&sandbox.run("day.ron --scale 0.6")) < delay(&sandbox.run("day.ron")) / 4.0);
+    }
 }

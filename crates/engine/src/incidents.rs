@@ -87,7 +87,8 @@ impl Incidents {
             let row = roads.row(id);
             let (entrance, exit) = (&mut roads.entrances[row], &mut roads.exits[row]);
             entrance.headway = headway(capacity(shares[0]));
-            roads.contests[row].dropped = headway(capacity(shares[0]) * (1.0 - scenario.settings.capacity_drop));
+            roads.contests[row].dropped =
+                headway(capacity(shares[0]) * segment.dropped_share(scenario.settings.capacity_drop));
             exit.headway = headway(capacity(shares[1]));
             // Nothing can change before the next change, when this is looked at again.
             let next_change = self.changes.last().copied().unwrap_or(now);

@@ -30,6 +30,7 @@ mod observation;
 mod off_peak;
 mod recorder;
 mod regulator;
+mod roadside;
 mod routing;
 mod shards;
 mod simulation;

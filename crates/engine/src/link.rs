@@ -73,8 +73,8 @@ pub struct Contest {
 }
 
 impl Contest {
-    pub fn new(capacity: Flow, drop: f64) -> Self {
-        Self { merge: Merge::default(), dropped: headway(capacity * (1.0 - drop)), breakdown: Duration::ZERO }
+    pub fn new(capacity: Flow, dropped_share: f64) -> Self {
+        Self { merge: Merge::default(), dropped: headway(capacity * dropped_share), breakdown: Duration::ZERO }
     }
 }
 

@@ -28,6 +28,19 @@ impl From<&Piece> for Point {
     }
 }
 
+impl Point {
+    pub const ENTRANCE: Self = Self { free_time: Duration::ZERO, wave_time: Duration::ZERO, storage: 0.0 };
+
+    /// The point at this share of the way to another.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        Self {
+            free_time: self.free_time + (other.free_time - self.free_time).scaled(share),
+            wave_time: self.wave_time + (other.wave_time - self.wave_time).scaled(share),
+            storage: self.storage + (other.storage - self.storage) * share,
+        }
+    }
+}
+
 /// The vehicles that have passed a point.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Count {

@@ -126,7 +126,7 @@ impl Observation<'_> {
             entered: entrance.entered,
             exited: self.roads.exit(id).left,
             capacity,
-            dropped_capacity: capacity * (1.0 - self.scenario.settings.capacity_drop),
+            dropped_capacity: capacity * segment.dropped_share(self.scenario.settings.capacity_drop),
             is_dropped: entrance.jammed_inlets != 0
                 && !entrance.bucket.is_full(self.now(), self.roads.contest(id).dropped),
             critical_vehicles: segment.critical_count(),

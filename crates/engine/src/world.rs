@@ -60,7 +60,7 @@ pub fn spawn_links(world: &mut World, scenario: &Scenario, layout: &Layout) {
             Traffic::default(),
             exit,
             Entrance::new(segment, pce),
-            Contest::new(segment.capacity * pce, scenario.settings.capacity_drop),
+            Contest::new(segment.capacity * pce, segment.dropped_share(scenario.settings.capacity_drop)),
         )
     });
     world.spawn_batch(links).for_each(drop);

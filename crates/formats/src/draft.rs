@@ -2,7 +2,9 @@
 
 use tollflow_model::daily::{self, DailyTrips, PROFILES};
 use tollflow_model::validation::{Observed, Reading};
-use tollflow_model::{ById, CityId, DemandRow, Duration, End, Network, NetworkParts, Place, Scenario, ScenarioParts};
+use tollflow_model::{
+    ById, CityId, Date, DemandRow, Duration, End, Network, NetworkParts, Place, Scenario, ScenarioParts,
+};
 
 use crate::ron_scenario::Choices;
 use crate::toll_records::{TollRecord, passages};
@@ -12,6 +14,7 @@ use crate::toll_records::{TollRecord, passages};
 pub struct Draft {
     pub(crate) name: String,
     pub(crate) description: String,
+    pub(crate) date: Option<Date>,
     pub(crate) parts: NetworkParts,
     /// Empty unless some are known.
     pub(crate) populations: ById<CityId, Option<f64>>,
@@ -34,6 +37,7 @@ impl Draft {
         let mut draft = Self {
             name: scenario.name.clone(),
             description: scenario.description.clone(),
+            date: scenario.date,
             parts: scenario.network().parts().clone(),
             readings: scenario.observed.readings.clone(),
             choices: Choices {

@@ -34,12 +34,14 @@ mod units;
 mod workbook;
 
 pub use draft::Draft;
-pub use export::{SaveError, save_scenario, write_gmns};
+pub use export::{SaveError, check_replaceable, save_scenario, write_gmns};
 pub use folder::{OutputFolder, WriteError, file_name, write_new_file};
 pub use geojson::write_geojson;
 pub use import::{ImportOptions, import, read_gmns};
 pub use kept_runs::KeptRuns;
-pub use readings::{add_observed, read_detector_file, read_reading_file};
+pub use readings::{
+    FitFiles, FitInput, add_observed, read_corridor, read_detector_file, read_on_network, read_reading_file,
+};
 pub use ron_scenario::{parse_scenario, read_scenario};
 pub use series_sheets::{SeriesSheets, series_tables};
 pub use sheet::Sheet;

@@ -3,13 +3,17 @@
 use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 
-use tollflow_model::{Place, Problem, Problems, Scenario};
+use tollflow_model::{Date, Place, Problem, Problems, Scenario};
+
+use crate::stamp::{Calendar, Origin, Stamp};
 
 #[derive(Debug, Default)]
 pub struct Log {
     problems: RefCell<Problems>,
     assumptions: RefCell<Vec<Problem>>,
     files: RefCell<Vec<PathBuf>>,
+    /// What dated times count from, once the scenario or a table has said.
+    origin: Cell<Option<Origin>>,
     /// The headers that the user has mapped to columns, if the command lets them, and whether each was used.
     mappings: Option<Vec<(String, String, Cell<bool>)>>,
 }
@@ -38,6 +42,30 @@ impl Log {
         Some(header)
     }
 
+    /// Whether the user has mapped any header to a column with one of these names.
+    pub fn is_mapped(&self, names: &[&str]) -> bool {
+        self.mappings.iter().flatten().any(|(key, ..)| names.iter().any(|name| name.eq_ignore_ascii_case(key)))
+    }
+
+    /// The date of the first day, once the scenario or a table has given one.
+    pub fn first_day(&self) -> Option<Date> {
+        self.origin.get().map(|origin| origin.first_day)
+    }
+
+    pub fn set_first_day(&self, date: Option<Date>) {
+        self.origin.set(date.map(|first_day| Origin { first_day, offset: None }));
+    }
+
+    /// The calendar for a table's stamps. The first table with dates sets the first day for all that follow.
+    pub fn calendar(&self, place: &Place, stamps: impl Iterator<Item = Stamp> + Clone) -> Option<Calendar> {
+        let calendar = self.keep(place, Calendar::of(stamps, self.origin.get()))?;
+        self.origin.set(calendar.origin.or(self.origin.get()));
+        if let Some(doubt) = &calendar.doubt {
+            self.assume(place, doubt);
+        }
+        Some(calendar)
+    }
+
     /// Logs each mapping that nothing has used.
     pub fn check_mappings(&self) {
         for (key, header, _) in self.mappings.iter().flatten().filter(|mapping| !mapping.2.get()) {
@@ -45,6 +73,10 @@ impl Log {
                 format!("no table with a column `{header}` takes `{key}`; check both spellings against docs/import.md");
             self.fault(&Place::new("--column"), message);
         }
+    }
+
+    pub fn takes_mappings(&self) -> bool {
+        self.mappings.is_some()
     }
 
     pub fn mapping_hint(&self, column: &str) -> String {
@@ -97,7 +129,9 @@ impl Log {
     /// Like [`Self::finish`], and tells the scenario what it was read from and what was assumed.
     pub fn finish_scenario(self, scenario: Option<Scenario>) -> Result<Scenario, Problems> {
         let (files, assumptions) = self.take_notes();
+        let date = self.first_day();
         let mut scenario = self.finish(scenario)?;
+        scenario.date = date;
         (scenario.files, scenario.assumptions) = (files, assumptions);
         Ok(scenario)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use tollflow_model::{ClassId, End, Id, LinkId, NetworkParts, StationId, suggestion};
+use tollflow_model::{ClassId, DetectorId, End, Id, LinkId, NetworkParts, StationId, suggestion};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::log::Log;
@@ -119,6 +119,7 @@ pub struct Directory {
     pub stations: Names<StationId>,
     pub links: Names<LinkId>,
     pub classes: Names<ClassId>,
+    pub detectors: Names<DetectorId>,
 }
 
 impl Directory {
@@ -133,6 +134,7 @@ impl Directory {
             stations: by_id("station", parts.stations.iter().map(|station| &station.name)),
             links: by_id("link", parts.links.iter().map(|link| &link.name)),
             classes: by_id("class", parts.classes.iter().map(|class| &class.name)),
+            detectors: by_id("detector", parts.detectors.iter().map(|detector| &detector.name)),
         }
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use tollflow_model::load::PeakLoad;
 use tollflow_model::results::{RunResults, TripTotals, by_city_pair};
 use tollflow_model::validation::{Quantity, geh};
-use tollflow_model::{ById, Network, Scenario, SegmentId};
+use tollflow_model::{ById, DetectorLog, Network, Scenario, SegmentId};
 
 use crate::{OutputFolder, Sheet, WriteError};
 
@@ -26,7 +26,7 @@ const TRIP_COLUMNS: [&str; 13] = [
 ];
 
 /// The tables of a run's totals.
-pub const TABLES: [&str; 5] = ["links", "stations", "od", "classes", "validation"];
+pub const TABLES: [&str; 6] = ["links", "stations", "od", "classes", "validation", "detectors"];
 
 /// Writes a run's summary and totals, with `prefix` before each file's name.
 pub fn write_run(
@@ -37,8 +37,12 @@ pub fn write_run(
     run: &RunResults,
 ) -> Result<(), WriteError> {
     folder.write_json(&format!("{prefix}summary.json"), &run.summary)?;
-    let is_empty =
-        |name| (name == "classes" && run.classes.is_empty()) || (name == "validation" && run.checks.is_empty());
+    let is_empty = |name| match name {
+        "classes" => run.classes.is_empty(),
+        "validation" => run.checks.is_empty(),
+        "detectors" => scenario.network().detectors().is_empty(),
+        _ => false,
+    };
     TABLES.into_iter().filter(|&name| !is_empty(name)).try_for_each(|name| {
         folder.write_with(&format!("{prefix}{name}.csv"), |file| write_table(file, name, scenario, loads, run))
     })
@@ -58,6 +62,7 @@ pub fn write_table(
         "od" => write_pairs(out, scenario, run),
         "classes" => write_classes(out, scenario.network(), run),
         "validation" => write_checks(out, scenario.network(), run),
+        "detectors" => write_detectors(out, scenario.network(), &run.detectors),
         _ => Err(io::Error::other(format!("a run has no table `{name}`"))),
     }
 }
@@ -157,6 +162,18 @@ fn write_checks(out: impl Write, network: &Network, run: &RunResults) -> io::Res
         sheet.number(check.observed, 3).number(check.simulated, 3).number(100.0 * check.error().unwrap_or(f64::NAN), 2);
         sheet.number(if check.quantity == Quantity::Flow { geh(check.observed, check.simulated) } else { f64::NAN }, 2);
         sheet.text(&check.is_good().to_string()).end_row();
+    }
+    sheet.finish()
+}
+
+fn write_detectors(out: impl Write, network: &Network, log: &DetectorLog) -> io::Result<()> {
+    let mut sheet = Sheet::new(out, ["detector", "start", "count_veh", "speed_kmh"]);
+    for (interval, samples) in log.rows.iter().enumerate() {
+        let start = log.start_of(interval).to_string();
+        for (detector, sample) in network.detectors().iter().zip(samples) {
+            sheet.text(&detector.name).text(&start);
+            sheet.number(sample.count_veh.into(), 0).number(sample.speed_kmh.into(), 1).end_row();
+        }
     }
     sheet.finish()
 }

@@ -157,8 +157,24 @@ impl<'a> Table<'a> {
         self.best_header(found).is_some_and(|(points, _)| points == columns.clone().count())
     }
 
-    /// Visits each complete record. Returns the header's other columns, or `None` if there is no usable header.
-    pub fn records(&self, columns: &[Column], mut visit: impl FnMut(&Record)) -> Option<Vec<String>> {
+    /// Visits each complete record, and warns of other columns that hold anything. Fails without a usable header.
+    pub fn records(&self, columns: &[Column], visit: impl FnMut(&Record)) -> Option<()> {
+        let others = self.peek(columns, visit)?;
+        let known = || columns.iter().map(Column::name);
+        let remedy = match &others[..] {
+            [] => return Some(()),
+            [only] if suggestion(only, known()).starts_with("did") => suggestion(only, known()),
+            _ if self.log.takes_mappings() => "if one should be, map it with --column KEY=HEADER".into(),
+            _ => format!("the columns read are {}", known().collect::<Vec<_>>().join(", ")),
+        };
+        let listed = others.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+        let subject = if others.len() == 1 { format!("column {listed} is") } else { format!("columns {listed} are") };
+        self.log.assume(&self.place, format!("{subject} not used; {remedy}"));
+        Some(())
+    }
+
+    /// Visits each complete record, and returns the other columns that hold anything.
+    pub fn peek(&self, columns: &[Column], mut visit: impl FnMut(&Record)) -> Option<Vec<String>> {
         let (header, found) = self.locate(columns)?;
         let indices: Vec<Option<usize>> = found.iter().map(|found| found.map(|found| found.0)).collect();
         let units: Vec<Option<f64>> = found.iter().map(|found| (*found)?.1).collect();
@@ -176,6 +192,7 @@ impl<'a> Table<'a> {
         let decimal_mark = || *mark.get_or_init(|| self.decimal_mark(&header, |index| indices.contains(&Some(index))));
         let last_line = self.text.matches('\n').count() + 1;
         let mut remarks = Vec::new();
+        let mut is_unread: Vec<bool> = vec![false; header.names.len()];
         self.body(&header, |line, row| {
             let cell = |index: &Option<usize>| Some(trimmed(row.get((*index)?)?)).filter(|text| !text.is_empty());
             let cells = indices.iter().map(|index| cell(index).map(|text| Cell { text: text.into(), line })).collect();
@@ -197,18 +214,19 @@ impl<'a> Table<'a> {
             } else if line == last_line && row.len() < header.names.len() {
                 record.fault("the file ends in the middle of this row; copy it again, or fill in the missing cells");
             } else if record.is_complete() {
+                is_unread.iter_mut().zip(row).for_each(|(is_unread, cell)| *is_unread |= !cell.is_empty());
                 visit(&record);
             }
         });
         if let Some(&first) = remarks.first() {
             self.log.assume(&self.place.line(first), format!("left out {} row(s) of totals or remarks", remarks.len()));
         }
-        let others = header
-            .names
-            .iter()
-            .enumerate()
-            .filter(|(index, name)| !indices.contains(&Some(*index)) && !name.is_empty());
-        Some(others.map(|(_, name)| name.clone()).collect())
+        indices.iter().flatten().for_each(|&index| is_unread[index] = false);
+        let name = |index: usize| match &*header.names[index] {
+            "" => format!("number {}", index + 1),
+            name => name.to_owned(),
+        };
+        Some((0..is_unread.len()).filter(|&index| is_unread[index]).map(name).collect())
     }
 
     /// The header, and where each column is in it.

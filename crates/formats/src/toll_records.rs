@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use tollflow_model::validation::{Observed, Passage};
-use tollflow_model::{ClassId, DemandRow, Duration, End, Problems, Scenario, StationId, Time, TripSpan, limits};
+use tollflow_model::{ClassId, DemandRow, Duration, End, Place, Problems, Scenario, StationId, Time, TripSpan, limits};
 
 use crate::log::Log;
 use crate::names::Directory;
-use crate::record::Column;
-use crate::stamp::{Calendar, Stamp};
+use crate::readings::moved_earlier;
+use crate::record::{Column, means_missing};
+use crate::stamp::Stamp;
 use crate::table::Table;
 
 pub const RECORD_COLUMNS: &[Column] = &[
@@ -26,7 +27,9 @@ pub const RECORD_COLUMNS: &[Column] = &[
     Column::required(&["entry_time", "en_time", "in_time", "departure_time", "time", "timestamp", "入口时间"]),
     Column::optional(&["exit_time", "ex_time", "out_time", "arrival_time", "出口时间"]),
     Column::optional(&["class", "vehicle_class", "vehicle_type", "车型"]),
-    Column::optional(&["date", "entry_date"]),
+    Column::optional(&["entry_date", "date", "en_date", "day", "入口日期", "日期"]),
+    Column::optional(&["exit_date", "ex_date", "出口日期"]),
+    Column::optional(&["trip"]),
 ];
 
 /// One recorded trip.
@@ -57,22 +60,17 @@ pub fn passages(records: &[TollRecord]) -> Vec<Passage> {
     passages
 }
 
-/// A record's time, with the date from a column of its own if it has none itself.
-pub fn dated(text: &str, date: Option<&str>) -> Result<Stamp, String> {
-    let stamp = Stamp::parse(text)?;
-    let day = date.filter(|_| !stamp.has_date()).map(|date| date.split_once(" 00:00").map_or(date, |(day, _)| day));
-    day.map_or(Ok(stamp), |day| Stamp::parse(&format!("{day} {text}")))
-}
-
 pub fn read_records(table: &Table, directory: &Directory) -> Vec<TollRecord> {
     let (mut read, mut has_unused_classes) = (Vec::new(), false);
     table.records(RECORD_COLUMNS, |record| {
         let station = |column| record.read(column, |name| directory.stations.find(name, record.log));
-        let stamp = |text: &str| dated(text, record.text("date"));
+        let entry_date = record.text("entry_date");
+        let exit_date = record.text("exit_date").filter(|date| !means_missing(date));
+        let stamp = |text: &str| Stamp::dated(text, entry_date);
         let (ends, entered) = (station("entry_station").zip(station("exit_station")), record.read("entry_time", stamp));
-        let exited = record.read_present("exit_time", stamp);
-        let only_a_clock =
-            record.text("exit_time").is_some_and(|text| Stamp::parse(text).is_ok_and(|stamp| !stamp.has_date()));
+        let exited = record.read_present("exit_time", |text| Stamp::dated(text, exit_date.or(entry_date)));
+        let only_a_clock = exit_date.is_none()
+            && record.text("exit_time").is_some_and(|text| Stamp::parse(text).is_ok_and(|stamp| !stamp.has_date()));
         has_unused_classes |= directory.classes.is_empty() && record.text("class").is_some();
         let class = (!directory.classes.is_empty()).then(|| directory.class_in(record)).flatten();
         if read.len() <= limits::DEMAND_ROWS {
@@ -86,7 +84,7 @@ pub fn read_records(table: &Table, directory: &Directory) -> Vec<TollRecord> {
     }
     table.log.keep(&table.place, limits::check_count(read.len(), limits::DEMAND_ROWS, "records"));
     let stamps = read.iter().flat_map(|record| std::iter::once(record.2).chain(record.3));
-    let Some(calendar) = table.log.keep(&table.place, Calendar::of(stamps)) else { return Vec::new() };
+    let Some(calendar) = table.log.calendar(&table.place, stamps) else { return Vec::new() };
     let timed = read.into_iter().filter_map(|(line, (origin, destination), entered, exited, only_a_clock, class)| {
         let times = || {
             let entered = calendar.time(entered)?;
@@ -112,9 +110,18 @@ pub fn replay_records(scenario: &mut Scenario, path: &Path) -> Result<(), Proble
     let log = Log::default();
     let records = Table::open(path, &log).map(|table| read_records(&table, &Directory::of(scenario.network().parts())));
     let (files, assumptions) = log.take_notes();
+    let date = log.first_day().or(scenario.date);
     let records = log.finish(records)?;
+    // The records' first day is now the scenario's, and what was observed keeps its dates.
+    let days_later = date.zip(scenario.date).map_or(0, |(new, old)| new.days_since(old));
+    let readings = moved_earlier(&scenario.observed.readings, Duration::DAY * days_later);
+    if readings.len() < scenario.observed.readings.len() {
+        let note = "what was observed before these records' first day is not used";
+        scenario.assumptions.push(Place::new(path.display()).problem(note));
+    }
+    scenario.date = date;
     scenario.set_demand(records.iter().map(TollRecord::row).collect());
-    scenario.observed = Observed { readings: scenario.observed.readings.clone(), passages: passages(&records) }.into();
+    scenario.observed = Observed { readings, passages: passages(&records) }.into();
     scenario.files.extend(files);
     scenario.changes.push(("--replay".into(), path.display().to_string()));
     scenario.assumptions.extend(assumptions);

@@ -3,12 +3,14 @@
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
-use tollflow_model::daily::DailyTrips;
-use tollflow_model::{DemandRow, End, TripSpan, clock, limits, text};
+use tollflow_model::daily::{self, DailyTrips};
+use tollflow_model::{ClassId, DemandRow, Duration, End, Place, Time, TripSpan, clock, limits, text};
 
+use crate::log::Log;
 use crate::names::{Directory, Names};
 use crate::numbers::{self, DecimalMark};
 use crate::record::{Column, Record, is_nan, means_missing};
+use crate::stamp::Stamp;
 use crate::table::{Header, Table, is_total, trimmed};
 
 pub const TRIP_COUNTS: RangeInclusive<f64> = 0.0..=limits::TRIPS;
@@ -20,10 +22,22 @@ const TO: Column =
 const TRIPS: Column =
     Column::required(&["trips", "volume", "vehicles", "demand", "trips_per_day", "flow", "total", "交通量"]);
 
-pub const START: Column = Column::required(&["start", "start_time"]);
+const START: Column = Column::optional(&["start", "start_time", "开始时间"]);
+const HOUR: Column = Column::optional(&["hour", "小时"]);
+const DATE: Column = Column::optional(&["date", "day", "日期"]);
+/// A table with any of these has times of its own.
+pub const TIME_COLUMNS: [Column; 3] = [START, HOUR, DATE];
 
-pub const TIMED_COLUMNS: &[Column] =
-    &[FROM, TO, START, Column::required(&["end", "end_time"]), TRIPS, Column::optional(&["class"])];
+pub const TIMED_COLUMNS: &[Column] = &[
+    FROM,
+    TO,
+    START,
+    Column::optional(&["end", "end_time", "结束时间"]),
+    TRIPS,
+    Column::optional(&["class"]),
+    HOUR,
+    DATE,
+];
 pub const DAILY_COLUMNS: &[Column] = &[FROM, TO, TRIPS];
 
 fn daily_trips(record: &Record, stations: &Names<End>) -> Option<DailyTrips> {
@@ -32,17 +46,88 @@ fn daily_trips(record: &Record, stations: &Names<End>) -> Option<DailyTrips> {
     Some((origin?, destination?, trips?))
 }
 
-/// Adds the row that a record of [`TIMED_COLUMNS`] describes.
-pub fn add_timed_row(record: &Record, directory: &Directory, rows: &mut Vec<DemandRow<End>>) {
-    let (stations, class) = (&directory.ends, directory.class_in(record));
-    let (start, end) = (record.read("start", clock::parse), record.read("end", clock::parse));
-    let period = start.zip(end).and_then(|(start, end)| record.log.keep(&record.place, clock::period(start, end)));
-    let (Some((origin, destination, trips)), Some(period)) = (daily_trips(record, stations), period) else { return };
-    if rows.len() == limits::DEMAND_ROWS {
-        record.fault(format!("demand is past the limit of {} rows; use longer periods", limits::DEMAND_ROWS));
+/// Gathers rows of [`TIMED_COLUMNS`], whose dates can be judged only when all are known.
+#[derive(Default)]
+pub struct TimedRows(Vec<TimedRow>);
+
+struct TimedRow {
+    place: Place,
+    trips: DailyTrips,
+    class: Option<ClassId>,
+    start: Stamp,
+    /// None for a whole day's trips, which follow the profile.
+    end: Option<Stamp>,
+}
+
+impl TimedRows {
+    pub fn add(&mut self, record: &Record, directory: &Directory) {
+        let class = directory.class_in(record);
+        let Some(((start, end), trips)) = period_in(record).zip(daily_trips(record, &directory.ends)) else { return };
+        if self.0.len() == limits::DEMAND_ROWS {
+            record.fault(format!("demand is past the limit of {} rows; use longer periods", limits::DEMAND_ROWS));
+        }
+        if self.0.len() <= limits::DEMAND_ROWS {
+            self.0.push(TimedRow { place: record.place.clone(), trips, class, start, end });
+        }
     }
-    if rows.len() <= limits::DEMAND_ROWS {
-        rows.push(DemandRow { origin, destination, span: TripSpan { class, ..TripSpan::new(period, trips) } });
+
+    /// The rows on the scenario's calendar, each with its place. One with only a date is spread over `profile`.
+    pub fn finish(self, profile: &[f64], log: &Log) -> Vec<(DemandRow<End>, Place)> {
+        let stamps = self.0.iter().flat_map(|row| std::iter::once(row.start).chain(row.end));
+        let Some(calendar) = self.0.first().and_then(|first| log.calendar(&first.place, stamps)) else {
+            return Vec::new();
+        };
+        let whole_days: Vec<&TimedRow> = self.0.iter().filter(|row| row.end.is_none()).collect();
+        if let Some(first) = whole_days.first() {
+            log.assume(&first.place, "trips with a date and no time leave over that day by the profile");
+            let rows = whole_days.len() * profile.len();
+            if log.keep(&first.place, limits::check_count(rows, limits::DEMAND_ROWS, "rows of demand")).is_none() {
+                return Vec::new();
+            }
+        }
+        let mut rows = Vec::with_capacity(self.0.len());
+        for TimedRow { place, trips, class, start, end } in self.0 {
+            let (origin, destination, count) = trips;
+            let Some(start) = log.keep(&place, calendar.time(start)) else { continue };
+            let Some(end) = end else {
+                for row in daily::spread(&[trips], profile, 1) {
+                    let period = row.span.start + start.elapsed()..row.span.end + start.elapsed();
+                    let span = TripSpan { class, ..TripSpan::new(period, row.span.trips) };
+                    rows.push((DemandRow { span, ..row }, place.clone()));
+                }
+                continue;
+            };
+            if let Some(period) = log.keep(&place, calendar.time(end).and_then(|end| clock::period(start, end))) {
+                let span = TripSpan { class, ..TripSpan::new(period, count) };
+                rows.push((DemandRow { origin, destination, span }, place));
+            }
+        }
+        rows
+    }
+}
+
+/// A row's start, and its end unless it gives only a date.
+fn period_in(record: &Record) -> Option<(Stamp, Option<Stamp>)> {
+    let date = record.text("date");
+    let on_date = |time: Time| date.map_or(Ok(Stamp::of_clock(time)), |date| Stamp::of_clock(time).on(date));
+    // Most rows hold plain clock times, and for those the clock's own message says the most.
+    let stamp = |text: &str| match clock::parse(text) {
+        Ok(time) => on_date(time),
+        Err(fault) => Stamp::dated(text, date).map_err(|_| fault),
+    };
+    match [record.text("start"), record.text("end"), record.text("hour"), date].map(|text| text.is_some()) {
+        [true, true, ..] => record.read("start", stamp).zip(record.read("end", stamp).map(Some)),
+        [false, false, true, _] => {
+            let start = record
+                .read("hour", |hour| stamp(&if hour.contains(':') { hour.into() } else { format!("{hour}:00") }))?;
+            Some((start, Some(start.later_by(Duration::HOUR))))
+        }
+        [false, false, false, true] => Some((record.read("date", |_| on_date(Time::START))?, None)),
+        [has_start, ..] => {
+            let missing = if has_start { "end" } else { "start" };
+            record.fault(format!("no value for `{missing}`; fill it in, or remove the entry"));
+            None
+        }
     }
 }
 

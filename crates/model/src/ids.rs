@@ -70,6 +70,11 @@ id!(
     PairId
 );
 
+id!(
+    /// A detector at a point of a link.
+    DetectorId
+);
+
 impl SegmentId {
     /// Closes each route in a [`crate::paths::Routes`] store.
     pub(crate) const END: Self = Self(u32::MAX);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{LinkId, Speed, StationId, Time};
+use crate::{LinkId, Road, Speed, StationId, Time};
 
 /// Something that hinders traffic for a time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,6 +50,11 @@ impl Restriction {
             speed_share: self.speed_share * other.speed_share,
             speed_limit: self.speed_limit.into_iter().chain(other.speed_limit).reduce(Speed::min),
         }
+    }
+
+    /// The speed at which a road runs free under it.
+    pub fn speed_on(&self, road: &Road) -> Speed {
+        self.speed_limit.into_iter().fold(road.free_speed * self.speed_share, Speed::min)
     }
 
     /// The share of its capacity that is left at the entrance.

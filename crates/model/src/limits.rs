@@ -9,6 +9,8 @@ pub const NODES: usize = 2_000_000;
 pub const LINKS: usize = 4_000_000;
 /// Stations in a network.
 pub const STATIONS: usize = 20_000;
+/// Detectors in a network.
+pub const DETECTORS: usize = 20_000;
 /// Classes of vehicles.
 pub const CLASSES: usize = 16;
 /// Links under incidents, counted once for each incident.

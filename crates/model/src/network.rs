@@ -7,8 +7,8 @@ use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ById, CityId, ClassId, Duration, End, Highway, Id, Incident, Length, LinkId, NodeId, Plaza, Restriction, Road,
-    Segment, SegmentId, Speed, StationId, Time, VehicleClass, segment, suggestion,
+    ById, CityId, ClassId, DetectorId, DetectorSite, Duration, End, Highway, Id, Incident, Length, LinkId, NodeId,
+    Plaza, Restriction, Road, Segment, SegmentId, Speed, StationId, Time, VehicleClass, segment, suggestion,
 };
 
 /// Where a node is on a map.
@@ -123,6 +123,8 @@ pub struct NetworkParts {
     pub stations: ById<StationId, Station>,
     pub classes: ById<ClassId, VehicleClass>,
     pub incidents: Vec<Incident>,
+    #[serde(default)]
+    pub detectors: ById<DetectorId, DetectorSite>,
 }
 
 impl NetworkParts {
@@ -143,6 +145,16 @@ impl NetworkParts {
         id
     }
 
+    /// A link's speed when it runs free, over the classes by their shares.
+    pub fn mean_free_speed(&self, link: LinkId) -> Speed {
+        let limit = self.links[link].road.free_speed;
+        if self.classes.is_empty() {
+            return limit;
+        }
+        let pace = |class: &VehicleClass| class.share / class.top_speed.map_or(limit, |top| top.min(limit)).kmh();
+        Speed::from_kmh(1.0 / self.classes.iter().map(pace).sum::<f64>())
+    }
+
     /// The name by which demand refers to a city or station.
     pub fn name_of(&self, end: End) -> &str {
         match end {
@@ -158,6 +170,8 @@ pub struct Network {
     parts: NetworkParts,
     segments: ById<SegmentId, Segment>,
     segment_of: ById<LinkId, SegmentId>,
+    /// In order of link.
+    detectors_by_link: Vec<(LinkId, DetectorId)>,
     /// Nodes and edges have the indices of the nodes and segments.
     graph: DiGraph<(), ()>,
     mean_pce: f64,
@@ -191,7 +205,9 @@ impl Network {
             graph.add_edge(NodeIndex::new(segment.from.index()), NodeIndex::new(segment.to.index()), ());
             segment.pieces.iter().for_each(|piece| segment_of[piece.link] = id);
         }
-        Self { parts, segments, segment_of, graph, mean_pce: 1.0 }
+        let mut detectors_by_link: Vec<_> = parts.detectors.entries().map(|(id, site)| (site.link, id)).collect();
+        detectors_by_link.sort_unstable();
+        Self { parts, segments, segment_of, detectors_by_link, graph, mean_pce: 1.0 }
     }
 
     /// Counts the segments' capacity and storage in vehicles of a mix with this mean passenger-car equivalent.
@@ -243,6 +259,24 @@ impl Network {
         &self.parts.incidents
     }
 
+    /// The detectors; most networks have none.
+    pub fn detectors(&self) -> &ById<DetectorId, DetectorSite> {
+        &self.parts.detectors
+    }
+
+    /// The detectors on a link.
+    pub fn detectors_on(&self, link: LinkId) -> impl Iterator<Item = DetectorId> {
+        let first = self.detectors_by_link.partition_point(|&(on, _)| on < link);
+        self.detectors_by_link[first..].iter().take_while(move |&&(on, _)| on == link).map(|&(_, detector)| detector)
+    }
+
+    /// How far along its link a detector stands, from 0 at the entrance to 1 at the exit.
+    pub fn share_of_link(&self, detector: DetectorId) -> f64 {
+        let site = &self.parts.detectors[detector];
+        let length = self.parts.links[site.link].road.length;
+        if length.km() > 0.0 { (site.offset / length).min(1.0) } else { 1.0 }
+    }
+
     /// Every segment.
     pub fn segments(&self) -> &ById<SegmentId, Segment> {
         &self.segments
@@ -264,11 +298,7 @@ impl Network {
         let segment = &self.segments[segment];
         let hours = segment.pieces.iter().map(|piece| {
             let road = &self.parts.links[piece.link].road;
-            let speed = restriction
-                .speed_limit
-                .into_iter()
-                .chain(top_speed)
-                .fold(road.free_speed * restriction.speed_share, Speed::min);
+            let speed = top_speed.into_iter().fold(restriction.speed_on(road), Speed::min);
             road.length.km() / speed.kmh()
         });
         Duration::from_hours(hours.sum()).max(segment.free_time)
@@ -276,13 +306,7 @@ impl Network {
 
     /// A link's speed when it runs free, over the classes by their shares.
     pub fn mean_free_speed(&self, link: LinkId) -> Speed {
-        let limit = self.parts.links[link].road.free_speed;
-        let pace = |class: &VehicleClass| class.share / class.top_speed.map_or(limit, |top| top.min(limit)).kmh();
-        if self.classes().is_empty() {
-            limit
-        } else {
-            Speed::from_kmh(1.0 / self.classes().iter().map(pace).sum::<f64>())
-        }
+        self.parts.mean_free_speed(link)
     }
 
     /// The segment that a link is part of.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::series::{NetworkSample, Series};
 use crate::validation::{Check, Fit};
-use crate::{ById, CityId, ClassId, Duration, LinkId, Network, PairId, StationId, Time, VehicleTime};
+use crate::{ById, CityId, ClassId, DetectorLog, Duration, LinkId, Network, PairId, StationId, Time, VehicleTime};
 
 /// The version of the result files that this release writes.
 pub const RESULTS_VERSION: u32 = 1;
@@ -307,6 +307,9 @@ pub struct RunResults {
     pub classes: ById<ClassId, TripTotals>,
     /// Each observation beside its simulated value.
     pub checks: Vec<Check>,
+    /// What the detectors measured.
+    #[serde(default)]
+    pub detectors: DetectorLog,
 }
 
 /// What a comparison needs of one run.

@@ -19,6 +19,13 @@ pub struct Road {
     pub lane_capacity: Flow,
     /// The density of one lane at a standstill.
     pub lane_jam_density: Density,
+    /// Its capacity drop as a multiple of the setting `capacity_drop`.
+    #[serde(default = "usual_drop_factor")]
+    pub drop_factor: f64,
+}
+
+fn usual_drop_factor() -> f64 {
+    Road::USUAL.drop_factor
 }
 
 impl Road {
@@ -29,6 +36,7 @@ impl Road {
         free_speed: Speed::from_kmh(100.0),
         lane_capacity: Flow::from_veh_per_h(2000.0),
         lane_jam_density: Density::from_veh_per_km(120.0),
+        drop_factor: 1.0,
     };
     /// Accepted lengths, in km.
     pub const LENGTHS: RangeInclusive<f64> = 0.0..=10_000.0;
@@ -40,6 +48,9 @@ impl Road {
     pub const CAPACITIES: RangeInclusive<f64> = 1.0..=100_000.0;
     /// Accepted jam densities, in vehicles a kilometre.
     pub const JAM_DENSITIES: RangeInclusive<f64> = 1.0..=1e6;
+
+    /// Accepted factors on the capacity drop.
+    pub const DROP_FACTORS: RangeInclusive<f64> = 0.0..=100.0;
 
     /// Checks that the three corners of the diagram make a triangle.
     pub fn check(&self) -> Result<(), String> {

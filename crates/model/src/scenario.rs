@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::text::{first_few, grouped};
 use crate::validation::Observed;
-use crate::{Demand, DemandRow, End, Network, Parameter, Place, Problem, Problems, Settings, ends, limits};
+use crate::{
+    Date, Demand, DemandRow, End, Network, NetworkParts, Parameter, Place, Problem, Problems, Settings, ends, limits,
+};
 
 /// What a reader gathers from the input.
 #[derive(Clone, Debug)]
@@ -33,6 +35,8 @@ pub struct Scenario {
     pub description: String,
     /// The file or folder that it was read from.
     pub source: Place,
+    /// The date of its first day, if it or any of its tables gives one.
+    pub date: Option<Date>,
     /// How to run it.
     pub settings: Settings,
     /// The regulator that it names, and where.
@@ -59,6 +63,7 @@ impl Scenario {
             name: parts.name,
             description: parts.description,
             source: parts.source,
+            date: None,
             settings: Settings::default(),
             regulator: None,
             parameters: Vec::new(),
@@ -73,7 +78,12 @@ impl Scenario {
 
     /// Replaces all the demand.
     pub fn set_demand(&mut self, rows: Vec<DemandRow<End>>) {
-        (self.network, self.demand) = loaded(Network::new(self.network.parts().clone()), rows);
+        self.set_network(self.network.parts().clone(), rows);
+    }
+
+    /// Replaces the network and all the demand.
+    pub fn set_network(&mut self, parts: NetworkParts, rows: Vec<DemandRow<End>>) {
+        (self.network, self.demand) = loaded(Network::new(parts), rows);
     }
 
     /// The roads.

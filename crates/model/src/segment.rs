@@ -16,6 +16,8 @@ pub struct Segment {
     pub lanes: f64,
     /// The most that it carries.
     pub capacity: Flow,
+    /// Its capacity drop as a multiple of the setting.
+    pub drop_factor: f64,
     /// Its length.
     pub length: Length,
     /// The time to drive it when it runs free; at least a microsecond.
@@ -62,6 +64,7 @@ impl Segment {
             to: last.to,
             lanes: first.road.lanes,
             capacity: first.road.capacity(),
+            drop_factor: first.road.drop_factor,
             length,
             free_time: lag(free_hours),
             wave_time: lag(wave_hours),
@@ -69,6 +72,11 @@ impl Segment {
             pieces,
             incidents,
         }
+    }
+
+    /// The share of its capacity that is left in a jam, under this setting of `capacity_drop`.
+    pub fn dropped_share(&self, capacity_drop: f64) -> f64 {
+        1.0 - (capacity_drop * self.drop_factor).min(0.9)
     }
 
     /// The vehicles on it when it carries its capacity at free speed.
@@ -127,7 +135,9 @@ fn continuations(parts: &NetworkParts, incidents: &ById<LinkId, Vec<usize>>) -> 
         };
         for (before, after) in through {
             let (one, other) = (&links[before].road, &links[after].road);
-            let is_alike = one.lanes == other.lanes && one.lane_capacity == other.lane_capacity;
+            let is_alike = one.lanes == other.lanes
+                && one.lane_capacity == other.lane_capacity
+                && one.drop_factor == other.drop_factor;
             if !turns_back(before, after) && is_alike && incidents[before] == incidents[after] {
                 onward[before] = Some(after);
             }

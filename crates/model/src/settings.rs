@@ -60,6 +60,7 @@ pub struct Settings {
     pub preferred_classes: Vec<String>,
     pub tagged_share: f64,
     pub informed_share: f64,
+    pub detector_interval: Duration,
 }
 
 impl Default for Settings {
@@ -85,6 +86,7 @@ impl Default for Settings {
             preferred_classes: Vec::new(),
             tagged_share: 0.27,
             informed_share: 0.3,
+            detector_interval: Duration::MINUTE * 5,
         }
     }
 }
@@ -161,6 +163,8 @@ pub const SETTINGS: &[Setting] = &[
         tagged_share, read_share, f64::to_string),
     setting!("informed_share", "the share of drivers who turn off their route to avoid an incident",
         informed_share, read_share, f64::to_string),
+    setting!("detector_interval_min", "the time step of detectors.csv",
+        detector_interval, read_whole_minutes, show_minutes),
 ];
 
 impl Settings {
@@ -206,6 +210,10 @@ fn read_interval(text: &str) -> Result<Duration, String> {
 
 fn read_minutes(text: &str) -> Result<Duration, String> {
     Ok(Duration::MINUTE.scaled(number(text, &(0.0..=1e5))?))
+}
+
+fn read_whole_minutes(text: &str) -> Result<Duration, String> {
+    Ok(Duration::MINUTE * whole(number(text, &(1.0..=1440.0))?)? as i64)
 }
 
 fn read_periods(text: &str) -> Result<Vec<Range<Time>>, String> {

@@ -4,12 +4,19 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Duration, Flow, LinkId, Network, Speed, StationId, Time};
+use crate::text::grouped;
+use crate::{DetectorId, Duration, Flow, LinkId, Network, Speed, StationId, Time};
 
 /// The usual bar for a count: see [`geh`].
 const GOOD_GEH: f64 = 5.0;
 /// The usual bar for a speed or a travel time, as a share.
-const GOOD_ERROR: f64 = 0.15;
+pub const GOOD_ERROR: f64 = 0.15;
+/// The usual bar for a model: this share of its checks is good.
+const GOOD_SHARE: f64 = 0.85;
+/// Delay at detectors is the time lost below this share of free speed. Above it, speeds vary without any queue.
+pub const DELAY_SPEED_SHARE: f64 = 0.85;
+/// A difference in delay below this many vehicle-hours is no fault, however quiet the day.
+const SLIGHT_DELAY_VEH_H: f64 = 20.0;
 
 /// Where something is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -22,9 +29,25 @@ pub enum Site {
     Exit(StationId),
     /// The way from one station to another.
     Between(StationId, StationId),
+    /// A detector.
+    Detector(DetectorId),
 }
 
 impl Site {
+    /// The link that it is on, if it is on one.
+    pub fn link(self, network: &Network) -> Option<LinkId> {
+        match self {
+            Self::Link(link) => Some(link),
+            Self::Detector(detector) => Some(network.detectors()[detector].link),
+            _ => None,
+        }
+    }
+
+    /// What it counts for each vehicle that passes.
+    pub fn count_share(self, network: &Network) -> f64 {
+        if let Self::Detector(detector) = self { network.detectors()[detector].count_share } else { 1.0 }
+    }
+
     /// As tables name it.
     pub fn label(self, network: &Network) -> String {
         let name = |station| &network.stations()[station].name;
@@ -33,15 +56,21 @@ impl Site {
             Self::Entry(station) => format!("entry at {}", name(station)),
             Self::Exit(station) => format!("exit at {}", name(station)),
             Self::Between(origin, destination) => format!("{} to {}", name(origin), name(destination)),
+            Self::Detector(detector) => network.detectors()[detector].name.clone(),
         }
     }
 }
 
+/// The hours that a vehicle at `speed` loses on a kilometre, as detectors show delay.
+pub fn delay_per_km(speed: Speed, free_speed: Speed) -> f64 {
+    (1.0 / speed.kmh().max(1.0) - 1.0 / (DELAY_SPEED_SHARE * free_speed.kmh())).max(0.0)
+}
+
 /// What was measured at one site in one period.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Reading {
+pub struct Reading<S = Site> {
     /// Where.
-    pub site: Site,
+    pub site: S,
     /// When.
     pub period: Range<Time>,
     /// The vehicles counted.
@@ -50,6 +79,8 @@ pub struct Reading {
     pub speed: Option<Speed>,
     /// Their mean time along the link.
     pub travel_time: Option<Duration>,
+    /// Whether the agency filled it in, and did not measure it.
+    pub is_estimated: bool,
 }
 
 /// A toll record that has both its times.
@@ -137,6 +168,70 @@ pub struct Fit {
     pub speeds: Option<Agreement>,
     /// Of travel times, on links and between stations.
     pub travel_times: Option<Agreement>,
+    /// Of delay, where both counts and speeds were observed.
+    #[serde(default)]
+    pub delay: Option<DelayAgreement>,
+}
+
+/// The time lost below 85% of free speed, at the sites and times that have both a count and a speed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DelayAgreement {
+    /// On the real roads.
+    pub observed_veh_h: f64,
+    /// In the run.
+    pub simulated_veh_h: f64,
+    /// The run's waiting at stations, which is in neither, as no detector sees it.
+    pub wait_veh_h: f64,
+}
+
+/// One of the tests that a run must pass to stand for the observed day.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Criterion {
+    /// What is asked.
+    pub target: String,
+    /// What was reached.
+    pub result: String,
+    /// Whether that is enough.
+    pub is_met: bool,
+}
+
+impl Criterion {
+    /// That 85% of some checks, such as "hourly counts have a GEH under 5", are good.
+    pub fn on_share(what: &str, good_share: f64) -> Self {
+        Self {
+            target: format!("85% of {what}"),
+            result: format!("{:.1}% of {what}", 100.0 * good_share),
+            is_met: good_share >= GOOD_SHARE,
+        }
+    }
+
+    /// A sentence on those that are not met, unless all are.
+    pub fn shortfall(criteria: &[Self]) -> Option<String> {
+        let missed: Vec<&str> = criteria.iter().filter(|one| !one.is_met).map(|one| &*one.result).collect();
+        (!missed.is_empty()).then(|| format!("The fit to the observations is poor: {}.", missed.join("; ")))
+    }
+}
+
+impl DelayAgreement {
+    fn criteria(&self) -> [Criterion; 2] {
+        let [observed, simulated, wait] =
+            [self.observed_veh_h, self.simulated_veh_h, self.wait_veh_h].map(|hours| grouped(hours, 0));
+        let allowed = |share: f64| (share * self.observed_veh_h).max(SLIGHT_DELAY_VEH_H);
+        [
+            Criterion {
+                target: "delay within 15% of the observed".into(),
+                result: format!("delay is {simulated} veh-h against {observed} observed"),
+                is_met: (self.simulated_veh_h - self.observed_veh_h).abs() <= allowed(GOOD_ERROR),
+            },
+            Criterion {
+                target: "waiting to enter under half of the observed delay".into(),
+                result: format!("{wait} veh-h are spent waiting to enter, against {observed} of observed delay"),
+                is_met: self.wait_veh_h <= allowed(0.5),
+            },
+        ]
+    }
 }
 
 impl Check {
@@ -177,7 +272,21 @@ impl Fit {
             counts: agreement(Quantity::Flow),
             speeds: agreement(Quantity::Speed),
             travel_times: agreement(Quantity::TravelTime),
+            delay: None,
         }
+    }
+
+    /// The criteria that the observations allow, each met or not.
+    pub fn criteria(&self) -> Vec<Criterion> {
+        let shares = [
+            ("hourly counts have a GEH under 5", &self.counts),
+            ("hourly speeds are within 15%", &self.speeds),
+            ("hourly travel times are within 15%", &self.travel_times),
+        ];
+        let on_shares = shares
+            .into_iter()
+            .filter_map(|(what, agreement)| Some(Criterion::on_share(what, agreement.as_ref()?.good_share)));
+        on_shares.chain(self.delay.iter().flat_map(DelayAgreement::criteria)).collect()
     }
 }
 

@@ -1,6 +1,7 @@
 //! `tollflow._native`: the library's bridge, as Python classes. `tollflow/_native.pyi` lists them.
 #![cfg(feature = "extension")]
 
+mod fit;
 mod results;
 mod scenario;
 mod stepper;
@@ -31,6 +32,8 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::fit::Fitted;
+    #[pymodule_export]
     use crate::results::{Outcome, Picture, Plan, allocate};
     #[pymodule_export]
     use crate::scenario::{Scenario, unpack_scenario};
@@ -38,7 +41,7 @@ mod _native {
     use crate::stepper::Stepper;
 
     // A class lies within its Python object, which is aligned to no more than this. PyO3 does not check.
-    const _: () = assert!(align_of::<(Outcome, Picture, Plan, Scenario, Stepper)>() <= 8);
+    const _: () = assert!(align_of::<(Fitted, Outcome, Picture, Plan, Scenario, Stepper)>() <= 8);
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -75,7 +75,7 @@ impl Outcome {
 }
 
 #[pyclass(frozen, module = "tollflow._native")]
-pub struct Picture(bridge::Picture);
+pub struct Picture(pub bridge::Picture);
 
 #[pymethods]
 impl Picture {

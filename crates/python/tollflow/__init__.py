@@ -12,6 +12,7 @@ from ._allocation import Allocation, allocate
 from ._decision import Decision, Regulator
 from ._errors import InputError, RegulatorError, TollflowError, TollflowWarning
 from ._figure import Figure
+from ._fit import Fitted, fit
 from ._native import VERSION as __version__
 from ._network import Network
 from ._observation import Observation
@@ -24,6 +25,7 @@ __all__ = [
     "Allocation",
     "Decision",
     "Figure",
+    "Fitted",
     "InputError",
     "Network",
     "Observation",
@@ -39,6 +41,7 @@ __all__ = [
     "__version__",
     "allocate",
     "compare",
+    "fit",
     "run",
     "sweep",
 ]

@@ -88,6 +88,10 @@ class Run(DayResults):
         return self._table("validation")
 
     @cached_property
+    def detectors(self) -> pd.DataFrame:
+        return self._table("detectors")
+
+    @cached_property
     def trips(self) -> pd.DataFrame:
         if not self._has_trips:
             raise InputError("this run kept no trips; run it with trips=True")

@@ -7,6 +7,7 @@ import pandas as pd
 
 # Names stay text even where they look like numbers or like "NA".
 NAME_COLUMNS = {"link", "road", "from", "to", "station", "city", "origin", "destination", "class", "site", "regulator"}
+NAME_COLUMNS |= {"detector"}
 # What the files put before a name that a spreadsheet would run as a formula.
 FORMULA_GUARD = r"^'(?=\s*[=+\-@])"
 HEADLINE = ["delay_veh_h", "wait_veh_h", "road_delay_veh_h", "diversion_delay_veh_h", "total_time_veh_h"]

@@ -3,6 +3,7 @@
 use tollflow_model::comparison::{Comparison, Standing, SweepTable, Verdict};
 use tollflow_model::results::{Summary, by_city};
 use tollflow_model::text::{first_few, grouped};
+use tollflow_model::validation::Criterion;
 
 use crate::figures::worst;
 use crate::measures::signed;
@@ -23,6 +24,16 @@ pub fn trouble(summary: &Summary) -> Option<String> {
         }
         None => None,
     }
+}
+
+/// That a run does not stand for the observed day, if it does not.
+pub fn poor_fit(summary: &Summary) -> Option<String> {
+    let shortfall = Criterion::shortfall(&summary.validation.as_ref()?.criteria())?;
+    let consequence = match &*summary.regulator {
+        "none" => "These results do not stand for the observed day.".into(),
+        regulator => format!("This run is under {regulator}, which the observed day may not have been."),
+    };
+    Some(format!("{shortfall} {consequence}"))
 }
 
 fn overview(regulator: &str, trips: f64, delay_veh_h: f64) -> String {
@@ -58,6 +69,10 @@ pub fn of_comparison(comparison: &Comparison) -> Vec<String> {
 
 /// What happened, whether each regulator helped, and who paid.
 pub(crate) fn of_day(view: &View) -> Vec<String> {
+    poor_fit(&view.runs[0].summary).into_iter().chain(outcome(view)).collect()
+}
+
+fn outcome(view: &View) -> Vec<String> {
     let Some(comparison) = view.day.comparison.as_ref().filter(|comparison| comparison.regulators.len() > 1) else {
         return of_run(&view.runs[0].summary);
     };

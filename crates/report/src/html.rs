@@ -8,15 +8,15 @@ use crate::typeset::{self, escaped};
 use crate::view::View;
 use crate::{finding, measures, replay, tables};
 
-fn element(tag: &str, text: &str) -> String {
+pub(crate) fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>\n", escaped(text))
 }
 
-fn note(text: &str) -> String {
+pub(crate) fn note(text: &str) -> String {
     if text.is_empty() { String::new() } else { format!("<p class=\"note\">{}</p>\n", escaped(text)) }
 }
 
-fn figures_part(figures: &[Figure]) -> String {
+pub(crate) fn figures_part(figures: &[Figure]) -> String {
     let one = |(number, figure): (usize, &Figure)| {
         let caption = element("figcaption", &format!("Figure {}. {}", number + 1, figure.caption));
         format!(
@@ -30,7 +30,7 @@ fn figures_part(figures: &[Figure]) -> String {
 }
 
 /// A word that a shell passes on unchanged.
-fn shell_word(word: &str) -> String {
+pub(crate) fn shell_word(word: &str) -> String {
     let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "-_=.,/:".contains(letter));
     if is_plain && !word.is_empty() { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }
@@ -62,7 +62,7 @@ fn repeat_part(setup: &Setup, command: &str, flags: Vec<String>) -> String {
         + &setup.assumptions.iter().map(|assumption| note(&format!("Assumed: {assumption}"))).collect::<String>()
 }
 
-fn page(name: &str, setup: &Setup, sentences: &[String], body: &str) -> String {
+pub(crate) fn page(name: &str, description: &str, sentences: &[String], body: &str) -> String {
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <link rel=\"icon\" href=\"data:,\">\n{}<style>\n{}</style>\n</head>\n<body>\n{}<div class=\"finding\">\n{}</div>\n{}{body}</body>\n</html>\n",
@@ -70,7 +70,7 @@ fn page(name: &str, setup: &Setup, sentences: &[String], body: &str) -> String {
         include_str!("report.css"),
         element("h1", name),
         sentences.iter().map(|sentence| element("p", sentence)).collect::<String>(),
-        note(&setup.description),
+        note(description),
     )
 }
 
@@ -120,7 +120,7 @@ pub fn day_report(view: &View, figures: &[Figure]) -> String {
         ),
         repeat_part(&view.day.setup, command, flags),
     ];
-    page(view.name(), &view.day.setup, &finding::of_day(view), &body.concat())
+    page(view.name(), &view.day.setup.description, &finding::of_day(view), &body.concat())
 }
 
 /// The report on a sweep of the scenario with this name.
@@ -138,5 +138,5 @@ pub fn sweep_report(sweep: &SweepTable, setup: &Setup, name: &str, figures: &[Fi
         + &note(remark)
         + &figures_part(figures)
         + &repeat_part(setup, "sweep", flags);
-    page(name, setup, &finding::of_sweep(sweep), &body)
+    page(name, &setup.description, &finding::of_sweep(sweep), &body)
 }

@@ -6,6 +6,7 @@ mod canvas;
 mod figure;
 mod figures;
 pub mod finding;
+pub mod fit;
 mod html;
 mod look;
 mod map;

@@ -1,16 +1,13 @@
 //! Capacities and free speeds from detector data.
 
-use statrs::statistics::{Data, OrderStatistics};
 use tollflow_model::validation::{Calibration, DetectorSeries};
+
+use crate::statistics::quantile;
 
 /// Traffic is congested below this share of free speed.
 const CONGESTED_SPEED: f64 = 0.75;
 /// Traffic is light below this share of capacity.
 const LIGHT_FLOW: f64 = 0.6;
-
-fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
-    Some(Data::new(values.collect::<Vec<_>>()).quantile(share)).filter(|value| !value.is_nan())
-}
 
 /// What a detector says about its road, if any traffic passed it.
 pub fn calibrate(detector: &DetectorSeries) -> Option<Calibration> {

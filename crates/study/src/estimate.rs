@@ -5,12 +5,17 @@
 //! not balance. A count that the others contradict, as a detector with a dead lane gives, loses weight.
 //!
 //! Counts never settle the matrix alone, so the prior, or an even spread, decides what they leave open.
+//!
+//! A site's first counts hold trips that left before counting began. Those are the prior's, or without a prior they
+//! left at the rate of the first step.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tollflow_model::validation::{Reading, Site, geh};
-use tollflow_model::{Demand, DemandRow, Duration, End, PairId, Problem, Scenario, Time, TripSpan, limits};
+use tollflow_model::{Demand, DemandRow, Duration, End, Network, PairId, Problem, Scenario, Time, TripSpan, limits};
+
+use crate::demand_grid::{DemandGrid, Steps, row};
 
 /// Counts are weighed anew for each round but the first, in which all weigh the same.
 const ROUNDS: usize = 8;
@@ -28,6 +33,10 @@ const MOST_CELLS: usize = 20_000_000;
 struct Post {
     counts: Vec<Count>,
     passing: Vec<(usize, f64)>,
+    /// The prior's trips from before the first step that pass in each step.
+    early_trips: Vec<f64>,
+    /// Without a prior: a pair, a step, and the share of its first step's trips that left early and pass then.
+    early_shares: Vec<(usize, usize, f64)>,
 }
 
 struct Count {
@@ -59,7 +68,10 @@ impl Post {
     /// The vehicles that these trips bring to each count.
     fn expected(&self, trips: &[Vec<f64>]) -> Vec<f64> {
         let steps = trips.first().map_or(0, Vec::len);
-        let mut load = vec![0.0; steps];
+        let mut load = self.early_trips.clone();
+        for &(pair, step, share) in &self.early_shares {
+            load[step] += share * trips[pair][0];
+        }
         for (pair, lag, share) in self.lagged(steps) {
             load[lag..].iter_mut().zip(&trips[pair]).for_each(|(load, trips)| *load += share * trips);
         }
@@ -77,6 +89,9 @@ impl Post {
             let factor = count.weight * factor(count.vehicles, expected);
             covered(count.period.clone(), steps).for_each(|(step, share)| pull[step] += share * factor);
         }
+        for &(pair, step, share) in &self.early_shares {
+            sums[pair][0] += share * pull[step];
+        }
         for (pair, lag, share) in self.lagged(steps) {
             sums[pair].iter_mut().zip(&pull[lag..]).for_each(|(sum, pull)| *sum += share * pull);
         }
@@ -92,107 +107,138 @@ impl Post {
 
 /// The demand that best explains the counts among `readings`. The scenario's own demand, if any, is the prior.
 pub fn estimate_demand(scenario: &Scenario, readings: &[Reading]) -> Result<Vec<DemandRow<End>>, Problem> {
-    let counted: Vec<&Reading> = readings.iter().filter(|reading| reading.count.is_some()).collect();
-    let shortest = counted.iter().map(|reading| reading.period.end - reading.period.start).min();
-    let step = shortest
-        .ok_or_else(|| scenario.source.problem("there are no counts to estimate from; give a table with `count_veh`"))?
-        .max(SHORTEST_STEP);
-    let start = counted.iter().map(|reading| reading.period.start).min().unwrap_or_default();
-    let steps = counted.iter().map(|reading| ((reading.period.end - start) / step).ceil() as usize).max().unwrap_or(0);
-    let period_of = |index: usize| start + step * index as i64..start + step * (index as i64 + 1);
-    let (network, has_prior) = (scenario.network(), !scenario.demand().pairs().is_empty());
-    let pairs = if has_prior { scenario.demand().pairs().len() } else { network.stations().len().pow(2) };
-    limits::check_count(pairs * steps, MOST_CELLS, "pairs of stations times steps of time")
-        .map_err(|fault| scenario.source.problem(fault))?;
-    let even;
-    let demand = if has_prior {
-        scenario.demand()
-    } else {
-        let ends = network
-            .stations()
-            .ids()
-            .flat_map(|origin| network.stations().ids().map(move |destination| (origin, destination)));
-        let span = TripSpan::new(start..period_of(steps).start, steps as f64);
-        even =
-            Demand::new(network, ends.map(|(origin, destination)| DemandRow { origin, destination, span }).collect());
-        &even
+    let counted = || readings.iter().filter(|reading| reading.count.is_some()).map(|reading| &reading.period);
+    let Some((start, shortest)) = counted().map(|period| period.start).min().zip(counted().map(length_of).min()) else {
+        return Err(scenario.source.problem("there are no counts to estimate from; give a table with `count_veh`"));
     };
+    let length = shortest.max(SHORTEST_STEP);
+    let count = counted().map(|period| ((period.end - start) / length).ceil() as usize).max().unwrap_or(0);
+    let Estimated { grid, lead_ins, .. } = estimate(scenario, readings, Steps { start, length, count }, 0.0)?;
 
-    let mut posts: BTreeMap<Site, Post> = BTreeMap::new();
-    for reading in counted {
-        let in_steps = (reading.period.start - start) / step..(reading.period.end - start) / step;
-        posts.entry(reading.site).or_default().counts.extend(reading.count.map(|vehicles| Count {
-            period: in_steps,
-            hours: (reading.period.end - reading.period.start).hours(),
-            vehicles,
-            weight: 1.0,
-        }));
-    }
-    for pair in demand.pairs().ids() {
-        for (site, lag) in sites_on_route(scenario, demand, pair) {
-            posts.get_mut(&site).into_iter().for_each(|post| post.passing.push((pair.index(), lag / step)));
-        }
-    }
-    let prior: Vec<Vec<f64>> = demand
-        .pairs()
-        .ids()
-        .map(|pair| {
-            let mut row = vec![0.0; steps];
-            for span in demand.spans(pair).iter().map(|span| span.smoothed()) {
-                covered((span.start - start) / step..((span.end - start) / step).max(0.0), steps)
-                    .for_each(|(index, _)| row[index] += span.trips_in(&period_of(index)));
-            }
-            row
-        })
-        .collect();
-    let trips = most_likely(&mut posts, &prior, if has_prior { PRIOR_WEIGHT } else { 0.0 });
-
-    let row = |origin, destination, span| DemandRow {
-        origin: End::Station(origin),
-        destination: End::Station(destination),
-        span,
-    };
-    let mut rows = Vec::new();
-    for (pair, trips) in demand.pairs().iter().zip(trips) {
-        let rounded =
-            trips.into_iter().map(|trips| (trips * 1e3).round() / 1e3).enumerate().filter(|&(_, trips)| trips > 0.0);
-        rows.extend(
-            rounded.map(|(index, trips)| row(pair.origin, pair.destination, TripSpan::new(period_of(index), trips))),
-        );
-    }
-    // The prior stands wherever the counts say nothing: before and after them, inside cities, and without a route.
-    for DemandRow { origin, destination, span } in scenario.demand().rows() {
-        let is_estimated = scenario.demand().pair_between(origin, destination).is_some();
-        let kept = if is_estimated {
-            vec![Time::START..start, period_of(steps).start..Time::NEVER]
-        } else {
-            Vec::from_iter(Some(span.start..span.end))
-        };
-        for part in kept
-            .into_iter()
-            .map(|part| part.start.max(span.start)..part.end.min(span.end))
-            .filter(|part| !part.is_empty())
-        {
-            rows.push(row(
-                origin,
-                destination,
-                TripSpan { start: part.start, end: part.end, trips: span.trips_in(&part), ..span },
-            ));
+    let mut rows = grid.rows(scenario);
+    for ((pair, trips), lead_in) in grid.demand.pairs().iter().zip(&grid.trips).zip(lead_ins) {
+        let early = (trips[0] * (lead_in / length) / scenario.settings.scale * 1e3).round() / 1e3;
+        if early > 0.0 {
+            rows.push(row(pair.origin, pair.destination, TripSpan::new(start - lead_in..start, early)));
         }
     }
     Ok(rows)
 }
 
+/// A warning if speeds show that some counts were taken in queues.
+pub fn queued_counts(scenario: &Scenario, readings: &[Reading]) -> Option<String> {
+    const QUEUE_SPEED_SHARE: f64 = 0.6;
+    let is_queued = |reading: &&Reading| {
+        let free_speed = reading.site.link(scenario.network()).map(|link| scenario.network().mean_free_speed(link));
+        reading.count.is_some()
+            && reading.speed.zip(free_speed).is_some_and(|(speed, free)| speed / free < QUEUE_SPEED_SHARE)
+    };
+    let queued = readings.iter().filter(is_queued).count();
+    (queued > 0).then(|| {
+        format!("{queued} count(s) were taken in queues, where they show capacity and not demand; `tollflow fit` allows for that")
+    })
+}
+
+fn length_of(period: &Range<Time>) -> Duration {
+    period.end - period.start
+}
+
+/// The most likely demand, and how it stands to the counts.
+pub struct Estimated {
+    pub grid: DemandGrid,
+    /// For each pair, how long before the first step its trips start. All are zero where there is a prior.
+    lead_ins: Vec<Duration>,
+    /// For each site, all that it counted over all that the demand brings to it.
+    pub count_ratios: BTreeMap<Site, f64>,
+}
+
+/// Estimates demand in these steps. `floor` is the share of its mean rate that a pair's prior has in every step.
+pub fn estimate(scenario: &Scenario, readings: &[Reading], steps: Steps, floor: f64) -> Result<Estimated, Problem> {
+    let network = scenario.network();
+    let scale = scenario.settings.scale;
+    let has_prior = !scenario.demand().pairs().is_empty();
+    let pairs = if has_prior { scenario.demand().pairs().len() } else { network.stations().len().pow(2) };
+    limits::check_count(pairs * steps.count, MOST_CELLS, "pairs of stations times steps of time")
+        .map_err(|fault| scenario.source.problem(fault))?;
+    if scale == 0.0 {
+        return Err(scenario.source.problem("with a `scale` of 0 no demand can explain the counts; set it to 1"));
+    }
+    let demand = if has_prior { scenario.demand().clone() } else { even_demand(network, steps) };
+
+    let mut posts = posts_of(network, readings, steps);
+    let mut lead_ins = vec![Duration::ZERO; demand.pairs().len()];
+    for pair in demand.pairs().ids() {
+        for (site, lag) in sites_on_route(network, &demand, pair) {
+            let Some(post) = posts.get_mut(&site) else { continue };
+            post.passing.push((pair.index(), lag / steps.length));
+            // No trip leaves before 00:00.
+            let earliest = steps.start - lag.min(steps.start.elapsed());
+            for step in steps.touched_by(&(earliest + lag..steps.start + lag)) {
+                let passing = steps.period(step);
+                let leaving = (passing.start - lag).max(earliest)..(passing.end - lag).min(steps.start);
+                if has_prior {
+                    let early = demand.spans(pair).iter().map(|span| span.smoothed().trips_in(&leaving));
+                    post.early_trips[step] += scale * early.sum::<f64>();
+                } else {
+                    post.early_shares.push((pair.index(), step, (length_of(&leaving) / steps.length).max(0.0)));
+                    lead_ins[pair.index()] = lead_ins[pair.index()].max(steps.start - earliest);
+                }
+            }
+        }
+    }
+    let prior_of = |pair: PairId| {
+        let least = floor * demand.trips_of(pair) / steps.count as f64;
+        let trips = steps.share_out(demand.spans(pair).iter().copied());
+        trips.into_iter().map(|trips| scale * trips.max(least)).collect()
+    };
+    let prior: Vec<Vec<f64>> = demand.pairs().ids().map(prior_of).collect();
+    let trips = most_likely(&mut posts, &prior, if has_prior { PRIOR_WEIGHT } else { 0.0 });
+    let ratio = |(&site, post): (&Site, &Post)| {
+        let counted: f64 = post.counts.iter().map(|count| count.vehicles).sum();
+        (site, counted / post.expected(&trips).into_iter().sum::<f64>().max(1e-9))
+    };
+    let count_ratios = posts.iter().map(ratio).collect();
+    Ok(Estimated { grid: DemandGrid { steps, demand, trips }, lead_ins, count_ratios })
+}
+
+/// One trip in each step from every station to every other.
+pub fn even_demand(network: &Network, steps: Steps) -> Demand {
+    let span = TripSpan::new(steps.start..steps.end(), steps.count as f64);
+    let from = |origin| network.stations().ids().map(move |destination| DemandRow { origin, destination, span });
+    Demand::new(network, network.stations().ids().flat_map(from).collect())
+}
+
+fn posts_of(network: &Network, readings: &[Reading], steps: Steps) -> BTreeMap<Site, Post> {
+    let mut posts: BTreeMap<Site, Post> = BTreeMap::new();
+    for Reading { site, period, count, .. } in readings {
+        let Some(count) = count else { continue };
+        let post = posts.entry(*site).or_default();
+        post.early_trips.resize(steps.count, 0.0);
+        post.counts.push(Count {
+            period: (period.start - steps.start) / steps.length..(period.end - steps.start) / steps.length,
+            hours: length_of(period).hours(),
+            vehicles: count / site.count_share(network),
+            weight: 1.0,
+        });
+    }
+    posts
+}
+
 /// The sites that a pair's trips pass, each with the time since they left.
-fn sites_on_route(scenario: &Scenario, demand: &Demand, id: PairId) -> Vec<(Site, Duration)> {
+fn sites_on_route(network: &Network, demand: &Demand, id: PairId) -> Vec<(Site, Duration)> {
     let pair = &demand.pairs()[id];
-    let (mut sites, mut lag) = (
-        vec![(Site::Entry(pair.origin), Duration::ZERO), (Site::Exit(pair.destination), pair.free_time)],
-        Duration::ZERO,
-    );
-    for segment in demand.route_of(id).map(|segment| &scenario.network().segments()[segment]) {
-        sites.extend(segment.pieces.iter().map(|piece| (Site::Link(piece.link), lag + piece.free_time)));
-        lag += segment.free_time;
+    let mut sites = vec![(Site::Entry(pair.origin), Duration::ZERO), (Site::Exit(pair.destination), pair.free_time)];
+    let mut at_entrance = Duration::ZERO;
+    for segment in demand.route_of(id).map(|segment| &network.segments()[segment]) {
+        for piece in &segment.pieces {
+            let at_exit = at_entrance + piece.free_time;
+            let link_time = network.links()[piece.link].road.free_time();
+            sites.push((Site::Link(piece.link), at_exit));
+            sites.extend(network.detectors_on(piece.link).map(|detector| {
+                (Site::Detector(detector), at_exit - link_time.scaled(1.0 - network.share_of_link(detector)))
+            }));
+        }
+        at_entrance += segment.free_time;
     }
     sites
 }

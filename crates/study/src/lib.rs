@@ -2,7 +2,9 @@
 
 mod calibrate;
 mod compare;
+mod demand_grid;
 mod estimate;
+pub mod fit;
 mod job;
 mod running;
 mod statistics;
@@ -11,7 +13,7 @@ mod validate;
 
 pub use calibrate::calibrate;
 pub use compare::{Fetch, Study, compare, jobs};
-pub use estimate::estimate_demand;
+pub use estimate::{estimate_demand, queued_counts};
 pub use job::{Contender, Delays, Job, StudyError, Watcher};
 pub use running::{Running, Sink};
 pub use sweep::{Axis, Grid, Swept};

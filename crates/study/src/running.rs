@@ -3,7 +3,7 @@
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, Simulation, side_by_side};
 use tollflow_model::results::{RunResults, TripRecord};
 use tollflow_model::series::Interval;
-use tollflow_model::validation::Fit;
+
 use tollflow_model::{Duration, Scenario};
 
 use crate::job::{Contender, StudyError, Watcher};
@@ -141,8 +141,7 @@ impl Running {
         self.simulation.close();
         outflow(&mut self.simulation, &mut self.validator, &self.scenario, sink)();
         let mut results = self.simulation.into_results(&self.name, &*self.regulator);
-        results.checks = self.validator.finish(&self.scenario, &results.series);
-        results.summary.validation = (!results.checks.is_empty()).then(|| Fit::of(&results.checks));
+        self.validator.finish(&self.scenario, &mut results);
         results
     }
 }

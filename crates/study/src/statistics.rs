@@ -1,10 +1,26 @@
-//! Means over seeds with Student's 95% intervals.
+//! Averages, quantiles, and means over seeds with Student's 95% intervals.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::statistics::{Data, OrderStatistics};
 use tollflow_model::comparison::Estimate;
 
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |sum, value| sum + value) / values.len() as f64
+}
+
+/// The value that `share` of these do not exceed, if there are any.
+pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
+    Some(Data::new(values.collect::<Vec<_>>()).quantile(share)).filter(|value| !value.is_nan())
+}
+
+pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    quantile(values, 0.5)
+}
+
+/// The mean, if there are any values.
+pub fn average(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    (count > 0.0).then(|| sum / count)
 }
 
 /// The mean of independent values, with an interval if there are at least two.

@@ -1,11 +1,11 @@
 //! Sets a run against what was observed, site by site and hour by hour.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use tollflow_model::results::{Outcome, TripRecord};
+use tollflow_model::results::{Outcome, RunResults, TripRecord};
 use tollflow_model::series::{LinkSample, Series};
-use tollflow_model::validation::{Check, Quantity, Reading, Site};
+use tollflow_model::validation::{Check, DelayAgreement, Fit, Quantity, Reading, Site, delay_per_km};
 use tollflow_model::{Duration, Flow, LinkId, Network, Scenario, Speed, Time};
 
 /// Weighted sums for one site and hour.
@@ -77,25 +77,24 @@ impl Validator {
         }
     }
 
-    /// Takes in the readings, and returns every check.
-    pub fn finish(mut self, scenario: &Scenario, series: &Series) -> Vec<Check> {
-        let (network, end) = (scenario.network(), scenario.settings.until.unwrap_or(Time::NEVER));
-        for Reading { site, period, count, speed, travel_time } in
-            scenario.observed.readings.iter().filter(|reading| reading.period.end <= end)
-        {
+    /// Takes in the readings, and gives the results their checks and their fit.
+    pub fn finish(mut self, scenario: &Scenario, results: &mut RunResults) {
+        let network = scenario.network();
+        let end = scenario.settings.until.unwrap_or(Time::NEVER);
+        let readings = || scenario.observed.readings.iter().filter(|reading| reading.period.end <= end);
+        for Reading { site, period, count, speed, travel_time, .. } in readings() {
             let length = period.end - period.start;
+            let (simulated_count, simulated_speed) = measure(results, network, *site, period);
             if let Some(count) = *count {
-                let [observed, simulated] =
-                    [count, counted(series, *site, period)].map(|count| Flow::of(count, length).veh_per_h());
+                let [observed, simulated] = [count, simulated_count].map(|count| Flow::of(count, length).veh_per_h());
                 self.add(Quantity::Flow, *site, period, length.hours(), observed, simulated);
             }
-            let Site::Link(link) = *site else { continue };
-            let simulated = mean_speed(series, network, link, period);
+            let Some((link, simulated)) = site.link(network).zip(simulated_speed) else { continue };
             if let Some(speed) = speed {
                 self.add(Quantity::Speed, *site, period, length.hours(), speed.kmh(), simulated.kmh());
             }
             if let Some(time) = travel_time {
-                let simulated = network.links()[link].road.length / simulated;
+                let simulated = network.links()[link].road.length / mean_speed(&results.series, network, link, period);
                 self.add(Quantity::TravelTime, *site, period, length.hours(), time.minutes(), simulated.minutes());
             }
         }
@@ -106,8 +105,52 @@ impl Validator {
             observed: sums.observed / sums.weight,
             simulated: sums.simulated / sums.weight,
         };
-        self.0.into_iter().map(check).collect()
+        results.checks = self.0.into_iter().map(check).collect();
+        if !results.checks.is_empty() {
+            let mut fit = Fit::of(&results.checks);
+            fit.delay = compare_delay(results, network, readings());
+            results.summary.validation = Some(fit);
+        }
     }
+}
+
+/// What a run counted at a site in a period, and the speed there if the site is on a road.
+pub fn measure(results: &RunResults, network: &Network, site: Site, period: &Range<Time>) -> (f64, Option<Speed>) {
+    if let Site::Detector(detector) = site {
+        let (count, speed) = results.detectors.over(detector, period);
+        return (count, speed.or_else(|| Some(network.mean_free_speed(network.detectors()[detector].link))));
+    }
+    let speed = site.link(network).map(|link| mean_speed(&results.series, network, link, period));
+    (counted(&results.series, site, period), speed)
+}
+
+/// The delay that the readings with both a count and a speed show, beside the run's at the same sites and times.
+fn compare_delay<'a>(
+    results: &RunResults,
+    network: &Network,
+    readings: impl Iterator<Item = &'a Reading> + Clone,
+) -> Option<DelayAgreement> {
+    let complete = readings.filter_map(|reading| {
+        let link = reading.site.link(network)?;
+        let by_time =
+            reading.travel_time.map(|time| Speed::from_kmh(network.links()[link].road.length.km() / time.hours()));
+        Some((reading, link, reading.count?, reading.speed.or(by_time)?))
+    });
+    // The sites of one link share its length.
+    let mut sites: BTreeMap<LinkId, BTreeSet<Site>> = BTreeMap::new();
+    complete.clone().for_each(|(reading, link, ..)| _ = sites.entry(link).or_default().insert(reading.site));
+    let mut delay = DelayAgreement::default();
+    for (reading, link, count, speed) in complete {
+        let km = network.links()[link].road.length.km() / sites[&link].len() as f64;
+        let lost = |count: f64, speed: Speed| {
+            count / reading.site.count_share(network) * km * delay_per_km(speed, network.mean_free_speed(link))
+        };
+        let (simulated_count, simulated_speed) = measure(results, network, reading.site, &reading.period);
+        delay.observed_veh_h += lost(count, speed);
+        delay.simulated_veh_h += simulated_speed.map_or(0.0, |speed| lost(simulated_count, speed));
+    }
+    delay.wait_veh_h = results.summary.measures.wait_veh_h;
+    (!sites.is_empty()).then_some(delay)
 }
 
 fn counted(series: &Series, site: Site, period: &Range<Time>) -> f64 {
@@ -115,7 +158,7 @@ fn counted(series: &Series, site: Site, period: &Range<Time>) -> f64 {
         Site::Link(link) => series.links.rows()[interval][link.index()].exits,
         Site::Entry(station) => series.stations.rows()[interval][station.index()].admitted,
         Site::Exit(station) => series.stations.rows()[interval][station.index()].arrived,
-        Site::Between(..) => 0,
+        Site::Between(..) | Site::Detector(_) => 0,
     };
     series.overlaps(period).fold(0.0, |sum, (interval, share)| sum + share * f64::from(in_interval(interval)))
 }

@@ -9,7 +9,7 @@ mod stepper;
 use serde_json::json;
 use tollflow_formats::packed::{pack, unpack};
 
-pub use outcome::{Choice, Outcome, Picture, allocation};
+pub use outcome::{Choice, Outcome, Picture, allocation, fit_results, fit_until};
 pub use plan::{Plan, Task};
 pub use stepper::{Keep, Stepper};
 

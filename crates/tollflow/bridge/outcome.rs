@@ -15,7 +15,7 @@ use tollflow_report::{DAY_FIGURES, Figure, Look, Rasterizer, View, allocation_fi
 use crate::allocation::{Posed, shortcomings};
 use crate::publish::write_data;
 use crate::results::Loaded;
-use crate::{Error, Run, Scenario, Study, Sweep};
+use crate::{Error, FitOptions, Fitted, Run, Scenario, Study, Sweep};
 
 #[allow(clippy::large_enum_variant)] // There are only ever a few.
 pub enum Outcome {
@@ -91,11 +91,12 @@ impl Outcome {
     pub fn json(&self) -> String {
         let document = match self {
             Self::Run(run, _) => {
-                json!({ "main": run.summary(), "finding": Vec::from_iter(finding::trouble(run.summary())) })
+                json!({ "main": run.summary(), "finding": Vec::from_iter(finding::poor_fit(run.summary()).into_iter().chain(finding::trouble(run.summary()))) })
             }
             Self::Study(study) => {
                 let (main, runs) = (study.comparison(), Vec::from_iter(study.summaries()));
-                json!({ "main": main, "runs": runs, "finding": finding::of_comparison(main) })
+                let sentences = finding::poor_fit(runs[0]).into_iter().chain(finding::of_comparison(main));
+                json!({ "main": main, "runs": runs, "finding": Vec::from_iter(sentences) })
             }
             Self::Sweep(sweep) => json!({ "main": sweep.table(), "runs": Vec::from_iter(sweep.summaries()) }),
         };
@@ -168,4 +169,21 @@ pub fn allocation(
     let answer = allocate(&problem, method)?;
     let figures = allocation_figures(&problem, std::slice::from_ref(&answer))?.into_iter().map(Picture).collect();
     Ok((json!(answer).to_string(), figures, [assumptions, shortcomings(&answer)].concat()))
+}
+
+/// A fit's summary as JSON, and its figures.
+pub fn fit_results(fitted: &Fitted) -> Result<(String, Vec<Picture>), Error> {
+    Ok((json!(fitted.summary()).to_string(), fitted.figures()?.into_iter().map(Picture).collect()))
+}
+
+/// Fits a day, and gives up once `should_stop` says so.
+pub fn fit_until(options: &FitOptions, should_stop: &(dyn Fn() -> bool + Sync)) -> Result<Fitted, Error> {
+    struct Until<'a>(&'a (dyn Fn() -> bool + Sync));
+
+    impl tollflow_study::Watcher for Until<'_> {
+        fn should_stop(&self) -> bool {
+            (self.0)()
+        }
+    }
+    Fitted::new(options, &Until(should_stop))
 }

@@ -73,7 +73,7 @@ impl Simulation {
 
     /// The results of a run that has been closed.
     pub fn into_results(self, regulator_name: &str, regulator: &dyn Regulator) -> RunResults {
-        let (Watch { recorder, gridlock, congested_km_h, queue_records, .. }, ledger) =
+        let (Watch { recorder, roadside, gridlock, congested_km_h, queue_records, .. }, ledger) =
             (self.watch, self.accounts.ledger);
         let (network, settings) = (self.scenario.network(), &self.scenario.settings);
         let mut links = recorder.links;
@@ -110,6 +110,15 @@ impl Simulation {
         summary.foresight = regulator.foresight() == Foresight::WholeDay;
         summary.planned_delay_veh_h = regulator.planned_delay_veh_h();
         let (pairs, classes, series) = (ledger.pairs, ledger.classes, recorder.series);
-        RunResults { summary, links, stations, pairs, series, classes, checks: Vec::new() }
+        RunResults {
+            summary,
+            links,
+            stations,
+            pairs,
+            series,
+            classes,
+            checks: Vec::new(),
+            detectors: roadside.finish(self.now),
+        }
     }
 }

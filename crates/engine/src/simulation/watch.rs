@@ -13,6 +13,7 @@ use crate::incidents::Incidents;
 use crate::layout::Layout;
 use crate::link::ROOM_COUNT;
 use crate::recorder::Recorder;
+use crate::roadside::Roadside;
 use crate::stations::{Booths, Stations};
 use crate::survey::Survey;
 use crate::world::{Roads, column};
@@ -21,6 +22,7 @@ use crate::world::{Roads, column};
 pub struct Watch {
     pub survey: Survey,
     pub recorder: Recorder,
+    pub roadside: Roadside,
     pub gridlock: Option<Gridlock>,
     pub congested_km_h: f64,
     /// Each station's longest queue, and how long it overflowed.
@@ -33,6 +35,7 @@ impl Watch {
         Self {
             survey: Survey::new(layout),
             recorder: Recorder::new(scenario, layout),
+            roadside: Roadside::new(scenario),
             gridlock: None,
             congested_km_h: 0.0,
             queue_records: ById::filled(scenario.network().stations().len(), (0, Duration::ZERO)),
@@ -51,6 +54,7 @@ impl Watch {
     ) -> Option<Vec<LinkSample>> {
         if now.is_multiple_of(Duration::MINUTE) {
             self.survey.update(roads, network, now);
+            self.roadside.read(roads, network, incidents, now);
             self.congested_km_h += self.survey.congested.km() * Duration::MINUTE.hours();
             if self.gridlock.is_none() {
                 self.gridlock = gridlock::find(&self.survey.held, roads, agenda, network, now);

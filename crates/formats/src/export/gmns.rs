@@ -55,6 +55,7 @@ pub fn write_gmns(draft: &Draft, folder: &mut OutputFolder) -> Result<(), WriteE
             "free_speed" => link.road.free_speed.kmh(),
             "capacity" => link.road.lane_capacity.veh_per_h(),
             "jam_density" => link.road.lane_jam_density.veh_per_km(),
+            "drop_factor" => unless(link.road.drop_factor, 1.0),
             "geometry" => line.map(|points| format!("LINESTRING ({points})")),
         ];
         fields.extend(lists::highway(link));

@@ -88,6 +88,7 @@ pub fn roads(parts: &NetworkParts) -> List<'_> {
             "speed_kmh" => link.road.free_speed.kmh(),
             "lane_capacity_veh_per_h" => link.road.lane_capacity.veh_per_h(),
             "lane_jam_density_veh_per_km" => unless(link.road.lane_jam_density, Road::USUAL.lane_jam_density).map(|density| density.veh_per_km()),
+            "drop_factor" => unless(link.road.drop_factor, Road::USUAL.drop_factor),
         ];
         fields.extend(highway(link).into_iter().chain(entry!["shape" => shape::listed(link.shape.iter().copied())]));
         fields
@@ -153,6 +154,17 @@ pub fn incidents(parts: &NetworkParts) -> List<'_> {
     })
 }
 
+pub fn detectors(parts: &NetworkParts) -> List<'_> {
+    List::of(&parts.detectors, |detector| {
+        entry![
+            "name" => &detector.name,
+            "link" => &parts.links[detector.link].name,
+            "at_km" => detector.offset.km(),
+            "count_share" => unless(detector.count_share, 1.0),
+        ]
+    })
+}
+
 fn class_name(parts: &NetworkParts, class: Option<ClassId>) -> Option<&String> {
     class.map(|class| &parts.classes[class].name)
 }
@@ -196,8 +208,14 @@ pub fn readings(draft: &Draft) -> List<'_> {
             Site::Link(link) => (Some(&draft.parts.links[link].name), None),
             Site::Entry(station) | Site::Between(station, _) => (None, Some((station, "entry"))),
             Site::Exit(station) => (None, Some((station, "exit"))),
+            Site::Detector(_) => (None, None),
+        };
+        let detector = match reading.site {
+            Site::Detector(detector) => Some(&draft.parts.detectors[detector].name),
+            _ => None,
         };
         entry![
+            "detector" => detector,
             "link" => link,
             "station" => station.map(|(station, _)| &draft.parts.stations[station].name),
             "direction" => station.map(|(_, direction)| direction),

@@ -7,4 +7,4 @@ mod ron_text;
 mod save;
 
 pub use gmns::write_gmns;
-pub use save::{SaveError, save_scenario};
+pub use save::{SaveError, check_replaceable, save_scenario};

@@ -45,6 +45,10 @@ impl Written {
         }
     }
 
+    fn date(&mut self, draft: &Draft) {
+        self.words("date", &draft.date.map(|date| date.to_string()).unwrap_or_default());
+    }
+
     fn table(&mut self, name: &str, list: &List) {
         if let Some(file) = self.stem.as_ref().filter(|_| list.length > 0).map(|stem| format!("{stem}-{name}.csv")) {
             self.words(name, &file);
@@ -88,6 +92,7 @@ impl Written {
         self.list("classes", &lists::classes(&draft.parts));
         self.list("plazas", &lists::plazas(&draft.parts));
         self.list("incidents", &lists::incidents(&draft.parts));
+        self.list("detectors", &lists::detectors(&draft.parts));
         let usual = Settings::default();
         let changed = draft.choices.settings.listed().zip(usual.listed()).filter(|(own, usual)| own != usual);
         self.map("settings", changed.map(|((key, value), _)| (key.to_owned(), value)));
@@ -106,6 +111,7 @@ pub fn scenario(draft: &Draft, stem: &str) -> Written {
     let mut written = Written::start(draft, Some(stem));
     written.words("name", &draft.name);
     written.words("description", &draft.description);
+    written.date(draft);
     let [stations, junctions] = lists::places(draft);
     written.list("stations", &stations);
     written.list("junctions", &junctions);
@@ -121,5 +127,6 @@ pub fn scenario(draft: &Draft, stem: &str) -> Written {
 pub fn extras(draft: &Draft) -> String {
     let mut written = Written::start(draft, None);
     written.words("description", &draft.description);
+    written.date(draft);
     written.finish(draft).text
 }

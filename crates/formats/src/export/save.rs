@@ -36,6 +36,14 @@ fn sealed_checksums(path: &Path) -> Option<Vec<String>> {
     (seal.lines().count() == 1 && checksums.first()? == &checksum(body.as_bytes())).then_some(checksums)
 }
 
+/// Says early what [`save_scenario`] would say after long work: that a file of the user's is in the way.
+pub fn check_replaceable(path: &Path) -> Result<(), WriteError> {
+    if path.symlink_metadata().is_ok() && sealed_checksums(path).is_none() {
+        return Err(WriteError::InTheWay(path.to_owned()));
+    }
+    Ok(())
+}
+
 /// Writes a draft to a `.ron` file, and returns the scenario that loads from it. `inputs` are never replaced.
 pub fn save_scenario(draft: &Draft, path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Scenario, SaveError> {
     let (folder, name) = (parent_of(path), path.file_name().unwrap_or_default());

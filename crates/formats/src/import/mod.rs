@@ -88,7 +88,9 @@ pub fn import(path: &Path, options: &ImportOptions) -> Result<(Draft, Vec<PathBu
         log.check_mappings();
     }
     let (files, assumptions) = log.take_notes();
+    let date = log.first_day();
     let mut draft = log.finish(draft)?;
+    draft.date = date;
     // The notes stay in the scenario, which may be shared, so they name files without their folders.
     draft.notes = assumptions.iter().map(|assumption| assumption.without_folders().to_string()).collect();
     Ok((draft, files))

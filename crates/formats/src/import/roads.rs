@@ -27,6 +27,7 @@ pub struct RawRoad {
     pub lane_capacity: Option<f64>,
     pub link_capacity: Option<f64>,
     pub jam_density: Option<f64>,
+    pub drop_factor: Option<f64>,
     /// The highway's length, speed and capacity.
     pub highway: [Option<f64>; 3],
     pub shape: Vec<Point>,
@@ -143,6 +144,7 @@ impl RawRoad {
             free_speed: Speed::from_kmh(checked("speed in km/h", speed, Road::SPEEDS)?),
             lane_capacity: Flow::from_veh_per_h(checked("capacity of a lane", capacity, Road::CAPACITIES)?),
             lane_jam_density: Density::from_veh_per_km(checked("jam density", jam_density, Road::JAM_DENSITIES)?),
+            drop_factor: self.drop_factor.unwrap_or(usual.drop_factor),
         };
         road.check().map(|()| road)
     }

@@ -10,11 +10,11 @@ use tollflow_model::{ById, DemandRow, End, Place, Time, TripSpan, limits};
 use super::{Job, stations};
 use crate::Draft;
 use crate::names::{Directory, Names};
-use crate::readings::{READING_COLUMNS, read_readings};
+use crate::readings::{STATION, read_readings};
 use crate::record::Column;
 use crate::table::{Table, trimmed};
 use crate::toll_records::{RECORD_COLUMNS, read_records};
-use crate::trip_rows::{DAILY_COLUMNS, START, TIMED_COLUMNS, add_timed_row, matrix_header, read_daily};
+use crate::trip_rows::{DAILY_COLUMNS, FROM, TIME_COLUMNS, TIMED_COLUMNS, TimedRows, matrix_header, read_daily};
 
 /// The hour that a transport model's matrix is taken to stand for.
 pub fn peak_hour() -> Range<Time> {
@@ -43,15 +43,12 @@ impl<'a> Tables<'a> {
                 named.insert(name.to_owned());
             }
         };
-        let lists: [(&Option<Table>, &[Column]); 3] = [
-            (&self.demand, &DAILY_COLUMNS[..2]),
-            (&self.records, &RECORD_COLUMNS[..2]),
-            (&self.counts, &READING_COLUMNS[1..2]),
-        ];
+        let lists: [(&Option<Table>, &[Column]); 3] =
+            [(&self.demand, &DAILY_COLUMNS[..2]), (&self.records, &RECORD_COLUMNS[..2]), (&self.counts, &[STATION])];
         for (table, columns) in lists {
             let Some(table) = table else { continue };
             if table.names_all(columns.iter()) {
-                table.records(columns, |record| {
+                table.peek(columns, |record| {
                     columns.iter().filter_map(|column| record.text(column.name())).for_each(&mut add)
                 });
             }
@@ -72,8 +69,11 @@ impl<'a> Tables<'a> {
     /// Adds them to a draft. Trips without times fall in `usual_period`, or else over a day, unless a flag says otherwise.
     pub fn read(&self, job: &Job, directory: &Directory, usual_period: Option<Range<Time>>, draft: &mut Draft) {
         if let Some(table) = &self.demand {
-            if table.has(&[START]) {
-                table.records(TIMED_COLUMNS, |record| add_timed_row(record, directory, &mut draft.rows));
+            if TIME_COLUMNS.iter().any(|time| table.names_all([time, &FROM].into_iter())) {
+                let mut timed = TimedRows::default();
+                table.records(TIMED_COLUMNS, |record| timed.add(record, directory));
+                let profile = PROFILES[job.options.profile.unwrap_or(0)].1;
+                draft.rows.extend(timed.finish(profile, job.log).into_iter().map(|(row, _)| row));
                 if job.options.period.is_some() {
                     job.log.assume(&table.place, "the demand has its own times, so --period is not used");
                 }
@@ -88,8 +88,9 @@ impl<'a> Tables<'a> {
                 );
             }
         }
-        draft.readings.extend(self.counts.iter().flat_map(|table| read_readings(table, directory)));
+        // Demand comes first, so that its dates set the first day.
         draft.records.extend(self.records.iter().flat_map(|table| read_records(table, directory)));
+        draft.readings.extend(self.counts.iter().flat_map(|table| read_readings(table, directory)));
     }
 }
 

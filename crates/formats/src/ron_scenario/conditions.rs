@@ -1,4 +1,4 @@
-//! A scenario's `classes`, `plazas` and `incidents`.
+//! A scenario's `classes`, `plazas`, `detectors` and `incidents`.
 
 use std::collections::BTreeMap;
 
@@ -9,6 +9,7 @@ use tollflow_model::{
 
 use super::Lists;
 use crate::names::{Directory, Names};
+use crate::readings::{DETECTOR_SITE_COLUMNS, DetectorList};
 use crate::record::{Column, Record};
 use crate::ron_tree::{Fields, Value};
 
@@ -55,15 +56,19 @@ const ELECTRONIC_SERVICE_S: f64 = 3.0;
 /// The shares of capacity and of speed that weather leaves.
 const WEATHER: &[(&str, (f64, f64))] = &[("rain", (0.9, 0.93)), ("fog", (0.88, 0.8)), ("snow", (0.75, 0.7))];
 
-/// Adds the classes, plazas and incidents to a network that has all else.
+/// Adds the classes, plazas, detectors and incidents to a network that has all else.
 pub fn read(root: &Fields, lists: &Lists, parts: &mut NetworkParts) {
     root.get("classes").into_iter().for_each(|list| read_classes(list, lists, parts));
-    if root.get("plazas").or(root.get("incidents")).is_none() {
+    if root.get("plazas").or(root.get("incidents")).or(root.get("detectors")).is_none() {
         return;
     }
     let directory = Directory::of(parts);
     if let Some(list) = root.get("plazas") {
         lists.each(list, PLAZA_COLUMNS, |record| _ = add_plaza(record, &directory, parts));
+    }
+    if let Some(list) = root.get("detectors") {
+        let mut detectors = DetectorList::new(&directory, parts);
+        lists.each(list, DETECTOR_SITE_COLUMNS, |record| detectors.add(record));
     }
     if let Some(list) = root.get("incidents") {
         let mut by_name: BTreeMap<&str, Vec<LinkId>> = BTreeMap::from([("all", parts.links.ids().collect())]);

@@ -7,7 +7,7 @@ use super::Lists;
 use crate::names::Directory;
 use crate::ron_tree::Value;
 use crate::toll_records::{TollRecord, read_records};
-use crate::trip_rows::{TIMED_COLUMNS, TRIP_COUNTS, add_timed_row, read_daily};
+use crate::trip_rows::{TIMED_COLUMNS, TRIP_COUNTS, TimedRows, read_daily};
 
 const FIELDS: &[&str] = &["daily", "gravity", "profile", "days", "rows", "records"];
 const USUAL_DECAY_MIN: f64 = 90.0;
@@ -45,7 +45,9 @@ pub fn read(demand: Value, lists: &Lists, places: &Context) -> (Vec<DemandRow<En
         .map(|()| daily::spread(&daily, &profile, days as u32))
         .unwrap_or_default();
     if let Some(list) = fields.get("rows") {
-        lists.each(list, TIMED_COLUMNS, |record| add_timed_row(record, places.directory, &mut rows));
+        let mut timed = TimedRows::default();
+        lists.each(list, TIMED_COLUMNS, |record| timed.add(record, places.directory));
+        rows.extend(timed.finish(&profile, demand.log()).into_iter().map(|(row, _)| row));
     }
     let records =
         fields.get("records").and_then(|name| lists.table(name)).map(|table| read_records(&table, places.directory));

@@ -8,9 +8,7 @@ mod roads;
 use std::path::{Path, PathBuf};
 
 use tollflow_model::validation::Observed;
-use tollflow_model::{
-    Network, NetworkParts, Parameter, Place, Problems, Scenario, ScenarioParts, Settings, suggestion,
-};
+use tollflow_model::{Date, Network, NetworkParts, Parameter, Place, Problems, Scenario, ScenarioParts, Settings};
 
 use crate::decode::read_text;
 use crate::log::Log;
@@ -27,6 +25,7 @@ const FIELDS: &[&str] = &[
     "version",
     "name",
     "description",
+    "date",
     "cities",
     "stations",
     "junctions",
@@ -35,6 +34,7 @@ const FIELDS: &[&str] = &[
     "classes",
     "plazas",
     "incidents",
+    "detectors",
     "demand",
     "observed",
     "settings",
@@ -65,6 +65,7 @@ fn read(text: &str, path: &Path, check: Check, log: &Log) -> Option<Scenario> {
     let root = document.root(FIELDS, VERSION)?;
     let lists = Lists { folder: path.parent().unwrap_or(Path::new("")) };
 
+    log.set_first_day(root.get("date").and_then(|date| date.read(Date::parse)));
     let mut places = places::read(&root, &lists);
     places.parts.links = roads::read(&root, &lists, &places);
     conditions::read(&root, &lists, &mut places.parts);
@@ -123,11 +124,22 @@ impl Choices {
 
 /// Reads the file beside an exported GMNS folder that holds what GMNS has no place for.
 pub fn read_extras(path: &Path, parts: &mut NetworkParts, log: &Log) -> Option<(String, Choices)> {
-    const EXTRAS: &[&str] =
-        &["version", "description", "classes", "plazas", "incidents", "settings", "regulator", "parameters"];
+    const EXTRAS: &[&str] = &[
+        "version",
+        "description",
+        "date",
+        "classes",
+        "plazas",
+        "incidents",
+        "detectors",
+        "settings",
+        "regulator",
+        "parameters",
+    ];
     let (text, source) = (read_text(path, log)?, Place::new(path.display()));
     let document = Document::parse(&text, &source, log)?;
     let root = document.root(EXTRAS, VERSION)?;
+    log.set_first_day(root.get("date").and_then(|date| date.read(Date::parse)));
     conditions::read(&root, &Lists { folder: path.parent().unwrap_or(Path::new("")) }, parts);
     Some((root.text("description").unwrap_or_default(), Choices::read(&root)))
 }
@@ -173,10 +185,6 @@ impl Lists<'_> {
             let items = list.items().unwrap_or_default();
             return items.iter().filter_map(|item| item.record(columns)).for_each(|record| visit(&record));
         }
-        let Some(table) = self.table(list) else { return };
-        for other in table.records(columns, visit).unwrap_or_default() {
-            let nearest = suggestion(&other, columns.iter().map(Column::name));
-            table.log.assume(&table.place, format!("column `{other}` is not used; {nearest}"));
-        }
+        self.table(list).and_then(|table| table.records(columns, visit));
     }
 }

@@ -26,6 +26,7 @@ const ROAD_COLUMNS: &[Column] = &[
     Column::optional(&["speed_kmh", "speed"]).measuring(Dimension::Speed),
     Column::optional(&["lane_capacity_veh_per_h"]),
     Column::optional(&["lane_jam_density_veh_per_km"]),
+    Column::optional(&["drop_factor"]),
     Column::optional(&["highway_speed_kmh"]),
     Column::optional(&["highway_capacity_veh_per_h"]),
 ];
@@ -54,6 +55,7 @@ impl Traits {
                 free_speed: speed("speed_kmh").unwrap_or(self.road.free_speed),
                 lane_capacity: flow("lane_capacity_veh_per_h").unwrap_or(self.road.lane_capacity),
                 lane_jam_density: jam_density.unwrap_or(self.road.lane_jam_density),
+                drop_factor: record.number("drop_factor", &Road::DROP_FACTORS).unwrap_or(self.road.drop_factor),
                 ..self.road
             },
             is_one_way: record.flag("one_way").unwrap_or(self.is_one_way),

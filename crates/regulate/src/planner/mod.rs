@@ -182,10 +182,11 @@ impl Planner {
     /// The room that the committed entries leave.
     fn room(&self, seen: &Observation, states: &ById<SegmentId, SegmentState>, mut free: Slots) -> Room {
         let settings = &self.scenario.settings;
-        let (onset, dropped_share) = (settings.drop_onset, 1.0 - settings.capacity_drop);
+        let onset = settings.drop_onset;
         let buffer = |capacity: Flow| capacity.vehicles_in(onset.min(Duration::MINUTE).scaled(BUFFER_SHARE)) as f32;
         let mut buffers = ById::filled(self.resources.count, 0.0);
         for (segment, state) in states.entries() {
+            let dropped_share = seen.network().segments()[segment].dropped_share(settings.capacity_drop);
             let fill = if self.is_road_fed[segment] && dropped_share < 1.0 {
                 self.policy.fill
             } else {

@@ -72,6 +72,7 @@ pub const COLUMNS: &[Column] = &[
     Column::optional(&["highway_length_km"]),
     Column::optional(&["highway_speed_kmh"]),
     Column::optional(&["highway_capacity_veh_per_h"]),
+    Column::optional(&["drop_factor"]),
 ];
 /// The columns that tell a table of roads from others.
 pub const TRAITS: &[Column] = COLUMNS.split_at(6).0;
@@ -101,7 +102,7 @@ pub fn read(
     }
     let (mut roads, mut tally, mut headers) = (Vec::new(), Tally::default(), [None; 3]);
     let mut is_density_per_km = false;
-    let unused = table.records(COLUMNS, |record| {
+    table.records(COLUMNS, |record| {
         headers = ["length_km", "speed_kmh", "free_flow_time_s"].map(|column| record.unit(column));
         is_density_per_km |= record.text("lane_jam_density_veh_per_km").is_some();
         if let (Some(from), Some(to), true) =
@@ -112,15 +113,6 @@ pub fn read(
     })?;
     if roads.is_empty() && job.log.is_clean() {
         job.log.fault(&table.place, "this table lists no road; add a row for each");
-    }
-    if !is_gmns && !unused.is_empty() {
-        job.log.assume(
-            &table.place,
-            format!(
-                "columns not used: {}; map one with --column KEY=HEADER",
-                tollflow_model::text::first_few(unused.into_iter(), 8)
-            ),
-        );
     }
     settle_directions(job, is_gmns, &mut roads, &mut tally);
     settle_capacities(job, table, is_gmns && table.has(&[Column::required(&["capacity"])]), &mut roads);
@@ -193,6 +185,7 @@ fn read_road(record: &Record, lines: &HashMap<String, String>, tally: &mut Tally
         lane_capacity: flow("lane_capacity_veh_per_h"),
         link_capacity: flow("capacity_veh_per_h"),
         jam_density: written("lane_jam_density_veh_per_km", 1e-3).or(written("jam_density", 1e-3)),
+        drop_factor: record.number("drop_factor", &Road::DROP_FACTORS),
         highway: [
             ("highway_length_km", Road::LENGTHS),
             ("highway_speed_kmh", Road::SPEEDS),

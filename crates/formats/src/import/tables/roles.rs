@@ -7,7 +7,7 @@ use tollflow_model::text::first_few;
 
 use super::{links, nodes};
 use crate::import::{Job, plain_file_name};
-use crate::readings::{self, READING_COLUMNS};
+use crate::readings;
 use crate::record::Column;
 use crate::table::{Table, plain};
 use crate::toll_records::RECORD_COLUMNS;
@@ -83,7 +83,9 @@ fn role_by_header(table: &Table) -> Option<Role> {
         () if table.has(RECORD_COLUMNS) && !has_any(links::TRAITS) => Some(Role::Records),
         () if table.has(links::COLUMNS) && has_any(links::TRAITS) => Some(Role::Roads),
         () if table.has(DAILY_COLUMNS) => Some(Role::Demand),
-        () if table.has(READING_COLUMNS) && has_any(&[readings::LINK, readings::STATION]) => Some(Role::Counts),
+        () if table.has(&[readings::START]) && has_any(&[readings::LINK, readings::STATION, readings::DETECTOR]) => {
+            Some(Role::Counts)
+        }
         () if table.has(nodes::COLUMNS) && has_any(nodes::TRAITS) => Some(Role::Nodes),
         () => is_matrix().then_some(Role::Demand),
     }

@@ -1,0 +1,58 @@
+//! Fits to detector readings.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use pyo3::prelude::*;
+use tollflow::{FitOptions, bridge};
+
+use crate::results::Picture;
+use crate::scenario::Scenario;
+use crate::{detached, raise};
+
+#[pyclass(module = "tollflow._native")]
+pub struct Fitted(tollflow::Fitted);
+
+#[pymethods]
+impl Fitted {
+    #[new]
+    fn new(
+        py: Python,
+        readings: PathBuf,
+        stations: Option<PathBuf>,
+        network: Option<&Scenario>,
+        settings: Vec<(String, String)>,
+    ) -> PyResult<Self> {
+        let mut options = match (network, stations) {
+            (Some(network), None) => FitOptions::on_network(readings, &network.0),
+            (Some(network), Some(stations)) => FitOptions::on_network(readings, &network.0).with_stations(stations),
+            (None, Some(stations)) => FitOptions::corridor(readings, stations),
+            (None, None) => return Err(crate::InputError::new_err("there is no road; give `stations` or `network`")),
+        };
+        settings.iter().try_for_each(|(key, value)| options.set(key, value)).map_err(raise)?;
+        let interrupt = OnceLock::new();
+        let is_interrupted =
+            || Python::attach(|py| py.check_signals()).is_err_and(|signal| interrupt.set(signal).is_ok());
+        let fitted = detached(py, || bridge::fit_until(&options, &is_interrupted));
+        interrupt.into_inner().map_or(fitted.map(Self), Err)
+    }
+
+    fn scenario(&self) -> Scenario {
+        Scenario(self.0.scenario())
+    }
+
+    /// The summary as JSON, the figures, the finding and the warnings.
+    fn results(&self, py: Python) -> PyResult<(String, Vec<Picture>, String, Vec<String>)> {
+        let (summary, figures) = detached(py, || bridge::fit_results(&self.0))?;
+        let figures = figures.into_iter().map(Picture).collect();
+        Ok((summary, figures, self.0.finding().join("\n"), self.0.warnings().to_vec()))
+    }
+
+    fn save(&mut self, py: Python, path: PathBuf) -> PyResult<()> {
+        detached(py, || self.0.save(path))
+    }
+
+    fn write(&self, py: Python, folder: PathBuf) -> PyResult<Vec<String>> {
+        detached(py, || self.0.write(folder))
+    }
+}

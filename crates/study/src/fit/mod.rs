@@ -1,0 +1,68 @@
+//! Fits a scenario to detector readings, so that its simulated day has the real day's queues.
+//!
+//! 1. `readings` judges the detectors and takes one day from them.
+//! 2. `corridor` builds a road from the detectors' positions, or `own_network` takes the user's. Each guesses the demand.
+//! 3. `road` finds each link's diagram, and the bottlenecks.
+//! 4. `search` moves demand and bottleneck capacities until the day matches: first in `fluid`, then in the simulator.
+//! 5. `scenario` writes them as an ordinary scenario, and `assessment` judges a run of that.
+//!
+//! Queues come only from demand meeting capacity. No speed changes through the day, and no capacity does but at a
+//! bottleneck that the readings show.
+
+mod assessment;
+mod corridor;
+mod fluid;
+mod own_network;
+mod readings;
+mod road;
+mod scenario;
+mod search;
+mod setup;
+
+use tollflow_model::fitting::{Contours, Direction, FitSummary, Milepost, Readings};
+use tollflow_model::{Date, Scenario};
+
+use crate::job::{StudyError, Watcher};
+
+/// What the user says about a fit.
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    /// The day; without one, the typical weekday.
+    pub date: Option<Date>,
+    /// The sites to withhold, by name.
+    pub leave_out: Vec<String>,
+    /// Which way a corridor's traffic runs; without it, the readings decide.
+    pub direction: Option<Direction>,
+}
+
+/// The road to fit.
+pub enum Road<'a> {
+    /// Only detectors, in order of position. A reading's detector is its place among them.
+    Corridor(&'a [Milepost]),
+    /// The user's own network, whose demand is the prior.
+    Network(&'a Scenario),
+}
+
+/// A fitted scenario, and how well it fits.
+#[derive(Clone, Debug)]
+pub struct Fitted {
+    /// It holds the readings that were used, as what its runs are set against.
+    pub scenario: Scenario,
+    /// What was found.
+    pub summary: FitSummary,
+    /// The two days side by side.
+    pub contours: Contours,
+}
+
+/// Fits a day. The watcher hears of the whole as one run.
+pub fn fit(road: Road, readings: &Readings, choices: &Choices, watcher: &dyn Watcher) -> Result<Fitted, StudyError> {
+    let setup = match road {
+        Road::Corridor(mileposts) => corridor::set_up(mileposts, readings, choices),
+        Road::Network(scenario) => own_network::set_up(scenario, readings, choices),
+    };
+    let setup = setup.map_err(tollflow_model::Problems::from)?;
+    let best = search::best_day(&setup, watcher)?;
+    let results = search::simulate(&best.scenario)?;
+    let (summary, contours) = assessment::assess(&setup, &best, &results);
+    Ok(Fitted { scenario: best.scenario, summary, contours })
+}
