@@ -17,6 +17,7 @@ mod progress;
 mod regulate;
 mod report;
 mod run;
+mod signals;
 mod sweep;
 mod terminal;
 
@@ -75,12 +76,11 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if error.use_stderr() { BAD_INPUT } else { DONE };
         }
     };
-    // Without the handler a signal still ends the process, and the next run clears up.
-    _ = ctrlc::set_handler(|| {
-        terminal::note("error: interrupted; earlier results are as they were");
-        tollflow_formats::abandon_output(FAILED.into())
-    });
-    let terminal = Terminal { is_json: cli.json };
+    signals::on_interruption(|| {
+terminal::note("error: interrupted; earlier results are as they were");
+tollflow_formats::abandon_output(FAILED.into())
+});
+let terminal = Terminal { is_json: cli.json };
     let outcome: Result<u8, Error> = match cli.command {
         Command::Run(args) => run::main(&args, terminal),
         Command::Compare(args) => compare::main(&args, terminal),

@@ -42,8 +42,8 @@ impl Detectors {
         let road = &network.links()[segment.pieces[0].link].road;
         let flow = Flow::of(f64::from(roads.entrance(id).entered - self.entered[roads.row(id)]), period);
         let feeders = network.entering(segment.from).filter(|&(_, from)| from != segment.to);
-        let held: u32 = feeders.map(|(feeder, _)| Inside::new(roads, network, feeder, now).queued()).sum();
-        let percent =
+        let held: u32 = feeders.map(|(feeder, _)| held_for(id, feeder, roads, network, now)).sum();
+let percent =
             |density: Density| 100.0 * (density * network.mean_pce() / (road.lane_jam_density * road.lanes)).min(1.0);
         Detector {
             flow,
@@ -53,4 +53,14 @@ impl Detectors {
             critical_occupancy_percent: percent(segment.capacity / road.free_speed),
         }
     }
+}
+
+/// The vehicles queued on `feeder` for `segment`. A queue whose first vehicle waits for another road is that road's.
+fn held_for(segment: SegmentId, feeder: SegmentId, roads: &Roads, network: &Network, now: Time) -> u32 {
+let turn = Some(roads.layout.inlet_of[segment]);
+if roads.head(feeder).is_none_or(|first| first.next != turn) {
+return 0;
+}
+let queued = Inside::new(roads, network, feeder, now).queued();
+roads.traffic(feeder).slots.iter().take(queued as usize).filter(|slot| slot.next == turn).count() as u32
 }

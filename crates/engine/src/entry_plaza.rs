@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use hecs::Entity;
+
 use rand_pcg::Pcg64Mcg;
 use tollflow_model::{PairId, Plaza, Time};
 
@@ -70,7 +70,6 @@ impl<B: Beyond> Beyond for AtBooths<'_, B> {
         is_served
     }
 
-    fn leave(&mut self, vehicle: Entity, time: Time, how: Leaving) {
-        self.lanes.leave(vehicle, time, how);
+    fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving) { self.lanes.leave(pair, waiting, time, how);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use prefetch_index::prefetch_index;
 use tollflow_model::results::{ClassSummary, Measures, Outcome, StationTotals, TripRecord, TripTotals, by_city};
-use tollflow_model::{ById, CityId, ClassId, Duration, Pair, PairId, Restriction, Scenario, StationId, Time, balance};
+use tollflow_model::{ById, CityId, ClassId, Duration, Pair, PairId, Scenario, StationId, Time, balance};
 
 use crate::histogram::Histogram;
 use crate::vehicle::Trip;
@@ -36,8 +36,6 @@ pub struct Ledger {
     pub admitted: ById<PairId, u32>,
     city_of: ById<StationId, CityId>,
     pub classes: ById<ClassId, TripTotals>,
-    /// Each class's time on each pair's route, pair by pair; empty without classes.
-    class_times: Vec<Duration>,
     waits: Histogram,
     delays: Histogram,
     /// The trips that have arrived, now and at each minute of the last hour.
@@ -57,12 +55,6 @@ pub struct Ledger {
 impl Ledger {
     pub fn new(scenario: &Scenario) -> Self {
         let (network, demand) = (scenario.network(), scenario.demand());
-        let class_times = demand.pairs().ids().flat_map(|pair| {
-            let time = move |top_speed| {
-                demand.route_of(pair).map(|segment| network.drive_time(segment, &Restriction::NONE, top_speed)).sum()
-            };
-            network.classes().iter().map(move |class| time(class.top_speed))
-        });
         let mut intrazonal: Vec<Vec<_>> = Vec::new();
         for row in scenario.demand().intrazonal() {
             let hours = row.span.start.hours() as usize..row.span.end.hours().ceil() as usize;
@@ -87,7 +79,7 @@ impl Ledger {
             admitted: ById::filled(demand.pairs().len(), 0),
             city_of: network.stations().iter().map(|station| station.city).collect(),
             classes: ById::filled(network.classes().len(), TripTotals::default()),
-            class_times: class_times.collect(),
+            
             waits: Histogram::default(),
             delays: Histogram::default(),
             arrivals: 0,
@@ -136,11 +128,13 @@ impl Ledger {
     /// The time of a trip's quickest route at its own top speed.
     #[inline]
     pub fn free_time(&self, trip: &Trip) -> Duration {
-        let of_class = self.class_times.get(trip.pair.index() * self.classes.len() + trip.driver.class().index());
-        of_class.copied().unwrap_or(self.headings[trip.pair].free_time)
-    }
+        if self.classes.is_empty() {
+return self.headings[trip.pair].free_time;
+}
+self.scenario.demand().route_for(trip.pair, trip.driver.class()).1
+}
 
-    #[inline]
+#[inline]
     pub fn close(&mut self, trip: &Trip, ending: Ending) {
         let free_time = self.free_time(trip);
         let wait = ending.entered - trip.wanted;

@@ -62,7 +62,7 @@ impl Traffic {
     }
 }
 
-/// The part of an entrance that matters only while it holds a queue back.
+/// The part of a link that matters only while it holds a queue back, or is under an incident.
 #[derive(Clone, Debug)]
 pub struct Contest {
     pub merge: Merge,
@@ -70,11 +70,17 @@ pub struct Contest {
     pub dropped: Duration,
     /// How long it has been the head of a queue with its capacity dropped.
     pub breakdown: Duration,
+/// Its room, as a share of the usual.
+pub room_share: f64,
+/// The exit's headway once its capacity has dropped, from when an incident holds it back until that queue is gone.
+pub dropped_exit: Option<Duration>,
+/// Whether that incident still holds.
+pub is_exit_held: bool,
 }
 
 impl Contest {
     pub fn new(capacity: Flow, dropped_share: f64) -> Self {
-        Self { merge: Merge::default(), dropped: headway(capacity * dropped_share), breakdown: Duration::ZERO }
+        Self { merge: Merge::default(), dropped: headway(capacity * dropped_share), breakdown: Duration::ZERO, room_share: 1.0, dropped_exit: None, is_exit_held: false }
     }
 }
 
@@ -102,6 +108,8 @@ pub struct Exit {
     pub leaving_times: Wrapping<i64>,
     /// The time that the vehicles which left lost in this link.
     pub lost: Wrapping<i64>,
+/// Its weight in a merge, beyond what its capacity gives it.
+pub merge_weight: f32,
 }
 
 impl Exit {
@@ -116,9 +124,13 @@ impl Exit {
             is_roomy: wave_time > ROOM_COUNT + headway(capacity) * i64::from(4 * CARRY_OVER),
             jammed: false,
             leaving_times: Wrapping(0),
-            lost: Wrapping(0),
-        }
-    }
+            lost: Wrapping(0), merge_weight: 1.0 } }
+
+/// What each of its vehicles costs it in a merge.
+#[inline]
+pub fn turn_length(&self) -> Duration {
+if self.merge_weight == 1.0 { self.headway } else { self.headway.scaled(1.0 / f64::from(self.merge_weight)) }
+}
 
     #[inline]
     pub fn is_lane(&self) -> bool {
@@ -155,7 +167,7 @@ impl Entrance {
             entering_times: Wrapping(0),
             jammed_inlets: 0,
             entered: 0,
-            room: whole_storage(segment.storage * mean_pce).clamp(CARRY_OVER, 1 << 30) as i32,
+            room: room_for(segment.storage * mean_pce),
             starved: false,
             headway: headway(segment.capacity * mean_pce),
         }
@@ -216,4 +228,9 @@ impl Entrance {
 /// Storage in whole vehicles. Rounding down would keep a short road below its capacity.
 pub fn whole_storage(storage: f64) -> u32 {
     (storage - 1e-6).ceil() as u32
+}
+
+/// The room of an empty link that stores this many cars.
+pub fn room_for(storage: f64) -> i32 {
+whole_storage(storage).clamp(CARRY_OVER, 1 << 30) as i32
 }

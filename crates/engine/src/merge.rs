@@ -39,7 +39,7 @@ impl Merge {
         self.entered_at_last_contest = entered;
         let by_midpoint = rivals.map(|(inlet, exit)| {
             let start = self.start_of(inlet, exit);
-            (start * 2 + exit.headway, inlet, start)
+            (start * 2 + exit.turn_length(), inlet, start)
         });
         let (_, inlet, start) = by_midpoint.min()?;
         self.clock = self.clock.max(start);
@@ -52,7 +52,7 @@ impl Merge {
             self.turns.push(Turn { inlet, start: self.clock, left: exit.left });
             return self.clock;
         };
-        let headway = exit.headway;
+        let headway = exit.turn_length();
         let charged = turn.start + headway * i64::from(exit.left - turn.left);
         turn.start = charged.clamp(self.clock - headway * i64::from(CARRY_OVER), self.clock + headway * MOST_OWED);
         turn.left = exit.left;

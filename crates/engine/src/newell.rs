@@ -54,7 +54,8 @@ pub struct Inside<'a> {
     segment: &'a Segment,
     traffic: &'a Traffic,
     mean_pce: f64,
-    left: u32,
+room_share: f64,
+left: u32,
     now: Time,
 }
 
@@ -63,7 +64,8 @@ impl<'a> Inside<'a> {
         Self {
             segment: &network.segments()[id],
             mean_pce: network.mean_pce(),
-            traffic: roads.traffic(id),
+            room_share: if network.incidents().is_empty() { 1.0 } else { roads.contest(id).room_share },
+traffic: roads.traffic(id),
             left: roads.exit(id).left,
             now,
         }
@@ -92,15 +94,15 @@ impl<'a> Inside<'a> {
         let come = self.traffic.slots.partition_point(|slot| slot.ready < past_the_point) as u32;
         let freed = &self.traffic.freed;
         let still_travelling = freed.len() - freed.partition_point(|&arrival| arrival < self.now + point.wave_time);
-        let room =
-            whole_storage((self.segment.storage - point.storage - still_travelling as f64 / self.mean_pce).max(0.0));
-        Count { passed: self.left + come.min(room), late: come.saturating_sub(room) }
+        let storage = (self.segment.storage - point.storage) * self.room_share;
+let room = whole_storage((storage - still_travelling as f64 / self.mean_pce).max(0.0));
+Count { passed: self.left + come.min(room), late: come.saturating_sub(room) }
     }
 
     /// The length on which traffic is congested.
     pub fn congested_length(&self) -> Length {
         let cells = (self.segment.critical_count() / CELL_VEHICLES).floor().max(1.0);
-        let most_uncongested = self.segment.count_at(CONGESTED_RATE) / cells;
+        let most_uncongested = self.segment.count_at(CONGESTED_RATE) * self.room_share / cells;
         let mut downstream = Count { passed: self.left, late: self.queued() };
         let mut congested = 0;
         for cell in (0..cells as u32).rev() {

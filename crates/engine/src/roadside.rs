@@ -96,7 +96,8 @@ impl Loop {
         if let Some(restriction) = incidents.restriction(self.segment) {
             self.free_speed = self.free_speed.min(restriction.speed_on(road));
         }
-        let jam_density = road.lane_jam_density.veh_per_km() * road.lanes / network.mean_pce();
+        let lanes = road.lanes * roads.contest(self.segment).room_share;
+let jam_density = road.lane_jam_density.veh_per_km() * lanes / network.mean_pce();
         let when_free = vehicles / self.free_speed.kmh();
         let when_queued = jam_density * Duration::MINUTE.hours() - vehicles / road.wave_speed().kmh();
         self.vehicles += vehicles;

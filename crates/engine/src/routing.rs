@@ -6,9 +6,9 @@
 
 use tollflow_model::paths::{Cursor, Pathfinder, Routes};
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{ById, Duration, PairId, Routing, Scenario, SegmentId};
+use tollflow_model::{ById, ClassId, Duration, Id, PairId, Routing, Scenario, SegmentId, Time};
 
-use crate::detours::Detours;
+use crate::detours::{Detours, Doubt, Knowledge};
 
 /// A smaller saving than this sends no one to a new route.
 const WORTHWHILE: Duration = Duration::whole_seconds(20);
@@ -46,7 +46,9 @@ struct Split {
 pub struct Router {
     scenario: Scenario,
     routes: Routes,
-    /// `None` for static routes.
+    /// The class with the largest share, whose routes regulators are shown.
+main_class: ClassId,
+/// `None` for static routes.
     live: Option<Live>,
     /// `None` without incidents.
     pub detours: Option<Detours>,
@@ -54,7 +56,9 @@ pub struct Router {
 
 #[derive(Clone, Debug)]
 struct Live {
-    splits: ById<PairId, Split>,
+    /// Pair by pair: one for all, or where some classes are slow one for each class.
+splits: Vec<Split>,
+splits_of_a_pair: usize,
     measured: ById<SegmentId, Duration>,
     /// Travel times as drivers expect them.
     expected: ById<SegmentId, Duration>,
@@ -71,9 +75,10 @@ impl Router {
         let network = scenario.network();
         let live = (scenario.settings.routing == Routing::Dynamic).then(|| {
             let free: ById<_, _> = network.segments().iter().map(|segment| segment.free_time).collect();
-            let no_wait = ById::filled(free.len(), Duration::ZERO);
+            let splits_of_a_pair = if network.has_slow_classes() { network.classes().len() } else { 1 };
+let no_wait = ById::filled(free.len(), Duration::ZERO);
             Live {
-                splits: ById::filled(scenario.demand().pairs().len(), Split::default()),
+                splits: vec![Split::default(); scenario.demand().pairs().len() * splits_of_a_pair], splits_of_a_pair,
                 measured: free.clone(),
                 expected: free,
                 lane_waits: Vec::new(),
@@ -84,21 +89,23 @@ impl Router {
             }
         });
         let detours = (!network.incidents().is_empty()).then(|| Detours::new(network));
-        Self { scenario: scenario.clone(), routes: scenario.demand().routes().clone(), live, detours }
+        let by_share = network.classes().entries().rev().max_by(|a, b| a.1.share.total_cmp(&b.1.share));
+let main_class = by_share.map_or(ClassId::at(0), |(class, _)| class);
+Self { scenario: scenario.clone(), main_class, routes: scenario.demand().routes().clone(), live, detours }
     }
 
-    /// The way that an informed driver takes in place of the rest of a route.
-    pub fn detour(&mut self, rest: Cursor) -> Cursor {
-        self.detours
-            .as_mut()
-            .map_or(rest, |detours| detours.instead_of(rest, self.scenario.network(), &mut self.routes))
-    }
+    /// The way that a driver takes in place of the rest of a route, which starts at `time`.
+#[inline]
+pub fn detour(&mut self, rest: Cursor, time: Time, class: ClassId, knowledge: Knowledge) -> Cursor {
+let Some(detours) = &mut self.detours else { return rest };
+detours.instead_of(Doubt { rest, class, knowledge }, time, self.scenario.network(), &mut self.routes)
+}
 
-    /// Starts to load what choosing a route for a pair will need.
+/// Starts to load what choosing a route for a pair will need.
     #[inline]
     pub fn fetch(&self, pair: PairId) {
         self.routes.fetch(self.scenario.demand().pairs()[pair].route);
-        self.live.iter().for_each(|live| prefetch_index::prefetch_index(&*live.splits, pair.index()));
+        self.live.iter().for_each(|live| prefetch_index::prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair));
     }
 
     #[inline]
@@ -138,14 +145,15 @@ impl Router {
 
     /// The route that a trip takes if it is admitted now.
     #[inline]
-    pub fn choose(&mut self, pair: PairId, trip: u32) -> Cursor {
-        let usual = self.scenario.demand().pairs()[pair].route;
-        let Some(live) = &mut self.live else { return usual };
-        if live.splits[pair].refresh != live.refresh {
-            live.revise(pair, &self.scenario, &mut self.routes);
-        }
-        let alternatives = &live.splits[pair].alternatives;
-        if alternatives.is_empty() {
+    pub fn choose(&mut self, pair: PairId, class: ClassId, trip: u32) -> Cursor {
+let (usual, _) = self.scenario.demand().route_for(pair, class);
+let Some(live) = &mut self.live else { return usual };
+let place = live.place_of(pair, class);
+if live.splits[place].refresh != live.refresh {
+live.revise(pair, class, &self.scenario, &mut self.routes);
+}
+let alternatives = &live.splits[place].alternatives;
+if alternatives.is_empty() {
             return usual;
         }
         let mut draw = random::draw(self.scenario.settings.seed, Purpose::RouteChoice, trip.into());
@@ -158,32 +166,44 @@ impl Router {
 
     /// The routes that a pair's traffic takes now, each with its share.
     pub fn split(&self, pair: PairId) -> impl Iterator<Item = (Cursor, f64)> {
-        let alternatives = self.live.as_ref().map_or(&[][..], |live| &live.splits[pair].alternatives);
-        let usual = alternatives.is_empty().then(|| (self.scenario.demand().pairs()[pair].route, 1.0));
+        let alternatives = self.live.as_ref().map_or(&[][..], |live| &live.splits[live.place_of(pair, self.main_class)].alternatives);
+let usual = alternatives.is_empty().then(|| (self.scenario.demand().route_for(pair, self.main_class).0, 1.0));
         alternatives.iter().filter(|other| other.share > 0.0).map(|other| (other.route, other.share)).chain(usual)
     }
 }
 
 impl Live {
+#[inline]
+fn place_of(&self, pair: PairId, class: ClassId) -> usize {
+if self.splits_of_a_pair == 1 { pair.index() } else { pair.index() * self.splits_of_a_pair + class.index() }
+}
+
+
     /// Moves part of a pair's traffic to its quickest route, for all the refreshes since it last did.
-    fn revise(&mut self, id: PairId, scenario: &Scenario, routes: &mut Routes) {
+    fn revise(&mut self, id: PairId, class: ClassId, scenario: &Scenario, routes: &mut Routes) {
         let (network, pair) = (scenario.network(), &scenario.demand().pairs()[id]);
         let ends = (network.stations()[pair.origin].node, network.stations()[pair.destination].node);
-        let Self { splits, expected, expected_wait, pathfinder, refresh, .. } = self;
-        let time_of = |segment: SegmentId| match expected_wait[segment] {
-            wait if wait > Duration::ZERO && network.segments()[segment].from == ends.0 => expected[segment] + wait,
-            _ => expected[segment],
-        };
-        let split = &mut splits[id];
-        let elapsed =
+        let (usual, free_time) = scenario.demand().route_for(id, class);
+let place = self.place_of(id, class);
+let Self { splits, expected, expected_wait, pathfinder, refresh, .. } = self;
+let slow_times = network.slow_times(class);
+let time_of = |segment: SegmentId| {
+let on_road = slow_times.map_or(expected[segment], |times| times[segment].max(expected[segment]));
+match expected_wait[segment] {
+wait if wait > Duration::ZERO && network.segments()[segment].from == ends.0 => on_road + wait,
+_ => on_road,
+}
+};
+let split = &mut splits[place];
+let elapsed =
             scenario.settings.route_refresh * i64::from(*refresh - std::mem::replace(&mut split.refresh, *refresh));
 
         let in_use = split.alternatives.iter().filter(|other| other.share > 0.0).map(|other| other.route);
-        let timed = std::iter::once(pair.route).chain(in_use).map(|route| (routes.time(route, time_of), route));
+        let timed = std::iter::once(usual).chain(in_use).map(|route| (routes.time(route, time_of), route));
         let (mut best_time, mut best) = timed.min().expect("the free-flow route is always there");
         let to_beat = best_time - WORTHWHILE;
         let mut found = None;
-        if to_beat > pair.free_time && *refresh >= split.next_search {
+        if to_beat > free_time && *refresh >= split.next_search {
             found = pathfinder.quicker_than(network, ends, to_beat, time_of);
             let longest = (LONGEST_PAUSE / scenario.settings.route_refresh) as u32;
             split.next_search = *refresh + 1 + (pathfinder.visited() / NODES_FOR_A_PAUSE).min(longest);
@@ -198,10 +218,10 @@ impl Live {
             best_time = routes.time(best, time_of);
         }
         if split.alternatives.is_empty() {
-            if best == pair.route {
+            if best == usual {
                 return;
             }
-            split.alternatives.push(Alternative { route: pair.route, share: 1.0 });
+            split.alternatives.push(Alternative { route: usual, share: 1.0 });
         }
 
         let mut moved = 0.0;

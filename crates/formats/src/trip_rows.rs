@@ -43,7 +43,9 @@ pub const DAILY_COLUMNS: &[Column] = &[FROM, TO, TRIPS];
 fn daily_trips(record: &Record, stations: &Names<End>) -> Option<DailyTrips> {
     let station = |column| record.read(column, |name| stations.find(name, record.log));
     let (origin, destination, trips) = (station("from"), station("to"), record.number("trips", &TRIP_COUNTS));
-    Some((origin?, destination?, trips?))
+    let (origin, destination, trips) = (origin?, destination?, trips?);
+if trips > 0.0 { record.log.note_trips(origin, destination, &record.place); }
+Some((origin, destination, trips))
 }
 
 /// Gathers rows of [`TIMED_COLUMNS`], whose dates can be judged only when all are known.
@@ -191,8 +193,8 @@ fn read_matrix(table: &Table, header: &Header, stations: &Names<End>) -> Vec<Dai
                     numbers::parse(cell, || *mark.get_or_init(|| table.decimal_mark(header, |column| column > 0)));
                 daily.extend(
                     log.keep(&place, trips.and_then(|trips| text::within(trips, &TRIP_COUNTS)))
-                        .map(|trips| (origin, destination, trips)),
-                );
+                        .map(|trips| (origin, destination, trips)), );
+log.note_trips(origin, destination, &place);
             }
         }
     });

@@ -39,7 +39,7 @@ pub enum Verdict {
     Same,
     /// The difference cannot be told from the noise between seeds.
     Indistinguishable,
-    /// One seed says nothing about noise.
+    /// One seed says nothing about noise, and nor do seeds that all give the same day.
     Untested,
     /// One of the two locked up on some seed, so its delay has no true value.
     Gridlock,

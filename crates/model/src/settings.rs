@@ -161,7 +161,7 @@ pub const SETTINGS: &[Setting] = &[
         preferred_classes, read_names, |names: &Vec<_>| show_names(names)),
     setting!("tagged_share", "the share of vehicles that may use a plaza's electronic lanes",
         tagged_share, read_share, f64::to_string),
-    setting!("informed_share", "the share of drivers who turn off their route to avoid an incident",
+    setting!("informed_share", "the share of drivers who hear of incidents ahead and go round them; all go round a closed road",
         informed_share, read_share, f64::to_string),
     setting!("detector_interval_min", "the time step of detectors.csv",
         detector_interval, read_whole_minutes, show_minutes),

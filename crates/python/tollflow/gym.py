@@ -25,12 +25,23 @@ class AdmissionEnv(gymnasium.Env[Vector, Vector]):
 
     The action gives each metered station a share of the capacity of its roads: 0 closes it, and 1 turns the meter off.
     The observation is the share of the day gone, then each metered station's queue in hundreds, then each segment's
-    occupancy over its critical one, then each segment's vehicles over its critical count. The last step's `info`
-    holds the run's `summary`. Also made by `gymnasium.make("tollflow.gym:Tollflow-v0", scenario=...)`.
+    occupancy over its critical one, then each segment's vehicles over its critical count. The last step is
+    `truncated` if the setting `until` cut the day short, and its `info` holds the run's `summary`.
+    Also made by `gymnasium.make("tollflow.gym:Tollflow-v0", scenario=...)`.
     """
 
-    def __init__(self, scenario: ScenarioLike = "ramp-merge", stations: Sequence[str] | None = None) -> None:
+    metadata: dict[str, Any] = {"render_modes": ["ansi"], "render_fps": 4}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "ramp-merge",
+        stations: Sequence[str] | None = None,
+        render_mode: str | None = None,
+    ) -> None:
         """Meters the stations with these names, or else every station at which trips start."""
+        if render_mode not in (None, "ansi"):
+            raise InputError(f"there is no render_mode {render_mode!r}; give None or 'ansi'")
+        self.render_mode = render_mode
         self.scenario = as_scenario(scenario)
         network = self.scenario.network
         rows = sorted(set(network.pairs["origin"])) if stations is None else map(network.station, stations)
@@ -65,9 +76,17 @@ class AdmissionEnv(gymnasium.Env[Vector, Vector]):
         simulation.step(rates)
         before, self._delay_veh_h = self._delay_veh_h, simulation.delay_veh_h
         observation, is_over, info = self._observe(simulation), simulation.is_over, {}
+        is_truncated = is_over and simulation._stepper.is_cut_short()
         if is_over:
             self._simulation, info = None, {"summary": simulation.stop().summary}
-        return observation, before - self._delay_veh_h, is_over, False, info
+        return observation, before - self._delay_veh_h, is_over and not is_truncated, is_truncated, info
+
+    def render(self) -> Any:
+        """With `render_mode="ansi"`, a line on the day so far."""
+        if self.render_mode is None:
+            return None
+        state = "no day is under way" if self._simulation is None else self._simulation._stepper.clock()
+        return f"{state}: {self._delay_veh_h:.1f} veh-h of delay"
 
     def _observe(self, simulation: Simulation) -> Vector:
         seen = simulation.observe()

@@ -3,6 +3,7 @@
 //! Each trip gets the earliest control period from which it would find room all the way.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError};
 use tollflow_model::{ById, Duration, PairId, Scenario, SegmentId, Time};
@@ -55,7 +56,13 @@ impl Calendar {
         self.booked[slot - self.first_slot] += 1;
     }
 
-    /// Makes room for a slot, and forgets those that are past.
+    fn cancel(&mut self, slot: usize) {
+if let Some(booked) = slot.checked_sub(self.first_slot).and_then(|place| self.booked.get_mut(place)) {
+*booked = booked.saturating_sub(1);
+}
+}
+
+/// Makes room for a slot, and forgets those that are past.
     #[cold]
     fn extend_to(&mut self, slot: usize, current_slot: usize) {
         self.booked.drain(..self.booked.len().min(current_slot - self.first_slot));
@@ -64,8 +71,18 @@ impl Calendar {
     }
 }
 
+/// Segments, each with the control periods to its entrance.
+type TimedRoute = Arc<[(SegmentId, f64)]>;
+
+/// One vehicle's leave to go.
 #[derive(Clone)]
-struct Booking {
+struct Ticket {
+period: usize,
+/// What it has booked, if it has to wait and so might give up.
+route: Option<TimedRoute>,
+}
+
+#[derive(Clone)] struct Booking {
     scenario: Scenario,
     /// The control periods in a slot.
     slot_periods: usize,
@@ -73,8 +90,8 @@ struct Booking {
     fills: ById<SegmentId, f64>,
     /// The control periods that each segment takes at free speed.
     lags: ById<SegmentId, f64>,
-    /// The control period in which each of a pair's vehicles may leave, earliest first.
-    departures: ById<PairId, VecDeque<usize>>,
+    /// The tickets of each pair's vehicles, earliest first.
+departures: ById<PairId, VecDeque<Ticket>>,
     /// The pairs that hold a booking.
     holders: Vec<PairId>,
     /// The route in hand, with the control periods to each segment's entrance.
@@ -142,7 +159,7 @@ impl Booking {
             let arrival = period + (lag + if period == now { phase } else { 0.5 }) as u32 as usize;
             if self.slot_periods == 1 { arrival } else { arrival / self.slot_periods }
         };
-        let earliest = self.departures[pair].back().map_or(now, |&last| last.max(now));
+        let earliest = self.departures[pair].back().map_or(now, |last| last.period.max(now));
         let is_free = |&period: &usize| {
             self.route.iter().all(|&(segment, lag)| !self.calendars[segment].is_full(slot_at(period, lag)))
         };
@@ -155,26 +172,43 @@ impl Booking {
         if self.departures[pair].is_empty() {
             self.holders.push(pair);
         }
-        self.departures[pair].push_back(period);
-    }
+        let last_route = self.departures[pair].back().and_then(|last| last.route.as_ref());
+let shared = || last_route.filter(|last| last[..] == self.route[..]).cloned();
+let route = (period > now).then(|| shared().unwrap_or_else(|| self.route[..].into()));
+self.departures[pair].push_back(Ticket { period, route });
+}
+
+/// Drops the tickets of a pair's vehicles that no longer wait. Those who gave up free their slots for others.
+fn drop_tickets(&mut self, pair: PairId, waiting: usize, now: usize) {
+let tickets = &mut self.departures[pair];
+let gone = tickets.len().saturating_sub(waiting);
+tickets.drain(..tickets.partition_point(|ticket| ticket.period < now).min(gone));
+// Whoever left, those behind move up, so it is the last slots that come free.
+for Ticket { period, route } in tickets.drain(waiting.min(tickets.len())..) {
+for &(segment, lag) in route.iter().flat_map(|route| route.iter()) {
+self.calendars[segment].cancel((period + (lag + 0.5) as usize) / self.slot_periods);
+}
+}
+}
 }
 
 impl Regulator for Booking {
     fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
         let now = (seen.now().elapsed() / seen.period()).round() as usize;
-        self.holders.retain(|&pair| {
-            let departures = &mut self.departures[pair];
-            departures.drain(..departures.len().saturating_sub(seen.waiting(pair).len()));
-            !departures.is_empty()
-        });
-        let mut requests = if seen.network().incidents().is_empty() { Vec::new() } else { self.reopen(seen, now) };
+        let mut holders = std::mem::take(&mut self.holders);
+holders.retain(|&pair| {
+self.drop_tickets(pair, seen.waiting(pair).len(), now);
+!self.departures[pair].is_empty()
+});
+self.holders = holders;
+let mut requests = if seen.network().incidents().is_empty() { Vec::new() } else { self.reopen(seen, now) };
         requests.extend(seen.stations().flat_map(|station| seen.announced(station)));
         requests.sort_unstable();
         for (time, pair) in requests {
             self.book(seen, pair, now, ((time - seen.now()) / seen.period()).max(0.0));
         }
-        for &pair in self.holders.iter().filter(|&&pair| self.departures[pair].back() > Some(&now)) {
-            decision.quota(pair, self.departures[pair].partition_point(|&period| period <= now) as u32);
+        for &pair in self.holders.iter().filter(|&&pair| self.departures[pair].back().is_some_and(|last| last.period > now)) {
+            decision.quota(pair, self.departures[pair].partition_point(|ticket| ticket.period <= now) as u32);
         }
         Ok(())
     }

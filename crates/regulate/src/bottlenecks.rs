@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use tollflow_model::load::peak_loads;
-use tollflow_model::{ById, Length, Scenario, SegmentId, StationId};
+use tollflow_model::{ById, Length, Scenario, Segment, SegmentId, StationId};
 
 /// Chance alone can jam a segment whose busiest hour fills this share of its capacity.
 const LEAST_LOAD: f64 = 0.85;
@@ -20,10 +20,15 @@ pub struct Approach {
 
 /// Whether traffic reaches each segment from another road. Only then can a queue for it break down.
 pub fn road_fed(scenario: &Scenario) -> ById<SegmentId, bool> {
-    let demand = scenario.demand();
-    let mut is_fed = ById::filled(scenario.network().segments().len(), false);
-    demand.pairs().ids().flat_map(|pair| demand.route_of(pair).skip(1)).for_each(|segment| is_fed[segment] = true);
-    is_fed
+    let (network, demand) = (scenario.network(), scenario.demand());
+if demand.routable_trips() == 0.0 {
+let has_feeder = |segment: &Segment| network.entering(segment.from).any(|(_, from)| from != segment.to);
+return network.segments().iter().map(has_feeder).collect();
+}
+let mut is_fed = ById::filled(network.segments().len(), false);
+let used = demand.pairs().ids().filter(|&pair| !demand.spans(pair).is_empty());
+used.flat_map(|pair| demand.route_of(pair).skip(1)).for_each(|segment| is_fed[segment] = true);
+is_fed
 }
 
 /// Each station's bottlenecks within `reach`, the most loaded first.
@@ -46,7 +51,7 @@ pub fn approaches(scenario: &Scenario, reach: Length) -> ById<StationId, Vec<App
                 distance += network.segments()[segment].length;
             }
         }
-        let served = met.into_iter().filter(|(_, (trips, _))| *trips >= LEAST_SHARE * all_trips);
+        let served = met.into_iter().filter(|(_, (trips, _))| *trips > 0.0 && *trips >= LEAST_SHARE * all_trips);
         let mut found: Vec<_> = served.map(|(bottleneck, (_, distance))| Approach { bottleneck, distance }).collect();
         found.sort_by(|a, b| loads[b.bottleneck].ratio.total_cmp(&loads[a.bottleneck].ratio));
         found

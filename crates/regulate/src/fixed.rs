@@ -1,21 +1,24 @@
 //! `fixed`: rates by station and time of day.
 //!
-//! Where no rate is given it works out its own timetable by Wattleworth's (1967) linear programme: for each quarter of
-//! an hour, the most that the stations can admit of the forecast without overloading a segment.
+//! Where no rate is given it works out its own timetable by Wattleworth's (1967) linear programme: for each five
+//! minutes, the most that the stations can admit of the forecast without overloading a segment when they reach it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tollflow_engine::{Decision, Observation, Regulator, RegulatorError};
-use tollflow_model::{ById, Duration, Flow, Scenario, SegmentId, StationId, Time, clock, text};
+use tollflow_model::{ById, Duration, Flow, Scenario, StationId, Time, clock, text};
 
 use crate::catalog::Strategy;
+use crate::commitments::{Commitments, Passage, passages};
 use crate::parameters::{FLOWS, Given, Spec};
 use crate::programme::{Rows, minimise};
 
-const STEP: Duration = Duration::whole_seconds(900);
+const STEP: Duration = Duration::whole_seconds(300);
 /// The share of capacity that the timetable fills, which leaves room for the chance in unmetered traffic.
 const FILL: f64 = 0.98;
+/// This share of a segment stays open however much is committed to it, so that the programme always has an answer.
+const LEAST_ROOM: f64 = 0.001;
 
 const SPECS: &[Spec] = &[Spec::new(
     "rate_veh_per_h",
@@ -68,7 +71,7 @@ fn make(given: &Given) -> Box<dyn Regulator> {
     });
     if entries.is_empty() {
         let backlog = ById::filled(given.scenario.demand().pairs().len(), 0.0);
-        return Box::new(PreTimed { scenario: given.scenario.clone(), backlog, rates: Vec::new(), until: Time::START });
+        return Box::new(PreTimed { scenario: given.scenario.clone(), backlog, commitments: Commitments::new(network), rates: Vec::new(), until: Time::START });
     }
     // The more particular entry holds.
     entries.sort_by_key(|entry| (entry.station.is_some(), entry.period.is_some()));
@@ -107,32 +110,32 @@ struct PreTimed {
     scenario: Scenario,
     /// The vehicles that the timetable expects to be waiting.
     backlog: ById<tollflow_model::PairId, f64>,
-    rates: Vec<(StationId, Flow)>,
-    until: Time,
+    commitments: Commitments,
+rates: Vec<(StationId, Flow)>, until: Time,
 }
 
 impl PreTimed {
     fn plan(&mut self, seen: &Observation, period: Range<Time>) -> Result<(), RegulatorError> {
-        let (demand, segments, length) =
-            (self.scenario.demand(), self.scenario.network().segments(), period.end - period.start);
-        // The variables are the shares of their vehicles that the stations admit.
-        let mut wanted = vec![0.0; seen.stations().len()];
-        let mut loads: ById<SegmentId, BTreeMap<usize, f64>> = ById::filled(segments.len(), BTreeMap::new());
-        for (id, pair) in demand.pairs().entries() {
-            self.backlog[id] += seen.expected(id, period.clone());
-            wanted[pair.origin.index()] += self.backlog[id];
-            demand
-                .route_of(id)
-                .for_each(|segment| *loads[segment].entry(pair.origin.index()).or_default() += self.backlog[id]);
-        }
-        let mut at_most = Rows::default();
-        for (segment, load) in segments.iter().zip(loads.iter()) {
-            let room = FILL * segment.capacity.vehicles_in(length);
-            if load.values().sum::<f64>() > room {
-                at_most.add(load.iter().map(|(&station, vehicles)| (station, vehicles / room)), 1.0);
-            }
-        }
-        let mut shares = vec![1.0; wanted.len()];
+        let (demand, network, length) = (self.scenario.demand(), self.scenario.network(), period.end - period.start);
+// The variables are the shares of their vehicles that the stations admit.
+let mut wanted = vec![0.0; seen.stations().len()];
+let mut loads: BTreeMap<Passage, BTreeMap<usize, f64>> = BTreeMap::new();
+for (id, pair) in demand.pairs().entries() {
+self.backlog[id] += seen.expected(id, period.clone());
+wanted[pair.origin.index()] += self.backlog[id];
+for passage in passages(network, demand.route_of(id), length).take_while(|_| self.backlog[id] > 0.0) {
+*loads.entry(passage).or_default().entry(pair.origin.index()).or_default() += self.backlog[id];
+}
+}
+let mut at_most = Rows::default();
+for (&passage, load) in &loads {
+let whole = FILL * network.segments()[passage.0].capacity.vehicles_in(length);
+let room = self.commitments.room_left(passage, whole).max(LEAST_ROOM * whole);
+if load.values().sum::<f64>() > room {
+at_most.add(load.iter().map(|(&station, vehicles)| (station, vehicles / whole)), room / whole);
+}
+}
+let mut shares = vec![1.0; wanted.len()];
         if !at_most.0.is_empty() {
             for station in 0..wanted.len() {
                 at_most.add([(station, 1.0)], 1.0);
@@ -155,7 +158,11 @@ impl PreTimed {
             }
             seen.pairs_from(station).for_each(|pair| self.backlog[pair] *= 1.0 - share);
         }
-        self.rates = rates;
+        for (&passage, load) in &loads {
+self.commitments.add(passage, load.iter().map(|(&station, vehicles)| shares[station].max(0.0) * vehicles).sum());
+}
+self.commitments.advance();
+self.rates = rates;
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ mod apportion;
 mod booking;
 mod bottlenecks;
 mod catalog;
+mod commitments;
 mod fixed;
 mod gating;
 mod hero;

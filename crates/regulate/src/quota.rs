@@ -6,6 +6,7 @@ use tollflow_model::{ById, Duration, Flow, PairId, Scenario, StationId, Time, li
 use crate::allocate::{Method, USUAL_MIN_SHARE, allocate_rates, from_demand};
 use crate::apportion::apportion;
 use crate::catalog::Strategy;
+use crate::commitments::{Commitments, passages};
 use crate::parameters::{FLOWS, Given, Spec};
 use crate::requests::{Layer, Layered, Request};
 
@@ -52,6 +53,7 @@ pub struct UpperLayer {
     maxima: ById<PairId, Option<Flow>>,
     next_allocation: Time,
     accounts: ById<PairId, Account>,
+commitments: Commitments,
     is_limiting: bool,
     /// The places that pairs have left unused, for the others.
     pool: f64,
@@ -77,7 +79,7 @@ impl UpperLayer {
             maxima: given.flows_by_pair("max_veh_per_h"),
             next_allocation: Time::START,
             accounts: ById::filled(given.scenario.demand().pairs().len(), Account::default()),
-            is_limiting: false,
+            commitments: Commitments::new(given.scenario.network()), is_limiting: false,
             pool: 0.0,
         }
     }
@@ -85,10 +87,10 @@ impl UpperLayer {
     fn allocate(&mut self, seen: &Observation) -> Result<(), String> {
         let period = seen.now()..seen.now() + self.period;
         let wanted = |pair| seen.waiting(pair).len() as f64 + seen.expected(pair, period.clone());
-        let capacity = |segment| seen.segment(segment).capacity;
-        let mut problem =
-            from_demand(&self.scenario, &period, self.min_share, wanted, |pair| seen.route(pair), capacity);
-        let city = |station: StationId| seen.network().stations()[station].city.index();
+        let route = |pair| passages(seen.network(), seen.route(pair), self.period);
+let room = |passage: (_, _)| self.commitments.room_left(passage, seen.segment(passage.0).capacity.vehicles_in(self.period));
+let mut problem = from_demand(&self.scenario, &period, self.min_share, wanted, route, room);
+let city = |station: StationId| seen.network().stations()[station].city.index();
         let cell_of = |pair| (city(seen.ends(pair).0), city(seen.ends(pair).1));
         let demand = problem.max.clone();
         for pair in seen.pairs() {
@@ -116,9 +118,12 @@ impl UpperLayer {
                 account.rate = volumes[cell] * part_of_cell * (seen.period() / self.period);
                 account.is_unlimited =
                     volumes[cell] >= demand[cell] * (1.0 - 1e-4) && self.total.is_none() && self.maxima[pair].is_none();
-                account.credit = account.credit.max(0.0);
-            }
-        }
+                account.credit = account.credit.max(0.0); } }
+for pair in seen.pairs() {
+let vehicles = if self.is_limiting { self.accounts[pair].rate * (self.period / seen.period()) } else { wanted(pair) };
+route(pair).take_while(|_| vehicles > 0.0).for_each(|passage| self.commitments.add(passage, vehicles));
+}
+self.commitments.advance();
         Ok(())
     }
 }

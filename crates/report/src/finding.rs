@@ -64,7 +64,7 @@ fn gridlocks(comparison: &Comparison) -> impl Iterator<Item = String> {
 /// A sentence for each regulator but the baseline.
 pub fn of_comparison(comparison: &Comparison) -> Vec<String> {
     let Some((baseline, others)) = comparison.regulators.split_first() else { return Vec::new() };
-    gridlocks(comparison).chain(others.iter().filter_map(|standing| verdict(standing, baseline))).collect()
+    gridlocks(comparison).chain(others.iter().filter_map(|standing| verdict(standing, baseline, comparison.seeds.len()))).collect()
 }
 
 /// What happened, whether each regulator helped, and who paid.
@@ -78,7 +78,7 @@ fn outcome(view: &View) -> Vec<String> {
     };
     let (baseline, trips, delay) = (&comparison.regulators[0], view.mean(0, "trips"), view.mean(0, "delay_veh_h"));
     let judged = (1..view.runs.len())
-        .filter_map(|run| Some(verdict(&comparison.regulators[run], baseline)? + &payers(view, run)));
+        .filter_map(|run| Some(verdict(&comparison.regulators[run], baseline, comparison.seeds.len())? + &payers(view, run)));
     [overview(&baseline.name, trips, delay)].into_iter().chain(gridlocks(comparison)).chain(judged).collect()
 }
 
@@ -108,7 +108,7 @@ pub(crate) fn of_sweep(sweep: &SweepTable) -> Vec<String> {
         (Verdict::Worse, "is worse"),
         (Verdict::Indistinguishable, "makes no measurable difference"),
         (Verdict::Same, "makes no difference"),
-        (Verdict::Untested, "cannot be judged on one seed"),
+        (Verdict::Untested, "cannot be judged on a single day"),
         (Verdict::Gridlock, "cannot be judged because of gridlock"),
     ];
     let judged = (1..first.len()).map(|run| {
@@ -126,7 +126,7 @@ pub(crate) fn of_sweep(sweep: &SweepTable) -> Vec<String> {
         .collect()
 }
 
-fn verdict(standing: &Standing, baseline: &Standing) -> Option<String> {
+fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<String> {
     let (name, against) = (&standing.name, &baseline.name);
     let (change, before) = (standing.change.get("delay_veh_h")?, *baseline.mean.get("delay_veh_h")?);
     let hours = signed(change.mean.abs()).replace('+', "");
@@ -144,7 +144,10 @@ fn verdict(standing: &Standing, baseline: &Standing) -> Option<String> {
         Verdict::Indistinguishable => {
             format!("{name} makes no measurable difference: its {size} {direction} delay cannot be told from noise.")
         }
-        Verdict::Untested => format!(
+        Verdict::Untested if seeds > 1 => format!(
+"{name} has {size} {direction} delay than {against}, but the {seeds} seeds changed nothing, so this is one day; use --arrivals poisson to tell that from noise."
+),
+Verdict::Untested => format!(
             "{name} has {size} {direction} delay than {against} on one seed; use --seeds to tell that from noise."
         ),
         Verdict::Gridlock if standing.gridlocked_seeds.is_empty() => {

@@ -129,6 +129,9 @@ fn standing(days: &[Vec<Scored>], contender: usize) -> Standing {
     let over_days =
         |value: &dyn Fn(&[Scored]) -> Option<f64>| days.iter().map(|day| value(day)).collect::<Option<Vec<f64>>>();
     let first = &days[0][contender];
+// Copies of one day say no more about noise than that day does.
+let is_like_the_first = |day: &Vec<Scored>| [0, contender].iter().all(|&run| day[run].measures[DELAY] == days[0][run].measures[DELAY]);
+let distinct_days = if days.iter().all(is_like_the_first) { 1 } else { days.len() };
     let mut standing = Standing::default();
     standing.name = first.trial.summary.regulator.clone();
     standing.foresight = first.trial.summary.foresight;
@@ -137,7 +140,7 @@ fn standing(days: &[Vec<Scored>], contender: usize) -> Standing {
         let own = |day: &[Scored]| day[contender].measures.get(key).copied();
         standing.mean.extend(over_days(&own).map(|values| (key.clone(), mean(&values))));
         let changes = over_days(&|day| Some(own(day)? - day[0].measures.get(key)?));
-        standing.change.extend(changes.map(|changes| (key.clone(), estimate(&changes))));
+        standing.change.extend(changes.map(|changes| (key.clone(), estimate(&changes[..distinct_days]))));
     }
     let change = standing.change[DELAY];
     standing.verdict = match change.differs_from_zero() {

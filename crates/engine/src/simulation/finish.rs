@@ -1,54 +1,45 @@
 //! Ends a run, or says what ending it now would cost.
 
 use tollflow_model::results::{Outcome, RESULTS_VERSION, RunResults, Summary};
-use tollflow_model::{Duration, Restriction, Time, VehicleTime};
+use tollflow_model::{Duration, Time, VehicleTime};
 
 use super::Simulation;
 use super::watch::Watch;
 use crate::ledger::Ending;
 use crate::regulator::{Foresight, Regulator};
+use crate::stations::Stations;
 use crate::vehicle::Trip;
 use crate::world::Roads;
 
 impl Simulation {
-    /// Each trip under way, with how it would end if the rest of its way ran free.
-    fn unfinished(&self) -> Vec<(Trip, Ending)> {
-        let (roads, trips) =
-            (Roads::of(&self.worlds.network, &self.layout), self.worlds.vehicles.world.view::<&Trip>());
-        let (routes, network, accounts) = (self.router.routes(), self.scenario.network(), &self.accounts);
-        let on_road = roads.traffic.iter().flat_map(|link| &link.slots).map(|slot| {
-            let top_speed = network.classes().get(slot.driver.class().index()).and_then(|class| class.top_speed);
-            let time_on = |segment| {
-                top_speed.map_or(network.segments()[segment].free_time, |_| {
-                    network.drive_time(segment, &Restriction::NONE, top_speed)
-                })
-            };
-            (slot.vehicle, slot.ready.max(self.now) + routes.time(slot.cursor, time_on), false)
-        });
-        let paying = accounts.paying.iter().map(|&(vehicle, through)| (vehicle, through, false));
-        let on_highways =
-            accounts.highways.earliest_arrivals(routes).map(|(vehicle, arrived)| (vehicle, arrived, true));
-        let ending =
-            |entered, arrived, by_highway| Ending { outcome: Outcome::Unfinished, by_highway, entered, arrived };
-        let moving = on_road.chain(paying).chain(on_highways).map(|(vehicle, arrived, by_highway)| {
-            let trip = *trips.get(vehicle).expect("a vehicle on its way exists");
-            (trip, ending(trip.entered, arrived, by_highway))
-        });
-        let mut all = self.worlds.vehicles.world.query::<&Trip>();
-        let waiting = all.iter().filter(|trip| trip.entered == Time::NEVER);
-        moving
-            .chain(waiting.map(|trip| (*trip, ending(self.now, self.now + accounts.ledger.free_time(trip), false))))
-            .collect()
-    }
+    /// Visits each trip under way, with how it would end if the rest of its way ran free.
+fn each_unfinished(&self, mut visit: impl FnMut(&Trip, Ending)) {
+let (routes, network, accounts) = (self.router.routes(), self.scenario.network(), &self.accounts);
+let trips = self.worlds.vehicles.world.view::<&Trip>();
+let ending = |entered, arrived, by_highway| Ending { outcome: Outcome::Unfinished, by_highway, entered, arrived };
+let mut moving = |vehicle, arrived, by_highway| {
+let trip = trips.get(vehicle).expect("a vehicle on its way exists");
+visit(trip, ending(trip.entered, arrived, by_highway));
+};
+for slot in Roads::of(&self.worlds.network, &self.layout).traffic.iter().flat_map(|link| &link.slots) {
+let rest = routes.time(slot.cursor, |segment| network.free_time_for(segment, slot.driver.class()));
+moving(slot.vehicle, slot.ready.max(self.now) + rest, false);
+}
+accounts.paying.iter().for_each(|&(vehicle, through)| moving(vehicle, through, false));
+accounts.highways.earliest_arrivals(routes).for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
 
-    /// The total delay that the run would report if it ended now.
+let mut waiting = |trip: &Trip| visit(trip, ending(self.now, self.now + accounts.ledger.free_time(trip), false));
+let mut all = self.worlds.vehicles.world.query::<&Trip>();
+all.iter().filter(|trip| trip.entered == Time::NEVER).for_each(&mut waiting);
+Stations::each_without_vehicle(&self.worlds.network, |trip| waiting(&trip));
+}
+
+/// The total delay that the run would report if it ended now.
     pub fn delay_so_far(&self) -> VehicleTime {
         let ledger = &self.accounts.ledger;
         let mut delay: VehicleTime = ledger.pairs.iter().map(|pair| pair.delay()).sum();
-        self.unfinished()
-            .iter()
-            .for_each(|(trip, ending)| delay += ending.arrived - trip.wanted - ledger.free_time(trip));
-        delay
+        self.each_unfinished(|trip, ending| delay += ending.arrived - trip.wanted - ledger.free_time(trip));
+delay
     }
 
     /// Closes the last interval and the trips that have not arrived, which can then be taken. It must not step again.
@@ -57,9 +48,7 @@ impl Simulation {
         if self.watch.recorder.series.end < now {
             let links = self.watch.recorder.sample_links(
                 &Roads::of(world, &self.layout),
-                self.scenario.network(),
-                &self.incidents,
-                now,
+                self.scenario.network(), now
             );
             self.watch.end_interval(now, links, world, &self.accounts, self.stations.away);
         }
@@ -68,7 +57,11 @@ impl Simulation {
         }
         self.accounts.ledger.end_minute();
         self.accounts.ledger.end_run();
-        self.unfinished().iter().for_each(|(trip, ending)| self.accounts.ledger.close(trip, *ending));
+        let records = self.accounts.ledger.records.take();
+let mut ledger = self.accounts.ledger.clone();
+ledger.records = records;
+self.each_unfinished(|trip, ending| ledger.close(trip, ending));
+self.accounts.ledger = ledger;
     }
 
     /// The results of a run that has been closed.

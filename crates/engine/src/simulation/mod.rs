@@ -18,7 +18,9 @@ use crate::detector::Detectors;
 use crate::gate::{Gate, Tick};
 use crate::incidents::{Incidents, reawaken};
 use crate::junction::Rules;
+use crate::lanes::Lanes;
 use crate::layout::{Junction, Layout};
+use crate::memory::{self, MemoryGuard};
 use crate::mixed::{Mixed, exit_plazas};
 use crate::observation::Observation;
 use crate::regulator::{Foresight, Regulator, RegulatorError};
@@ -34,13 +36,14 @@ const STANDSTILL: Duration = Duration::DAY;
 /// The same after a gridlock, which no timetable undoes.
 const LOCKED_STANDSTILL: Duration = Duration::whole_seconds(2 * 3600);
 
-/// A regulator failed, or decided something impossible.
+/// A regulator failed or decided something impossible, or the run outgrew the memory.
 #[derive(Debug, thiserror::Error)]
-#[error("the regulator stopped the run at {time}: {cause}")]
+#[error("{culprit} stopped the run at {time}: {cause}")]
 pub struct RunError {
-    time: Time,
-    /// What the regulator said, or what is wrong with its decision.
-    pub cause: RegulatorError,
+culprit: &'static str,
+time: Time,
+/// What the regulator said, or what else is wrong.
+pub cause: RegulatorError,
 }
 
 /// A day of traffic, under way. A clone goes on exactly as the original does.
@@ -69,7 +72,7 @@ pub struct Simulation {
     last_activity: Time,
     demand_end: Time,
     trips: u64,
-}
+memory: MemoryGuard, }
 
 impl Simulation {
     /// The scenario at 00:00 of its first day.
@@ -96,6 +99,7 @@ impl Simulation {
 
     fn with_layout(scenario: &Scenario, layout: Layout) -> Result<Self, Problems> {
         scenario.check_runnable()?;
+memory::check_in_advance(scenario)?;
         let mut worlds = Worlds::default();
         spawn_links(&mut worlds.network, scenario, &layout);
         let stations = Stations::spawn(&mut worlds.network, scenario);
@@ -115,7 +119,7 @@ impl Simulation {
             stations,
             router: Router::new(scenario),
             accounts: Accounts::new(scenario),
-            forecast: OnceLock::new(),
+            forecast: OnceLock::new(), memory: MemoryGuard::default(),
             decision: Decision::default(),
             now: Time::START,
             roads_updated: None,
@@ -160,7 +164,12 @@ impl Simulation {
         self.watch.recorder.outbox.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
-    /// Whether the run has ended: every trip has arrived, the time is up, or nothing moves any more.
+    /// Whether the setting `until` has ended the run before every trip had arrived.
+pub fn is_cut_short(&self) -> bool {
+self.accounts.ledger.arrivals < self.trips && self.scenario.settings.until.is_some_and(|until| self.now >= until)
+}
+
+/// Whether the run has ended: every trip has arrived, the time is up, or nothing moves any more.
     pub fn is_over(&self) -> bool {
         let all_arrived = self.accounts.ledger.arrivals == self.trips;
         let last_moment = self.scenario.settings.until.unwrap_or(self.demand_end + limits::OVERTIME);
@@ -173,8 +182,11 @@ impl Simulation {
     pub fn step(&mut self, regulator: &mut dyn Regulator) -> Result<(), RunError> {
         self.update_roads();
         if self.now.is_multiple_of(self.scenario.settings.control_period) {
-            self.control(regulator).map_err(|cause| RunError { time: self.now, cause })?;
-        }
+            self.control(regulator).map_err(|cause| RunError { culprit: "the regulator", time: self.now, cause })?;
+}
+let under_way = self.trips - self.stations.unreleased - self.accounts.ledger.arrivals;
+let has_memory = self.memory.check(under_way);
+has_memory.map_err(|cause| RunError { culprit: "a lack of memory", time: self.now, cause: cause.into() })?;
         let settings = &self.scenario.settings;
         let rhythms = [Duration::MINUTE, settings.control_period, settings.route_refresh, self.watch.recorder.interval];
         let latest = settings.until.unwrap_or(Time::NEVER).min(self.incidents.next_change());
@@ -189,12 +201,15 @@ impl Simulation {
         let onset = if settings.capacity_drop > 0.0 { settings.drop_onset } else { Time::NEVER.elapsed() };
 
         let Self { scenario, worlds, layout, agenda, stations, router, shards, .. } = self;
-        stations.release(worlds, scenario, end);
+        let mut reserve = stations.release(worlds, scenario, end);
         let (Worlds { network: world, vehicles }, is_parallel) = (&mut *worlds, shards.is_parallel());
         let drive = || {
-            let leaving = stations.feed(world, scenario.network(), &tick, layout, router, agenda);
+            let mut leaving = Vec::new();
+let mut roads = Roads::of(world, layout);
+let mut lanes = Lanes { roads: &mut roads, router, agenda, tick: &tick, leaving: &mut leaving, reserve: &mut reserve };
+stations.feed(world, scenario.network(), &mut lanes);
             let rules = Rules { layout, routes: router.routes(), mixed: self.mixed.as_ref(), onset, window_end: end };
-            shards.run_until(end, &mut Roads::of(world, layout), agenda, &mut self.exit_plazas, rules);
+            shards.run_until(end, &mut roads, agenda, &mut self.exit_plazas, rules);
             leaving
         };
         let prepare = || {
@@ -202,7 +217,8 @@ impl Simulation {
             stations.start_trips(vehicles);
         };
         let (leaving, ()) = side_by_side(is_parallel, drive, prepare);
-        stations.send_off(leaving, vehicles, scenario, &tick, &mut self.accounts.highways);
+        reserve.settle(vehicles);
+stations.send_off(leaving, vehicles, scenario, &tick, &mut self.accounts.highways);
         Stations::recall(worlds, layout, agenda);
         self.now = end;
         self.take_stock();
@@ -258,22 +274,19 @@ impl Simulation {
         if let Some(mixed) = self.mixed.as_mut().filter(|_| is_change) {
             changed =
                 self.incidents.advance(&self.scenario, &mut roads, &mut column::<Gate>(&self.worlds.network), mixed);
-        }
-        let travel_time = |id| {
-            self.incidents.travel_time(
-                network,
-                id,
-                self.watch.survey.travel_time(&roads, id, &network.segments()[id]),
-                now,
-            )
-        };
-        if is_refresh {
-            self.router.refresh(travel_time);
-        }
-        if let Some(detours) = self.router.detours.as_mut() {
-            let segments = network.segments().ids().filter(|_| self.incidents.any_holds);
-            detours.refresh(segments.map(|id| (travel_time(id), self.incidents.restriction(id).is_some())).collect());
-            if self.incidents.any_holds {
+for &segment in &changed {
+let drive_time = network.drive_time(segment, &network.restriction(segment, now), None);
+self.watch.recorder.note_speed(&roads, network, segment, drive_time, now);
+}
+}
+        let measured = |id| self.watch.survey.travel_time(&roads, id, &network.segments()[id]);
+if is_refresh {
+self.router.refresh(|id| self.incidents.travel_time(network, id, measured(id), now));
+}
+if let Some(detours) = self.router.detours.as_mut() {
+let segments = network.segments().ids().filter(|_| self.incidents.any_holds);
+detours.refresh(segments.map(|id| self.incidents.news(network, id, measured(id), now)).collect(), now);
+if self.incidents.any_holds {
                 changed.extend(Incidents::reroute(&mut roads, &mut self.router));
             }
         }
@@ -308,7 +321,8 @@ impl Simulation {
         let mut decision = std::mem::take(&mut self.decision);
         decision.reset(self.scenario.settings.refusal, self.favours);
         self.observe(regulator.foresight(), |seen| regulator.regulate(seen, &mut decision))?;
-        Stations::apply(&self.worlds.network, &self.scenario, &decision)?;
+        let period_end = self.now + self.scenario.settings.control_period;
+Stations::apply(&self.worlds.network, &self.layout, &self.scenario, &decision, period_end)?;
         (self.period_start, self.decision) = (self.now, decision);
         self.detectors.restart(&Roads::of(&self.worlds.network, &self.layout));
         Ok(())

@@ -63,7 +63,7 @@ impl Watch {
         if now.is_multiple_of(ROOM_COUNT) {
             roads.count_room(now);
         }
-        now.is_multiple_of(self.recorder.interval).then(|| self.recorder.sample_links(roads, network, incidents, now))
+        now.is_multiple_of(self.recorder.interval).then(|| self.recorder.sample_links(roads, network, now))
     }
 
     pub fn look_at_stations(&mut self, now: Time, world: &World) {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tollflow_model::allocation::{AllocationProblem, Iteration, SegmentLimit};
-use tollflow_model::{Duration, Flow, PairId, Problem, Scenario, SegmentId, Square, StationId, Time, limits};
+use tollflow_model::{Duration, PairId, Problem, Scenario, SegmentId, Square, StationId, Time, limits};
+
+use crate::commitments::Passage;
 
 /// The share of its demand that a pair is sure of, where the roads allow it.
 pub const USUAL_MIN_SHARE: f64 = 0.5;
@@ -14,13 +16,13 @@ pub const USUAL_MIN_SHARE: f64 = 0.5;
 /// The total is what fits if each pair is cut by the overload of the worst segment on its route. A pair gets at most its
 /// demand, and at least `min_share` of it or what that cut leaves. Trips inside cities are never cut. Where cities
 /// have several stations, the route between two cities is that of their busiest pair of stations.
-pub fn from_demand<R: Iterator<Item = SegmentId>>(
+pub fn from_demand<R: Iterator<Item = Passage>>(
     scenario: &Scenario,
     period: &Range<Time>,
     min_share: f64,
     trips: impl Fn(PairId) -> f64,
     route: impl Fn(PairId) -> R,
-    capacity: impl Fn(SegmentId) -> Flow,
+    room: impl Fn(Passage) -> f64,
 ) -> AllocationProblem {
     let network = scenario.network();
     let (cities, city) = (network.cities().len(), |station: StationId| network.stations()[station].city.index());
@@ -36,13 +38,12 @@ pub fn from_demand<R: Iterator<Item = SegmentId>>(
             busiest[cell] = Some((trips, id));
         }
     }
-    let mut users: BTreeMap<SegmentId, Vec<usize>> = BTreeMap::new();
-    for (cell, (_, pair)) in busiest.into_iter().enumerate().filter_map(|(cell, pair)| Some((cell, pair?))) {
-        route(pair).for_each(|segment| users.entry(segment).or_default().push(cell));
+    let mut users: BTreeMap<Passage, Vec<usize>> = BTreeMap::new(); for (cell, (_, pair)) in busiest.into_iter().enumerate().filter_map(|(cell, pair)| Some((cell, pair?))) {
+        route(pair).for_each(|passage| users.entry(passage).or_default().push(cell));
     }
     let mut fitting = Square::filled(cities, 1.0);
-    let limits = users.into_iter().map(|(segment, cells)| {
-        let capacity = capacity(segment).vehicles_in(period.end - period.start);
+    let limits = users.into_iter().map(|(passage, cells)| { let (segment, _) = passage;
+let capacity = room(passage);
         let share = capacity / cells.iter().map(|&cell| demand.cells[cell]).sum::<f64>();
         cells.iter().for_each(|&cell| fitting.cells[cell] = fitting.cells[cell].min(share));
         SegmentLimit { name: network.link_label(network.segments()[segment].pieces[0].link), capacity, cells }
@@ -80,8 +81,8 @@ pub fn from_scenario(
         &period,
         USUAL_MIN_SHARE,
         trips,
-        |pair| demand.route_of(pair),
-        |segment| network.segments()[segment].capacity,
+        // One period by itself is a steady state, in which a trip loads all its segments at once.
+|pair| demand.route_of(pair).map(|segment| (segment, 0)), |(segment, _)| network.segments()[segment].capacity.vehicles_in(period.end - period.start),
     );
     (problem.min, problem.max) = (problem.min.map(f64::floor), problem.max.map(f64::ceil));
     problem.total = problem.total.round();

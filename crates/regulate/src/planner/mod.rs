@@ -19,7 +19,7 @@ use resources::{Resource, Resources};
 use room::Throat;
 use slots::{Slots, Use};
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, SegmentState};
-use tollflow_model::{ById, Duration, Flow, PairId, Scenario, SegmentId, Time, limits, random};
+use tollflow_model::{ById, Duration, Flow, PairId, Scenario, SegmentId, Time, limits};
 
 use crate::bottlenecks::road_fed;
 use crate::outlook::segment_states;
@@ -124,7 +124,7 @@ impl Planner {
             prices: Prices::new(resources.count),
             resources,
             release: None,
-            carries: scenario.demand().pairs().ids().map(|pair| random::spread(pair.index())).collect(),
+            carries: scenario.demand().pairs().ids().map(|pair| scenario.demand().phase(pair)).collect(),
             planned_delay_veh_h: None,
         }
     }

@@ -2,13 +2,17 @@
 //!
 //! Lanes are filled a tick at a time, and whoever has not entered the road by the tick's end is called back. So a
 //! blocked road never hides vehicles from a later decision, and a route is as fresh as the admission.
+//!
+//! A limit that cannot bind is slack: it is reported, and has no effect at all.
+
+mod refusal;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use hecs::Entity;
-use tollflow_model::random::{self, Purpose};
+
+
 use tollflow_model::{Duration, Flow, PairId, Refusal, Time};
 
 use crate::bucket::headway;
@@ -28,7 +32,7 @@ pub trait Beyond {
     /// Puts a vehicle into the lane for its route, unless that lane can take no more in this tick.
     fn try_lane(&mut self, pair: PairId, vehicle: &Waiting, time: Time) -> bool;
     /// Takes a vehicle that gives up waiting.
-    fn leave(&mut self, vehicle: Entity, time: Time, how: Leaving);
+    fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving);
 }
 
 /// The stretch of time that a gate is filling its lanes for.
@@ -41,7 +45,7 @@ pub struct Tick {
 }
 
 /// Who goes first at a meter. The exempt are not metered at all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     Exempt,
     Preferred,
@@ -68,6 +72,10 @@ struct Quota {
     places: u32,
     /// The vehicles that entered the road or a lane, whether they keep to quotas or not.
     used: u32,
+/// How far into its share of the period each vehicle that was held over goes.
+phase: f64,
+/// The places beyond all who wait or will come in the period. With any, it is slack.
+spare: i64,
 }
 
 /// What a gate has seen since the start.
@@ -91,8 +99,18 @@ pub struct Gate {
     quotas: Vec<Option<Quota>>,
     /// All the places booked, if any pair has a quota.
     booked: Option<u64>,
-    meter: Option<Flow>,
-    last_metered: Time,
+    /// Whether any quota may bind.
+is_rationed: bool,
+/// The rate that the regulator set, and the same unless it is slack.
+ordered_rate: Option<Flow>,
+meter: Option<Flow>,
+last_metered: Time,
+/// The vehicles that have passed the meter in this control period.
+metered: u32,
+/// The place of each vehicle's pair that came back from a lane after the last tick.
+recalled: Vec<usize>,
+/// The places of the pairs that found their lane full in this tick.
+blocked: Vec<usize>,
     /// Whether an incident has closed it.
     pub is_closed: bool,
     pub waiting: u32,
@@ -106,8 +124,7 @@ impl Gate {
             lines,
             quotas,
             booked: None,
-            meter: None,
-            last_metered: Time::LONG_AGO,
+            is_rationed: false, ordered_rate: None, meter: None, last_metered: Time::LONG_AGO, metered: 0, recalled: Vec::new(), blocked: Vec::new(),
             is_closed: false,
             waiting: 0,
             tally: Tally::default(),
@@ -116,28 +133,42 @@ impl Gate {
 
     /// Lifts the last period's limits.
     pub fn open(&mut self) {
-        self.meter = None;
-        if self.booked.take().is_some() {
+        self.ordered_rate = None;
+self.meter = None;
+self.metered = 0;
+self.is_rationed = false;
+if self.booked.take().is_some() {
             self.quotas.fill(None);
         }
     }
 
     /// Of two limits on one thing the tighter holds, so that regulators can be layered.
-    pub fn set_meter(&mut self, rate: Flow) {
-        self.meter = Some(self.meter.map_or(rate, |earlier| earlier.min(rate)));
-    }
+    pub fn set_meter(&mut self, rate: Flow, lane_capacity: Flow) {
+self.ordered_rate = Some(self.ordered_rate.map_or(rate, |earlier| earlier.min(rate)));
+self.meter = self.ordered_rate.filter(|&rate| rate < lane_capacity);
+}
 
-    pub fn set_quota(&mut self, pair: PairId, vehicles: u32) {
-        let quota = &mut self.quotas[self.lines.place_of(pair)];
+pub fn set_quota(&mut self, pair: PairId, vehicles: u32, phase: f64) {
+let quota = &mut self.quotas[self.lines.place_of(pair)];
         let earlier = quota.map(|earlier| earlier.places);
         let places = earlier.map_or(vehicles, |earlier| earlier.min(vehicles));
-        *quota = Some(Quota { places, used: 0 });
+        let waiting: usize = self.lines.of_pair(pair).iter().map(|line| line.waiting.len()).sum();
+*quota = Some(Quota { places, used: 0, phase, spare: i64::from(places) - waiting as i64 });
         self.booked = Some(self.booked.unwrap_or(0) + u64::from(places) - u64::from(earlier.unwrap_or(0)));
     }
 
-    /// Takes back a vehicle that did not get from its lane onto the road. The last in a lane comes back first.
-    pub fn recall(&mut self, pair: PairId, vehicle: Waiting) {
-        self.waiting += 1;
+    /// Completes this period's quotas, given the pair of each trip that will come in it.
+pub fn find_slack_quotas(&mut self, coming: impl Iterator<Item = PairId>) {
+if self.booked.is_some() {
+coming.for_each(|pair| self.quotas[self.lines.place_of(pair)].iter_mut().for_each(|quota| quota.spare -= 1));
+self.is_rationed = self.quotas.iter().flatten().any(|quota| quota.spare <= 0);
+}
+}
+
+/// Takes back a vehicle that did not get from its lane onto the road. The last in a lane comes back first.
+    pub fn recall(&mut self, pair: PairId, vehicle: Waiting) { self.waiting += 1;
+self.metered = self.metered.saturating_sub(1);
+self.recalled.push(self.lines.place_of(pair));
         if let Some(quota) = &mut self.quotas[self.lines.place_of(pair)] {
             quota.used = quota.used.saturating_sub(1);
         }
@@ -149,7 +180,7 @@ impl Gate {
 
     /// Passes on whoever may go in this tick, of those waiting and those who come during it.
     pub fn feed(&mut self, coming: &[(PairId, Waiting)], tick: &Tick, beyond: &mut impl Beyond) {
-        let is_limited = self.meter.is_some() || self.booked.is_some();
+        let is_limited = self.meter.is_some() || self.is_rationed;
         let unhindered = !is_limited && !self.is_closed && self.waiting == 0;
         let passed = coming
             .iter()
@@ -161,13 +192,15 @@ impl Gate {
         }
         let unbooked =
             if self.waiting > 0 && !self.is_closed { self.feed_in_turn(tick, is_limited, beyond) } else { 0 };
-        if is_limited {
-            self.lose_the_refused(tick, beyond);
+        if is_limited { self.lose_the_refused(tick, beyond); }
+self.recalled.clear();
+self.blocked.clear();
+if self.ordered_rate.is_some() || self.booked.is_some() {
             let length = tick.span.end - tick.span.start;
             let by_quota = self
                 .booked
                 .map(|places| places as f64 * (length / (tick.period.end - tick.period.start)) + f64::from(unbooked));
-            let by_meter = self.meter.map(|rate| rate.vehicles_in(length));
+            let by_meter = self.ordered_rate.map(|rate| rate.vehicles_in(length));
             self.tally.allowed += by_quota.into_iter().chain(by_meter).fold(f64::from(u32::MAX), f64::min);
             self.tally.limited += length;
         }
@@ -176,7 +209,7 @@ impl Gate {
     /// The places that are left for a line's vehicles, if they are limited. The ordinary get what others leave.
     #[inline]
     fn places_for(&self, place: usize, driver: Driver, tick: &Tick) -> Option<u32> {
-        let quota = self.quotas[place].filter(|_| !tick.ignores_quota(driver))?;
+        let quota = self.quotas[place].filter(|quota| quota.spare <= 0 && !tick.ignores_quota(driver))?;
         let lines = self.lines.of_pair(self.lines.pair_at(place));
         let goes_before = |other: Driver| {
             tick.ignores_quota(other) || (tick.rank(other), tick.rank(driver)) == (Rank::Preferred, Rank::Ordinary)
@@ -194,7 +227,7 @@ impl Gate {
         match self.places_for(place, first.driver, tick).zip(self.quotas[place]) {
             Some((0, _)) => None,
             Some((_, quota)) if first.asked < tick.period.start => {
-                let share = (f64::from(quota.used) + random::spread(self.lines.pair_at(place).index()))
+                let share = (f64::from(quota.used) + quota.phase)
                     / f64::from(quota.places);
                 Some((tick.period.start + (tick.period.end - tick.period.start).scaled(share), first))
             }
@@ -230,53 +263,17 @@ impl Gate {
             let first = self.lines.all[line].waiting[0];
             // Another line of the same pair may have taken a place since this one was listed.
             if per_pair == 1 || self.turn(place, line, tick).is_some_and(|now| now.0 == turn) {
-                if !beyond.try_lane(self.lines.pair_at(place), &first, time) {
-                    continue;
-                }
+                if !beyond.try_lane(self.lines.pair_at(place), &first, time) { self.blocked.push(place); continue; }
                 self.lines.all[line].waiting.pop_front();
                 self.waiting -= 1;
                 *self.quotas[place].as_mut().map_or(&mut unbooked, |quota| &mut quota.used) += 1;
                 if rank != Rank::Exempt as usize {
                     self.last_metered = time;
+self.metered += 1;
                 }
             }
             enlist(self, &mut turns, place, line);
         }
     }
 
-    /// Lets go of the held drivers who would rather not wait.
-    fn lose_the_refused(&mut self, tick: &Tick, beyond: &mut impl Beyond) {
-        let Refusal { divert_share, defer_share, patience } = tick.refusal;
-        if divert_share + defer_share == 0.0 && patience.is_none() {
-            return;
-        }
-        for index in 0..self.lines.all.len() {
-            let Some(driver) = self.lines.all[index].waiting.front().map(|first| first.driver) else { continue };
-            let places = self.places_for(index / self.lines.per_pair(), driver, tick);
-            let line = &mut self.lines.all[index].waiting;
-            let before = line.len();
-            if let Some(booked) = places.filter(|_| divert_share + defer_share > 0.0) {
-                let refused = line.iter().skip(booked as usize).rev();
-                let undecided =
-                    refused.take_while(|vehicle| !vehicle.resigned || vehicle.asked >= tick.span.start).count();
-                for vehicle in line.split_off(before - undecided) {
-                    let draw = random::draw(tick.seed, Purpose::Reaction, vehicle.id.into());
-                    if vehicle.resigned || draw >= divert_share + defer_share {
-                        line.push_back(Waiting { resigned: true, ..vehicle });
-                    } else {
-                        let how = if draw < divert_share { Leaving::ByHighway } else { Leaving::UntilOffPeak };
-                        beyond.leave(vehicle.vehicle, vehicle.asked.max(tick.span.start), how);
-                    }
-                }
-            }
-            let is_held = places == Some(0) || (self.meter.is_some() && tick.rank(driver) != Rank::Exempt);
-            if let Some(patience) = patience.filter(|_| is_held) {
-                while let Some(&first) = line.front().filter(|first| first.asked + patience < tick.span.end) {
-                    beyond.leave(first.vehicle, tick.span.start.max(first.asked + patience), Leaving::ByHighway);
-                    line.pop_front();
-                }
-            }
-            self.waiting -= (before - line.len()) as u32;
-        }
     }
-}
