@@ -25,7 +25,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<u8, Error> {
     let loaded = Loaded::new(&args.scenario.load()?);
     let scenario = &loaded.scenario;
     warn(scenario.unroutable_problem());
-warn(tollflow_engine::check_memory(scenario).err());
+    warn(tollflow_engine::check_memory(scenario).err());
     let (description, facts) = describe(&loaded);
     terminal.result(&description, || {
         vec![format!("{}\n{}", scenario.name, scenario.description), facts, overload_paragraph(&loaded)]

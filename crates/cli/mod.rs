@@ -77,10 +77,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     signals::on_interruption(|| {
-terminal::note("error: interrupted; earlier results are as they were");
-tollflow_formats::abandon_output(FAILED.into())
-});
-let terminal = Terminal { is_json: cli.json };
+        terminal::note("error: interrupted; earlier results are as they were");
+        tollflow_formats::abandon_output(FAILED.into())
+    });
+    let terminal = Terminal { is_json: cli.json };
     let outcome: Result<u8, Error> = match cli.command {
         Command::Run(args) => run::main(&args, terminal),
         Command::Compare(args) => compare::main(&args, terminal),

@@ -50,9 +50,9 @@ pub struct Departures {
     /// `None` for even arrivals.
     random: Option<Pcg64Mcg>,
     next_id: u32,
-/// On a recorded day, the numbers of its trips in order; `next_id` then counts through them.
-numbers: Vec<u32>,
-/// Every trip before this is drawn.
+    /// On a recorded day, the numbers of its trips in order; `next_id` then counts through them.
+    numbers: Vec<u32>,
+    /// Every trip before this is drawn.
     drawn: Time,
     /// The trips that are drawn already, in order of time.
     pub upcoming: VecDeque<Departure>,
@@ -77,27 +77,35 @@ impl Departures {
                 batches,
                 started: 0,
                 next: BinaryHeap::new(),
-                random, next_id, numbers: Vec::new(), drawn: Time::START + STRIDE.scaled(random::spread(station.index()) - 1.0),
+                random,
+                next_id,
+                numbers: Vec::new(),
+                drawn: Time::START + STRIDE.scaled(random::spread(station.index()) - 1.0),
                 upcoming: VecDeque::new(),
             }
         });
         let mut stations: Vec<Self> = stations.collect();
-if demand.pairs().ids().flat_map(|pair| demand.spans(pair)).all(TripSpan::is_recorded) {
-Self::number_by_time(&mut stations);
-}
-stations
-}
+        if demand.pairs().ids().flat_map(|pair| demand.spans(pair)).all(TripSpan::is_recorded) {
+            Self::number_by_time(&mut stations);
+        }
+        stations
+    }
 
-/// A driver's traits follow from the trip's number. Numbered by time, no recorded trip depends on any later one.
-fn number_by_time(stations: &mut [Self]) {
-let mut trips: Vec<(Time, usize)> = Vec::new();
-for (place, station) in stations.iter_mut().enumerate() {
-station.next_id = 0;
-trips.extend(station.batches.iter().flat_map(|batch| std::iter::repeat_n((batch.start, place), batch.remaining as usize)));
-}
-trips.sort_unstable();
-(0..).zip(trips).for_each(|(number, (_, station))| stations[station].numbers.push(number));
-}
+    /// A driver's traits follow from the trip's number. Numbered by time, no recorded trip depends on any later one.
+    fn number_by_time(stations: &mut [Self]) {
+        let mut trips: Vec<(Time, usize)> = Vec::new();
+        for (place, station) in stations.iter_mut().enumerate() {
+            station.next_id = 0;
+            trips.extend(
+                station
+                    .batches
+                    .iter()
+                    .flat_map(|batch| std::iter::repeat_n((batch.start, place), batch.remaining as usize)),
+            );
+        }
+        trips.sort_unstable();
+        (0..).zip(trips).for_each(|(number, (_, station))| stations[station].numbers.push(number));
+    }
 
     /// The trips that are not drawn yet.
     pub fn undrawn(&self) -> u64 {

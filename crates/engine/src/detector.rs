@@ -43,7 +43,7 @@ impl Detectors {
         let flow = Flow::of(f64::from(roads.entrance(id).entered - self.entered[roads.row(id)]), period);
         let feeders = network.entering(segment.from).filter(|&(_, from)| from != segment.to);
         let held: u32 = feeders.map(|(feeder, _)| held_for(id, feeder, roads, network, now)).sum();
-let percent =
+        let percent =
             |density: Density| 100.0 * (density * network.mean_pce() / (road.lane_jam_density * road.lanes)).min(1.0);
         Detector {
             flow,
@@ -57,10 +57,10 @@ let percent =
 
 /// The vehicles queued on `feeder` for `segment`. A queue whose first vehicle waits for another road is that road's.
 fn held_for(segment: SegmentId, feeder: SegmentId, roads: &Roads, network: &Network, now: Time) -> u32 {
-let turn = Some(roads.layout.inlet_of[segment]);
-if roads.head(feeder).is_none_or(|first| first.next != turn) {
-return 0;
-}
-let queued = Inside::new(roads, network, feeder, now).queued();
-roads.traffic(feeder).slots.iter().take(queued as usize).filter(|slot| slot.next == turn).count() as u32
+    let turn = Some(roads.layout.inlet_of[segment]);
+    if roads.head(feeder).is_none_or(|first| first.next != turn) {
+        return 0;
+    }
+    let queued = Inside::new(roads, network, feeder, now).queued();
+    roads.traffic(feeder).slots.iter().take(queued as usize).filter(|slot| slot.next == turn).count() as u32
 }

@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 
-
 use rand_pcg::Pcg64Mcg;
 use tollflow_model::{PairId, Plaza, Time};
 
@@ -70,6 +69,7 @@ impl<B: Beyond> Beyond for AtBooths<'_, B> {
         is_served
     }
 
-    fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving) { self.lanes.leave(pair, waiting, time, how);
+    fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving) {
+        self.lanes.leave(pair, waiting, time, how);
     }
 }

@@ -61,16 +61,16 @@ impl Incidents {
     }
 
     /// What drivers can learn of a segment whose travel time was `measured`.
-pub fn news(&self, network: &Network, segment: SegmentId, measured: Duration, now: Time) -> RoadNews {
-let hindrance = self.hindrances[segment];
-RoadNews {
-travel_time: self.travel_time(network, segment, measured, now),
-has_incident: hindrance.is_some(),
-reopens: hindrance.map_or(now, |hindrance| hindrance.reopens.max(now)),
-}
-}
+    pub fn news(&self, network: &Network, segment: SegmentId, measured: Duration, now: Time) -> RoadNews {
+        let hindrance = self.hindrances[segment];
+        RoadNews {
+            travel_time: self.travel_time(network, segment, measured, now),
+            has_incident: hindrance.is_some(),
+            reopens: hindrance.map_or(now, |hindrance| hindrance.reopens.max(now)),
+        }
+    }
 
-/// Sets roads and gates to what holds from the next change on, and returns the segments that differ.
+    /// Sets roads and gates to what holds from the next change on, and returns the segments that differ.
     pub fn advance(
         &mut self,
         scenario: &Scenario,
@@ -88,9 +88,8 @@ reopens: hindrance.map_or(now, |hindrance| hindrance.reopens.max(now)),
         for &id in &self.touched {
             let (segment, restriction) = (&network.segments()[id], network.restriction(id, now));
             let is_blocked = restriction.exit_share(segment.lanes) == 0.0;
-            let stops = |incident: &&Incident| {
-                incident.effect.is_closed || (incident.effect.lanes_closed > 0.0 && is_blocked)
-            };
+            let stops =
+                |incident: &&Incident| incident.effect.is_closed || (incident.effect.lanes_closed > 0.0 && is_blocked);
             let reopens =
                 network.incidents_on(id, now).filter(stops).map(|incident| incident.period.end).max().unwrap_or(now);
             let hindrance = network.incidents_on(id, now).next().map(|_| Hindrance { restriction, reopens });
@@ -98,10 +97,10 @@ reopens: hindrance.map_or(now, |hindrance| hindrance.reopens.max(now)),
                 continue;
             }
             // Nothing can change before the next change, when this is looked at again.
-let next_change = self.changes.last().copied().unwrap_or(now);
-set_capacity_and_room(scenario, roads, id, &restriction, now..next_change);
-mixed.change_speeds(network, roads, id, &restriction, now);
-changed.push(id);
+            let next_change = self.changes.last().copied().unwrap_or(now);
+            set_capacity_and_room(scenario, roads, id, &restriction, now..next_change);
+            mixed.change_speeds(network, roads, id, &restriction, now);
+            changed.push(id);
         }
         changed
     }
@@ -114,9 +113,9 @@ changed.push(id);
         for (&id, traffic) in layout.segment_at.iter().zip(roads.traffic.iter_mut()) {
             let first_turn = traffic.slots.front().map(|first| first.next);
             for slot in &mut traffic.slots {
-let knowledge = if slot.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Barrier };
-slot.cursor = router.detour(slot.cursor, slot.ready, slot.driver.class(), knowledge);
-slot.next = layout.turn(router.routes().hop(slot.cursor));
+                let knowledge = if slot.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Barrier };
+                slot.cursor = router.detour(slot.cursor, slot.ready, slot.driver.class(), knowledge);
+                slot.next = layout.turn(router.routes().hop(slot.cursor));
             }
             changed.extend(id.filter(|_| traffic.slots.front().map(|first| first.next) != first_turn));
         }
@@ -125,43 +124,49 @@ slot.next = layout.turn(router.routes().hop(slot.cursor));
 }
 
 /// Sets what a segment takes in, holds and lets out during `period`.
-fn set_capacity_and_room(scenario: &Scenario, roads: &mut Roads, id: SegmentId, restriction: &Restriction, period: Range<Time>) {
-let network = scenario.network();
-let segment = &network.segments()[id];
-let entrance_share = restriction.entrance_share();
-let exit_share = restriction.exit_share(segment.lanes);
-let dropped_share = segment.dropped_share(scenario.settings.capacity_drop);
-// A closed end keeps its usual headway, and its bucket is shut.
-let capacity = |share: f64| segment.capacity * (network.mean_pce() * if share > 0.0 { share } else { 1.0 });
-let adjust = |bucket: &mut Bucket, share: f64| {
-let soonest = bucket.opens().min(period.start + headway(capacity(share)));
-bucket.open_at(if share > 0.0 { soonest } else { period.end });
-};
+fn set_capacity_and_room(
+    scenario: &Scenario,
+    roads: &mut Roads,
+    id: SegmentId,
+    restriction: &Restriction,
+    period: Range<Time>,
+) {
+    let network = scenario.network();
+    let segment = &network.segments()[id];
+    let entrance_share = restriction.entrance_share();
+    let exit_share = restriction.exit_share(segment.lanes);
+    let dropped_share = segment.dropped_share(scenario.settings.capacity_drop);
+    // A closed end keeps its usual headway, and its bucket is shut.
+    let capacity = |share: f64| segment.capacity * (network.mean_pce() * if share > 0.0 { share } else { 1.0 });
+    let adjust = |bucket: &mut Bucket, share: f64| {
+        let soonest = bucket.opens().min(period.start + headway(capacity(share)));
+        bucket.open_at(if share > 0.0 { soonest } else { period.end });
+    };
 
-let row = roads.row(id);
-let contest = &mut roads.contests[row];
-let entrance = &mut roads.entrances[row];
-entrance.headway = headway(capacity(entrance_share));
-contest.dropped = headway(capacity(entrance_share) * dropped_share);
-adjust(&mut entrance.bucket, entrance_share);
+    let row = roads.row(id);
+    let contest = &mut roads.contests[row];
+    let entrance = &mut roads.entrances[row];
+    entrance.headway = headway(capacity(entrance_share));
+    contest.dropped = headway(capacity(entrance_share) * dropped_share);
+    adjust(&mut entrance.bucket, entrance_share);
 
-let room = |share: f64| room_for(segment.storage * network.mean_pce() * share);
-entrance.room += room(restriction.room_share()) - room(contest.room_share);
-contest.room_share = restriction.room_share();
+    let room = |share: f64| room_for(segment.storage * network.mean_pce() * share);
+    entrance.room += room(restriction.room_share()) - room(contest.room_share);
+    contest.room_share = restriction.room_share();
 
-let exit = &mut roads.exits[row];
-exit.headway = headway(capacity(exit_share));
-adjust(&mut exit.bucket, exit_share);
-contest.is_exit_held = exit_share < 1.0 || restriction.lanes_closed > 0.0;
-let may_drop = contest.is_exit_held || (exit.jammed && contest.dropped_exit.is_some());
-// Vehicles that stood at a blocked exit count as a jam only once the first of them has left.
-let has_stood = contest.dropped_exit.is_some() && exit.first_ready < period.start;
-contest.dropped_exit = (may_drop || has_stood).then(|| headway(capacity(exit_share) * dropped_share));
+    let exit = &mut roads.exits[row];
+    exit.headway = headway(capacity(exit_share));
+    adjust(&mut exit.bucket, exit_share);
+    contest.is_exit_held = exit_share < 1.0 || restriction.lanes_closed > 0.0;
+    let may_drop = contest.is_exit_held || (exit.jammed && contest.dropped_exit.is_some());
+    // Vehicles that stood at a blocked exit count as a jam only once the first of them has left.
+    let has_stood = contest.dropped_exit.is_some() && exit.first_ready < period.start;
+    contest.dropped_exit = (may_drop || has_stood).then(|| headway(capacity(exit_share) * dropped_share));
 
-// A station's way in is as wide as the road that it feeds.
-if let Some(lane) = roads.layout.lane_into[id] {
-roads.exits[lane.position()].headway = headway(capacity(entrance_share.max(1.0)));
-}
+    // A station's way in is as wide as the road that it feeds.
+    if let Some(lane) = roads.layout.lane_into[id] {
+        roads.exits[lane.position()].headway = headway(capacity(entrance_share.max(1.0)));
+    }
 }
 
 /// Makes the first vehicles on these segments, and on those that feed them, look again at whether they can move.

@@ -223,13 +223,17 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         exit.first_ready = behind;
         exit.left += 1;
         let mut headway = exit.headway;
-if MIXED && exit.jammed && let Some(dropped) = self.rows.contests[row].dropped_exit {
-headway = dropped;
-self.rows.contests[row].breakdown += dropped * i64::from(exit.bucket.opens() == now);
-}
-let own_headway = self.rules.mixed.filter(|_| MIXED).map_or(headway, |mixed| mixed.fleet.headway_of(slot.driver, headway));
-exit.bucket.take_weighted(now, headway, own_headway);
-self.rows.due[row] = behind.max(exit.bucket.opens()).max(now);
+        if MIXED
+            && exit.jammed
+            && let Some(dropped) = self.rows.contests[row].dropped_exit
+        {
+            headway = dropped;
+            self.rows.contests[row].breakdown += dropped * i64::from(exit.bucket.opens() == now);
+        }
+        let own_headway =
+            self.rules.mixed.filter(|_| MIXED).map_or(headway, |mixed| mixed.fleet.headway_of(slot.driver, headway));
+        exit.bucket.take_weighted(now, headway, own_headway);
+        self.rows.due[row] = behind.max(exit.bucket.opens()).max(now);
 
         let mut first_room = None;
         if exit.is_lane() {
@@ -324,9 +328,9 @@ self.rows.due[row] = behind.max(exit.bucket.opens()).max(now);
     #[cold]
     fn recover(&mut self, junction: Junction, row: usize) {
         self.rows.exits[row].jammed = false;
-if MIXED && !self.rows.contests[row].is_exit_held {
-self.rows.contests[row].dropped_exit = None;
-}
+        if MIXED && !self.rows.contests[row].is_exit_held {
+            self.rows.contests[row].dropped_exit = None;
+        }
         for &outlet in &self.rules.layout.outlets[junction] {
             self.rows.entrances[self.row(outlet)].jammed_inlets &= !self.inlet_bit(row);
         }

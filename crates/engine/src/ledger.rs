@@ -79,7 +79,7 @@ impl Ledger {
             admitted: ById::filled(demand.pairs().len(), 0),
             city_of: network.stations().iter().map(|station| station.city).collect(),
             classes: ById::filled(network.classes().len(), TripTotals::default()),
-            
+
             waits: Histogram::default(),
             delays: Histogram::default(),
             arrivals: 0,
@@ -129,12 +129,12 @@ impl Ledger {
     #[inline]
     pub fn free_time(&self, trip: &Trip) -> Duration {
         if self.classes.is_empty() {
-return self.headings[trip.pair].free_time;
-}
-self.scenario.demand().route_for(trip.pair, trip.driver.class()).1
-}
+            return self.headings[trip.pair].free_time;
+        }
+        self.scenario.demand().route_for(trip.pair, trip.driver.class()).1
+    }
 
-#[inline]
+    #[inline]
     pub fn close(&mut self, trip: &Trip, ending: Ending) {
         let free_time = self.free_time(trip);
         let wait = ending.entered - trip.wanted;

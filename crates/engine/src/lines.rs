@@ -14,7 +14,7 @@ pub struct Waiting {
     /// When it came to the station.
     pub asked: Time,
     /// [`Entity::DANGLING`] in a long queue, where a trip gets its vehicle only when it leaves.
-pub vehicle: Entity,
+    pub vehicle: Entity,
     pub id: u32,
     /// Whether it has been refused before and means to wait now.
     pub resigned: bool,
@@ -22,15 +22,15 @@ pub vehicle: Entity,
 }
 
 impl Waiting {
-#[inline]
-pub fn has_vehicle(&self) -> bool {
-self.vehicle != Entity::DANGLING
-}
+    #[inline]
+    pub fn has_vehicle(&self) -> bool {
+        self.vehicle != Entity::DANGLING
+    }
 
-/// Its trip, if it has never been put off.
-pub fn new_trip(&self, pair: PairId) -> Trip {
-Trip::new(self.id, pair, self.driver, self.asked)
-}
+    /// Its trip, if it has never been put off.
+    pub fn new_trip(&self, pair: PairId) -> Trip {
+        Trip::new(self.id, pair, self.driver, self.asked)
+    }
 }
 
 /// The vehicles of one kind that are bound for one destination.

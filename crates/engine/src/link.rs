@@ -70,17 +70,24 @@ pub struct Contest {
     pub dropped: Duration,
     /// How long it has been the head of a queue with its capacity dropped.
     pub breakdown: Duration,
-/// Its room, as a share of the usual.
-pub room_share: f64,
-/// The exit's headway once its capacity has dropped, from when an incident holds it back until that queue is gone.
-pub dropped_exit: Option<Duration>,
-/// Whether that incident still holds.
-pub is_exit_held: bool,
+    /// Its room, as a share of the usual.
+    pub room_share: f64,
+    /// The exit's headway once its capacity has dropped, from when an incident holds it back until that queue is gone.
+    pub dropped_exit: Option<Duration>,
+    /// Whether that incident still holds.
+    pub is_exit_held: bool,
 }
 
 impl Contest {
     pub fn new(capacity: Flow, dropped_share: f64) -> Self {
-        Self { merge: Merge::default(), dropped: headway(capacity * dropped_share), breakdown: Duration::ZERO, room_share: 1.0, dropped_exit: None, is_exit_held: false }
+        Self {
+            merge: Merge::default(),
+            dropped: headway(capacity * dropped_share),
+            breakdown: Duration::ZERO,
+            room_share: 1.0,
+            dropped_exit: None,
+            is_exit_held: false,
+        }
     }
 }
 
@@ -108,8 +115,8 @@ pub struct Exit {
     pub leaving_times: Wrapping<i64>,
     /// The time that the vehicles which left lost in this link.
     pub lost: Wrapping<i64>,
-/// Its weight in a merge, beyond what its capacity gives it.
-pub merge_weight: f32,
+    /// Its weight in a merge, beyond what its capacity gives it.
+    pub merge_weight: f32,
 }
 
 impl Exit {
@@ -124,13 +131,16 @@ impl Exit {
             is_roomy: wave_time > ROOM_COUNT + headway(capacity) * i64::from(4 * CARRY_OVER),
             jammed: false,
             leaving_times: Wrapping(0),
-            lost: Wrapping(0), merge_weight: 1.0 } }
+            lost: Wrapping(0),
+            merge_weight: 1.0,
+        }
+    }
 
-/// What each of its vehicles costs it in a merge.
-#[inline]
-pub fn turn_length(&self) -> Duration {
-if self.merge_weight == 1.0 { self.headway } else { self.headway.scaled(1.0 / f64::from(self.merge_weight)) }
-}
+    /// What each of its vehicles costs it in a merge.
+    #[inline]
+    pub fn turn_length(&self) -> Duration {
+        if self.merge_weight == 1.0 { self.headway } else { self.headway.scaled(1.0 / f64::from(self.merge_weight)) }
+    }
 
     #[inline]
     pub fn is_lane(&self) -> bool {
@@ -232,5 +242,5 @@ pub fn whole_storage(storage: f64) -> u32 {
 
 /// The room of an empty link that stores this many cars.
 pub fn room_for(storage: f64) -> i32 {
-whole_storage(storage).clamp(CARRY_OVER, 1 << 30) as i32
+    whole_storage(storage).clamp(CARRY_OVER, 1 << 30) as i32
 }

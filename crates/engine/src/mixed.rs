@@ -49,7 +49,7 @@ impl Mixed {
     }
 
     /// Sets the time that each class takes to drive a segment.
-pub fn restrict(&mut self, network: &Network, layout: &Layout, segment: SegmentId, restriction: &Restriction) {
+    pub fn restrict(&mut self, network: &Network, layout: &Layout, segment: SegmentId, restriction: &Restriction) {
         for class in 0..self.classes {
             let top_speed = network.classes().get(class).and_then(|class| class.top_speed);
             self.drive_times[layout.inlet_of[segment].position() * self.classes + class] =
@@ -58,25 +58,33 @@ pub fn restrict(&mut self, network: &Network, layout: &Layout, segment: SegmentI
     }
 
     /// Applies a restriction to those on the segment too: each drives what is left of it at the new speed.
-pub fn change_speeds(&mut self, network: &Network, roads: &mut Roads, segment: SegmentId, restriction: &Restriction, now: Time) {
-let row = roads.row(segment);
-let of_segment = row * self.classes..(row + 1) * self.classes;
-let before = self.drive_times[of_segment.clone()].to_vec();
-self.restrict(network, roads.layout, segment, restriction);
-let after = &self.drive_times[of_segment];
-if before == after {
-return;
-}
-let slots = roads.traffic[row].slots.make_contiguous();
-for slot in slots.iter_mut().filter(|slot| slot.ready > now) {
-let class = slot.driver.class().index();
-slot.ready = now + (slot.ready - now).scaled(after[class] / before[class]);
-}
-slots.sort_by_key(|slot| slot.ready);
-roads.exits[row].first_ready = slots.first().map_or(Time::NEVER, |first| first.ready);
-}
+    pub fn change_speeds(
+        &mut self,
+        network: &Network,
+        roads: &mut Roads,
+        segment: SegmentId,
+        restriction: &Restriction,
+        now: Time,
+    ) {
+        let row = roads.row(segment);
+        let of_segment = row * self.classes..(row + 1) * self.classes;
+        let before = self.drive_times[of_segment.clone()].to_vec();
+        self.restrict(network, roads.layout, segment, restriction);
+        let after = &self.drive_times[of_segment];
+        if before == after {
+            return;
+        }
+        let slots = roads.traffic[row].slots.make_contiguous();
+        for slot in slots.iter_mut().filter(|slot| slot.ready > now) {
+            let class = slot.driver.class().index();
+            slot.ready = now + (slot.ready - now).scaled(after[class] / before[class]);
+        }
+        slots.sort_by_key(|slot| slot.ready);
+        roads.exits[row].first_ready = slots.first().map_or(Time::NEVER, |first| first.ready);
+    }
 
-#[inline] pub fn drive_time(&self, inlet: Inlet, driver: Driver) -> Duration {
+    #[inline]
+    pub fn drive_time(&self, inlet: Inlet, driver: Driver) -> Duration {
         self.drive_times[inlet.position() * self.classes + driver.class().index()]
     }
 }

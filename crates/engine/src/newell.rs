@@ -54,8 +54,8 @@ pub struct Inside<'a> {
     segment: &'a Segment,
     traffic: &'a Traffic,
     mean_pce: f64,
-room_share: f64,
-left: u32,
+    room_share: f64,
+    left: u32,
     now: Time,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Inside<'a> {
             segment: &network.segments()[id],
             mean_pce: network.mean_pce(),
             room_share: if network.incidents().is_empty() { 1.0 } else { roads.contest(id).room_share },
-traffic: roads.traffic(id),
+            traffic: roads.traffic(id),
             left: roads.exit(id).left,
             now,
         }
@@ -95,8 +95,8 @@ traffic: roads.traffic(id),
         let freed = &self.traffic.freed;
         let still_travelling = freed.len() - freed.partition_point(|&arrival| arrival < self.now + point.wave_time);
         let storage = (self.segment.storage - point.storage) * self.room_share;
-let room = whole_storage((storage - still_travelling as f64 / self.mean_pce).max(0.0));
-Count { passed: self.left + come.min(room), late: come.saturating_sub(room) }
+        let room = whole_storage((storage - still_travelling as f64 / self.mean_pce).max(0.0));
+        Count { passed: self.left + come.min(room), late: come.saturating_sub(room) }
     }
 
     /// The length on which traffic is congested.

@@ -25,37 +25,37 @@ struct Sums {
 }
 
 impl Sums {
-#[inline]
-fn of(roads: &Roads, row: usize, now: Time) -> (Self, u32) {
-let (entrance, exit, slots) = (&roads.entrances[row], &roads.exits[row], &roads.traffic[row].slots);
-let (mut queued, mut lost) = (0, exit.lost);
-for slot in slots.iter().take_while(|slot| exit.first_ready < now && slot.ready < now) {
-queued += 1;
-lost += (now - slot.ready).micros();
-}
-let still_on = Wrapping(slots.len() as i64) * Wrapping(now.elapsed().micros());
-let time = exit.leaving_times + still_on - entrance.entering_times;
-(Self { time, lost, entered: entrance.entered, left: exit.left }, queued)
-}
+    #[inline]
+    fn of(roads: &Roads, row: usize, now: Time) -> (Self, u32) {
+        let (entrance, exit, slots) = (&roads.entrances[row], &roads.exits[row], &roads.traffic[row].slots);
+        let (mut queued, mut lost) = (0, exit.lost);
+        for slot in slots.iter().take_while(|slot| exit.first_ready < now && slot.ready < now) {
+            queued += 1;
+            lost += (now - slot.ready).micros();
+        }
+        let still_on = Wrapping(slots.len() as i64) * Wrapping(now.elapsed().micros());
+        let time = exit.leaving_times + still_on - entrance.entering_times;
+        (Self { time, lost, entered: entrance.entered, left: exit.left }, queued)
+    }
 }
 
 /// What a lower speed has cost on a segment since the last sample. That is delay too.
 #[derive(Clone, Copy, Debug, Default)]
 struct Slowdown {
-/// The share of driving time that is lost now.
-lost_share: f64,
-/// The segment's sum of driving times when `lost_veh_s` was brought up to date.
-driven: Wrapping<i64>,
-lost_veh_s: f64,
+    /// The share of driving time that is lost now.
+    lost_share: f64,
+    /// The segment's sum of driving times when `lost_veh_s` was brought up to date.
+    driven: Wrapping<i64>,
+    lost_veh_s: f64,
 }
 
 impl Slowdown {
-fn update(&mut self, roads: &Roads, segment: SegmentId, now: Time) {
-let (sums, _) = Sums::of(roads, roads.row(segment), now);
-let driven = sums.time - sums.lost;
-self.lost_veh_s += self.lost_share * Duration::from_micros((driven - self.driven).0).seconds();
-self.driven = driven;
-}
+    fn update(&mut self, roads: &Roads, segment: SegmentId, now: Time) {
+        let (sums, _) = Sums::of(roads, roads.row(segment), now);
+        let driven = sums.time - sums.lost;
+        self.lost_veh_s += self.lost_share * Duration::from_micros((driven - self.driven).0).seconds();
+        self.driven = driven;
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -76,7 +76,7 @@ pub struct Recorder {
     stations: Vec<Tally>,
     /// For each link of the segment in hand, its claims on the time at free speed and on the delay.
     claims: Vec<(f64, f64)>,
-slowdowns: BTreeMap<SegmentId, Slowdown>,
+    slowdowns: BTreeMap<SegmentId, Slowdown>,
 }
 
 impl Recorder {
@@ -95,40 +95,44 @@ impl Recorder {
             sums: layout.segment_at.iter().map(|id| (Sums::default(), id.and_then(only_link))).collect(),
             counts: ById::filled(network.links().len(), Count::default()),
             stations: vec![Tally::default(); network.stations().len()],
-            claims: Vec::new(), slowdowns: BTreeMap::new() } }
+            claims: Vec::new(),
+            slowdowns: BTreeMap::new(),
+        }
+    }
 
-/// Notes that from now on a segment takes `drive_time` when it runs free.
-pub fn note_speed(&mut self, roads: &Roads, network: &Network, segment: SegmentId, drive_time: Duration, now: Time) {
-let slowdown = self.slowdowns.entry(segment).or_default();
-slowdown.update(roads, segment, now);
-slowdown.lost_share = 1.0 - network.segments()[segment].free_time / drive_time;
-}
-
-    /// Samples the links at the end of an interval.
-    pub fn sample_links(
+    /// Notes that from now on a segment takes `drive_time` when it runs free.
+    pub fn note_speed(
         &mut self,
         roads: &Roads,
         network: &Network,
-        
+        segment: SegmentId,
+        drive_time: Duration,
         now: Time,
-    ) -> Vec<LinkSample> {
+    ) {
+        let slowdown = self.slowdowns.entry(segment).or_default();
+        slowdown.update(roads, segment, now);
+        slowdown.lost_share = 1.0 - network.segments()[segment].free_time / drive_time;
+    }
+
+    /// Samples the links at the end of an interval.
+    pub fn sample_links(&mut self, roads: &Roads, network: &Network, now: Time) -> Vec<LinkSample> {
         let mut samples: ById<LinkId, LinkSample> = ById::filled(network.links().len(), LinkSample::default());
         for (row, id) in roads.segments() {
             self.sample_segment(roads, network, (row, id), now, &mut samples);
+        }
+        for (&id, slowdown) in &mut self.slowdowns {
+            slowdown.update(roads, id, now);
+            let pieces = &network.segments()[id].pieces;
+            let driven: f32 = pieces.iter().map(|piece| samples[piece.link].moving_veh_s).sum();
+            let lost_share = (std::mem::take(&mut slowdown.lost_veh_s) as f32 / driven.max(1e-9)).min(1.0);
+            for piece in pieces {
+                let sample = &mut samples[piece.link];
+                sample.delay_veh_s += lost_share * sample.moving_veh_s;
+                sample.moving_veh_s *= 1.0 - lost_share;
             }
-for (&id, slowdown) in &mut self.slowdowns {
-slowdown.update(roads, id, now);
-let pieces = &network.segments()[id].pieces;
-let driven: f32 = pieces.iter().map(|piece| samples[piece.link].moving_veh_s).sum();
-let lost_share = (std::mem::take(&mut slowdown.lost_veh_s) as f32 / driven.max(1e-9)).min(1.0);
-for piece in pieces {
-let sample = &mut samples[piece.link];
-sample.delay_veh_s += lost_share * sample.moving_veh_s;
-sample.moving_veh_s *= 1.0 - lost_share;
-}
-}
-self.slowdowns.retain(|_, slowdown| slowdown.lost_share > 0.0);
-for (totals, sample) in self.links.iter_mut().zip(samples.iter()) {
+        }
+        self.slowdowns.retain(|_, slowdown| slowdown.lost_share > 0.0);
+        for (totals, sample) in self.links.iter_mut().zip(samples.iter()) {
             totals.exits += u64::from(sample.exits);
             totals.moving_veh_h += f64::from(sample.moving_veh_s) / 3600.0;
             totals.delay_veh_h += f64::from(sample.delay_veh_s) / 3600.0;
@@ -180,8 +184,8 @@ for (totals, sample) in self.links.iter_mut().zip(samples.iter()) {
         samples: &mut ById<LinkId, LinkSample>,
     ) {
         let (exit, slots) = (&roads.exits[row], &roads.traffic[row].slots);
-let (sums, queued) = Sums::of(roads, row, now);
-let before = std::mem::replace(&mut self.sums[row].0, sums);
+        let (sums, queued) = Sums::of(roads, row, now);
+        let before = std::mem::replace(&mut self.sums[row].0, sums);
         let delay = Duration::from_micros((sums.lost - before.lost).0).seconds();
         let moving = Duration::from_micros((sums.time - before.time).0).seconds() - delay;
 

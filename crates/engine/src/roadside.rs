@@ -97,7 +97,7 @@ impl Loop {
             self.free_speed = self.free_speed.min(restriction.speed_on(road));
         }
         let lanes = road.lanes * roads.contest(self.segment).room_share;
-let jam_density = road.lane_jam_density.veh_per_km() * lanes / network.mean_pce();
+        let jam_density = road.lane_jam_density.veh_per_km() * lanes / network.mean_pce();
         let when_free = vehicles / self.free_speed.kmh();
         let when_queued = jam_density * Duration::MINUTE.hours() - vehicles / road.wave_speed().kmh();
         self.vehicles += vehicles;

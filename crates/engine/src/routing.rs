@@ -47,8 +47,8 @@ pub struct Router {
     scenario: Scenario,
     routes: Routes,
     /// The class with the largest share, whose routes regulators are shown.
-main_class: ClassId,
-/// `None` for static routes.
+    main_class: ClassId,
+    /// `None` for static routes.
     live: Option<Live>,
     /// `None` without incidents.
     pub detours: Option<Detours>,
@@ -57,8 +57,8 @@ main_class: ClassId,
 #[derive(Clone, Debug)]
 struct Live {
     /// Pair by pair: one for all, or where some classes are slow one for each class.
-splits: Vec<Split>,
-splits_of_a_pair: usize,
+    splits: Vec<Split>,
+    splits_of_a_pair: usize,
     measured: ById<SegmentId, Duration>,
     /// Travel times as drivers expect them.
     expected: ById<SegmentId, Duration>,
@@ -76,9 +76,10 @@ impl Router {
         let live = (scenario.settings.routing == Routing::Dynamic).then(|| {
             let free: ById<_, _> = network.segments().iter().map(|segment| segment.free_time).collect();
             let splits_of_a_pair = if network.has_slow_classes() { network.classes().len() } else { 1 };
-let no_wait = ById::filled(free.len(), Duration::ZERO);
+            let no_wait = ById::filled(free.len(), Duration::ZERO);
             Live {
-                splits: vec![Split::default(); scenario.demand().pairs().len() * splits_of_a_pair], splits_of_a_pair,
+                splits: vec![Split::default(); scenario.demand().pairs().len() * splits_of_a_pair],
+                splits_of_a_pair,
                 measured: free.clone(),
                 expected: free,
                 lane_waits: Vec::new(),
@@ -90,22 +91,24 @@ let no_wait = ById::filled(free.len(), Duration::ZERO);
         });
         let detours = (!network.incidents().is_empty()).then(|| Detours::new(network));
         let by_share = network.classes().entries().rev().max_by(|a, b| a.1.share.total_cmp(&b.1.share));
-let main_class = by_share.map_or(ClassId::at(0), |(class, _)| class);
-Self { scenario: scenario.clone(), main_class, routes: scenario.demand().routes().clone(), live, detours }
+        let main_class = by_share.map_or(ClassId::at(0), |(class, _)| class);
+        Self { scenario: scenario.clone(), main_class, routes: scenario.demand().routes().clone(), live, detours }
     }
 
     /// The way that a driver takes in place of the rest of a route, which starts at `time`.
-#[inline]
-pub fn detour(&mut self, rest: Cursor, time: Time, class: ClassId, knowledge: Knowledge) -> Cursor {
-let Some(detours) = &mut self.detours else { return rest };
-detours.instead_of(Doubt { rest, class, knowledge }, time, self.scenario.network(), &mut self.routes)
-}
+    #[inline]
+    pub fn detour(&mut self, rest: Cursor, time: Time, class: ClassId, knowledge: Knowledge) -> Cursor {
+        let Some(detours) = &mut self.detours else { return rest };
+        detours.instead_of(Doubt { rest, class, knowledge }, time, self.scenario.network(), &mut self.routes)
+    }
 
-/// Starts to load what choosing a route for a pair will need.
+    /// Starts to load what choosing a route for a pair will need.
     #[inline]
     pub fn fetch(&self, pair: PairId) {
         self.routes.fetch(self.scenario.demand().pairs()[pair].route);
-        self.live.iter().for_each(|live| prefetch_index::prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair));
+        self.live
+            .iter()
+            .for_each(|live| prefetch_index::prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair));
     }
 
     #[inline]
@@ -146,14 +149,14 @@ detours.instead_of(Doubt { rest, class, knowledge }, time, self.scenario.network
     /// The route that a trip takes if it is admitted now.
     #[inline]
     pub fn choose(&mut self, pair: PairId, class: ClassId, trip: u32) -> Cursor {
-let (usual, _) = self.scenario.demand().route_for(pair, class);
-let Some(live) = &mut self.live else { return usual };
-let place = live.place_of(pair, class);
-if live.splits[place].refresh != live.refresh {
-live.revise(pair, class, &self.scenario, &mut self.routes);
-}
-let alternatives = &live.splits[place].alternatives;
-if alternatives.is_empty() {
+        let (usual, _) = self.scenario.demand().route_for(pair, class);
+        let Some(live) = &mut self.live else { return usual };
+        let place = live.place_of(pair, class);
+        if live.splits[place].refresh != live.refresh {
+            live.revise(pair, class, &self.scenario, &mut self.routes);
+        }
+        let alternatives = &live.splits[place].alternatives;
+        if alternatives.is_empty() {
             return usual;
         }
         let mut draw = random::draw(self.scenario.settings.seed, Purpose::RouteChoice, trip.into());
@@ -166,36 +169,36 @@ if alternatives.is_empty() {
 
     /// The routes that a pair's traffic takes now, each with its share.
     pub fn split(&self, pair: PairId) -> impl Iterator<Item = (Cursor, f64)> {
-        let alternatives = self.live.as_ref().map_or(&[][..], |live| &live.splits[live.place_of(pair, self.main_class)].alternatives);
-let usual = alternatives.is_empty().then(|| (self.scenario.demand().route_for(pair, self.main_class).0, 1.0));
+        let alternatives =
+            self.live.as_ref().map_or(&[][..], |live| &live.splits[live.place_of(pair, self.main_class)].alternatives);
+        let usual = alternatives.is_empty().then(|| (self.scenario.demand().route_for(pair, self.main_class).0, 1.0));
         alternatives.iter().filter(|other| other.share > 0.0).map(|other| (other.route, other.share)).chain(usual)
     }
 }
 
 impl Live {
-#[inline]
-fn place_of(&self, pair: PairId, class: ClassId) -> usize {
-if self.splits_of_a_pair == 1 { pair.index() } else { pair.index() * self.splits_of_a_pair + class.index() }
-}
-
+    #[inline]
+    fn place_of(&self, pair: PairId, class: ClassId) -> usize {
+        if self.splits_of_a_pair == 1 { pair.index() } else { pair.index() * self.splits_of_a_pair + class.index() }
+    }
 
     /// Moves part of a pair's traffic to its quickest route, for all the refreshes since it last did.
     fn revise(&mut self, id: PairId, class: ClassId, scenario: &Scenario, routes: &mut Routes) {
         let (network, pair) = (scenario.network(), &scenario.demand().pairs()[id]);
         let ends = (network.stations()[pair.origin].node, network.stations()[pair.destination].node);
         let (usual, free_time) = scenario.demand().route_for(id, class);
-let place = self.place_of(id, class);
-let Self { splits, expected, expected_wait, pathfinder, refresh, .. } = self;
-let slow_times = network.slow_times(class);
-let time_of = |segment: SegmentId| {
-let on_road = slow_times.map_or(expected[segment], |times| times[segment].max(expected[segment]));
-match expected_wait[segment] {
-wait if wait > Duration::ZERO && network.segments()[segment].from == ends.0 => on_road + wait,
-_ => on_road,
-}
-};
-let split = &mut splits[place];
-let elapsed =
+        let place = self.place_of(id, class);
+        let Self { splits, expected, expected_wait, pathfinder, refresh, .. } = self;
+        let slow_times = network.slow_times(class);
+        let time_of = |segment: SegmentId| {
+            let on_road = slow_times.map_or(expected[segment], |times| times[segment].max(expected[segment]));
+            match expected_wait[segment] {
+                wait if wait > Duration::ZERO && network.segments()[segment].from == ends.0 => on_road + wait,
+                _ => on_road,
+            }
+        };
+        let split = &mut splits[place];
+        let elapsed =
             scenario.settings.route_refresh * i64::from(*refresh - std::mem::replace(&mut split.refresh, *refresh));
 
         let in_use = split.alternatives.iter().filter(|other| other.share > 0.0).map(|other| other.route);

@@ -51,8 +51,8 @@ pub struct Stations {
     coming: Vec<(PairId, Waiting)>,
     /// Where each station's part of `coming` ends.
     coming_ends: Vec<usize>,
-/// The stations whose queues have been long, and may hold trips without a vehicle.
-long_queues: BTreeSet<StationId>,
+    /// The stations whose queues have been long, and may hold trips without a vehicle.
+    long_queues: BTreeSet<StationId>,
 }
 
 impl Stations {
@@ -78,7 +78,8 @@ impl Stations {
             away: 0,
             peaks: None,
             coming: Vec::new(),
-            coming_ends: Vec::new(), long_queues: BTreeSet::new(),
+            coming_ends: Vec::new(),
+            long_queues: BTreeSet::new(),
         }
     }
 
@@ -100,11 +101,17 @@ impl Stations {
     }
 
     /// Sets the gates as the regulator decided, or says what is wrong with the decision.
-    pub fn apply(world: &World, layout: &Layout, scenario: &Scenario, decision: &Decision, period_end: Time) -> Result<(), String> {
+    pub fn apply(
+        world: &World,
+        layout: &Layout,
+        scenario: &Scenario,
+        decision: &Decision,
+        period_end: Time,
+    ) -> Result<(), String> {
         decision.refusal.check()?;
         let mut gates = column::<Gate>(world);
         gates.iter_mut().for_each(Gate::open);
-let exits = column::<Exit>(world);
+        let exits = column::<Exit>(world);
         for &(station, rate) in &decision.rates {
             let at =
                 scenario.network().stations().get(station.index()).ok_or("it metered a station of another scenario")?;
@@ -116,8 +123,8 @@ let exits = column::<Exit>(world);
                 ));
             }
             let lanes = scenario.network().leaving(at.node).filter_map(|(road, _)| layout.lane_into[road]);
-let lane_capacity = lanes.map(|lane| Flow::of(1.0, exits[lane.position()].headway)).sum();
-gates[station.index()].set_meter(rate, lane_capacity);
+            let lane_capacity = lanes.map(|lane| Flow::of(1.0, exits[lane.position()].headway)).sum();
+            gates[station.index()].set_meter(rate, lane_capacity);
         }
         for &(pair, vehicles) in &decision.quotas {
             let origin = scenario
@@ -127,23 +134,28 @@ gates[station.index()].set_meter(rate, lane_capacity);
                 .ok_or("it set a quota for a pair of another scenario")?
                 .origin;
             gates[origin.index()].set_quota(pair, vehicles, scenario.demand().phase(pair));
-}
-for (gate, departures) in gates.iter_mut().zip(column::<Departures>(world).iter()) {
-let coming = departures.upcoming.iter().take_while(|trip| trip.time < period_end);
-gate.find_slack_quotas(coming.map(|trip| trip.pair));
-}
-Ok(())
+        }
+        for (gate, departures) in gates.iter_mut().zip(column::<Departures>(world).iter()) {
+            let coming = departures.upcoming.iter().take_while(|trip| trip.time < period_end);
+            gate.find_slack_quotas(coming.map(|trip| trip.pair));
+        }
+        Ok(())
     }
 
     /// Finds vehicles for the trips that come to a station before `end`, and sets some aside for those in long queues.
-    pub fn release(&mut self, Worlds { network: world, vehicles }: &mut Worlds, scenario: &Scenario, end: Time) -> Reserve {
-let mut needed = 0;
+    pub fn release(
+        &mut self,
+        Worlds { network: world, vehicles }: &mut Worlds,
+        scenario: &Scenario,
+        end: Time,
+    ) -> Reserve {
+        let mut needed = 0;
         self.coming.clear();
         self.coming_ends.clear();
         let mut gates = column::<Gate>(world);
-for (departures, gate) in column::<Departures>(world).iter_mut().zip(gates.iter_mut()) {
-let demand_before = gate.tally.demand;
-while let Some(&Departure { time, pair, id, class, vehicle }) =
+        for (departures, gate) in column::<Departures>(world).iter_mut().zip(gates.iter_mut()) {
+            let demand_before = gate.tally.demand;
+            while let Some(&Departure { time, pair, id, class, vehicle }) =
                 departures.upcoming.front().filter(|next| next.time < end)
             {
                 departures.upcoming.pop_front();
@@ -164,62 +176,63 @@ while let Some(&Departure { time, pair, id, class, vehicle }) =
                 gate.tally.demand += u32::from(!resigned);
             }
             if gate.waiting < LONG_QUEUE {
-needed += (gate.tally.demand - demand_before) as usize;
-} else {
-self.long_queues.insert(StationId::at(self.coming_ends.len()));
-}
-self.coming_ends.push(self.coming.len());
-}
-let mut spare = vehicles.take_spare(needed);
-let mut start = 0;
-for (gate, &end) in gates.iter().zip(&self.coming_ends) {
-if gate.waiting < LONG_QUEUE {
-let new = self.coming[start..end].iter_mut().filter(|(_, waiting)| !waiting.resigned);
-new.zip(&mut spare).for_each(|((_, waiting), vehicle)| waiting.vehicle = vehicle);
-}
-start = end;
-}
-drop(spare);
+                needed += (gate.tally.demand - demand_before) as usize;
+            } else {
+                self.long_queues.insert(StationId::at(self.coming_ends.len()));
+            }
+            self.coming_ends.push(self.coming.len());
+        }
+        let mut spare = vehicles.take_spare(needed);
+        let mut start = 0;
+        for (gate, &end) in gates.iter().zip(&self.coming_ends) {
+            if gate.waiting < LONG_QUEUE {
+                let new = self.coming[start..end].iter_mut().filter(|(_, waiting)| !waiting.resigned);
+                new.zip(&mut spare).for_each(|((_, waiting), vehicle)| waiting.vehicle = vehicle);
+            }
+            start = end;
+        }
+        drop(spare);
 
-let mut reserve = Reserve::default();
-let most_leaving = self.long_queues.iter().map(|&station| most_in_a_tick(scenario.network(), station));
-reserve.unused.extend(vehicles.take_spare(most_leaving.sum()));
-reserve
-}
+        let mut reserve = Reserve::default();
+        let most_leaving = self.long_queues.iter().map(|&station| most_in_a_tick(scenario.network(), station));
+        reserve.unused.extend(vehicles.take_spare(most_leaving.sum()));
+        reserve
+    }
 
-/// Visits the trips that wait without a vehicle.
-pub fn each_without_vehicle(world: &World, mut visit: impl FnMut(Trip)) {
-let (gates, booths) = (column::<Gate>(world), column::<Booths>(world));
-for (gate, booths) in gates.iter().zip(booths.iter()) {
-let lines = gate.lines.all.iter().enumerate().flat_map(|(number, line)| {
-let pair = gate.lines.pair_at(number / gate.lines.per_pair());
-line.waiting.iter().map(move |waiting| (pair, waiting))
-});
-let served = booths.0.iter().flat_map(|plaza| &plaza.served).map(|served| (served.pair, &served.vehicle));
-let without = lines.chain(served).filter(|(_, waiting)| !waiting.has_vehicle());
-without.for_each(|(pair, waiting)| visit(waiting.new_trip(pair)));
-}
-}
+    /// Visits the trips that wait without a vehicle.
+    pub fn each_without_vehicle(world: &World, mut visit: impl FnMut(Trip)) {
+        let (gates, booths) = (column::<Gate>(world), column::<Booths>(world));
+        for (gate, booths) in gates.iter().zip(booths.iter()) {
+            let lines = gate.lines.all.iter().enumerate().flat_map(|(number, line)| {
+                let pair = gate.lines.pair_at(number / gate.lines.per_pair());
+                line.waiting.iter().map(move |waiting| (pair, waiting))
+            });
+            let served = booths.0.iter().flat_map(|plaza| &plaza.served).map(|served| (served.pair, &served.vehicle));
+            let without = lines.chain(served).filter(|(_, waiting)| !waiting.has_vehicle());
+            without.for_each(|(pair, waiting)| visit(waiting.new_trip(pair)));
+        }
+    }
 
-/// Gives the vehicles that came in this tick their trips. Gates and junctions do not need those.
+    /// Gives the vehicles that came in this tick their trips. Gates and junctions do not need those.
     pub fn start_trips(&self, vehicles: &mut Vehicles) {
         let mut trips = vehicles.world.view_mut::<&mut Trip>();
-        for (place, (pair, waiting)) in self.coming.iter().enumerate().filter(|(_, (_, waiting))| !waiting.resigned && waiting.has_vehicle()) {
+        for (place, (pair, waiting)) in
+            self.coming.iter().enumerate().filter(|(_, (_, waiting))| !waiting.resigned && waiting.has_vehicle())
+        {
             if let Some(later) = self.coming.get(place + FETCH_AHEAD).and_then(|later| trips.get_mut(later.1.vehicle)) {
                 prefetch_index(std::slice::from_ref(later), 0);
                 prefetch_index(std::slice::from_ref(later), 1);
             }
-            *trips.get_mut(waiting.vehicle).expect("a released vehicle exists") =
-                waiting.new_trip(*pair);
+            *trips.get_mut(waiting.vehicle).expect("a released vehicle exists") = waiting.new_trip(*pair);
         }
     }
 
     /// Runs every gate over one tick.
-pub fn feed(&self, world: &World, network: &Network, lanes: &mut Lanes) {
-let tick = lanes.tick;
-lanes.router.forget_lane_waits();
-self.coming.iter().for_each(|&(pair, _)| lanes.router.fetch(pair));
-let mut start = 0;
+    pub fn feed(&self, world: &World, network: &Network, lanes: &mut Lanes) {
+        let tick = lanes.tick;
+        lanes.router.forget_lane_waits();
+        self.coming.iter().for_each(|&(pair, _)| lanes.router.fetch(pair));
+        let mut start = 0;
         let (mut gates, mut booths) = (column::<Gate>(world), column::<Booths>(world));
         for (((gate, booths), &end), station) in
             gates.iter_mut().zip(booths.iter_mut()).zip(&self.coming_ends).zip(network.stations().iter())
@@ -234,7 +247,9 @@ let mut start = 0;
                     plaza.feed(lanes, tick);
                 }
             }
-            start = end; } }
+            start = end;
+        }
+    }
 
     /// Sends those who gave up waiting onto the highways, or away until the peak is over.
     pub fn send_off(
@@ -246,8 +261,8 @@ let mut start = 0;
         highways: &mut Highways,
     ) {
         for (pair, waiting, time, how) in leaving {
-let vehicle = if waiting.has_vehicle() { waiting.vehicle } else { vehicles.add(waiting.new_trip(pair)) };
-let trip = vehicles.world.query_one_mut::<&mut Trip>(vehicle).expect("a waiting vehicle exists");
+            let vehicle = if waiting.has_vehicle() { waiting.vehicle } else { vehicles.add(waiting.new_trip(pair)) };
+            let trip = vehicles.world.query_one_mut::<&mut Trip>(vehicle).expect("a waiting vehicle exists");
             match how {
                 Leaving::ByHighway => {
                     trip.entered = time;
@@ -296,11 +311,12 @@ let trip = vehicles.world.query_one_mut::<&mut Trip>(vehicle).expect("a waiting 
 
 /// More vehicles than a station's lanes take in one tick, even where incidents widen its roads.
 fn most_in_a_tick(network: &Network, station: StationId) -> usize {
-let lane_room = |(id, _): (SegmentId, _)| {
-let segment = &network.segments()[id];
-let widening = segment.incidents.iter().map(|&incident| network.incidents()[incident].effect.room_share().max(1.0));
-let capacity = segment.capacity * (network.mean_pce() * widening.product::<f64>().min(100.0));
-capacity.vehicles_in(Duration::MINUTE) as usize + 2 * CARRY_OVER as usize
-};
-network.leaving(network.stations()[station].node).map(lane_room).sum()
+    let lane_room = |(id, _): (SegmentId, _)| {
+        let segment = &network.segments()[id];
+        let widening =
+            segment.incidents.iter().map(|&incident| network.incidents()[incident].effect.room_share().max(1.0));
+        let capacity = segment.capacity * (network.mean_pce() * widening.product::<f64>().min(100.0));
+        capacity.vehicles_in(Duration::MINUTE) as usize + 2 * CARRY_OVER as usize
+    };
+    network.leaving(network.stations()[station].node).map(lane_room).sum()
 }

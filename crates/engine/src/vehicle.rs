@@ -41,41 +41,41 @@ impl Vehicles {
     /// Vehicles for so many new trips, which the caller then gives them.
     pub fn take_spare(&mut self, count: usize) -> impl Iterator<Item = Entity> {
         // A spare vehicle must not look like one that waits to enter.
-let none_yet = Trip { entered: Time::START, ..Trip::new(0, PairId::at(0), Driver::PLAIN, Time::START) };
+        let none_yet = Trip { entered: Time::START, ..Trip::new(0, PairId::at(0), Driver::PLAIN, Time::START) };
         let lacking = count.saturating_sub(self.spare.len());
         self.spare.extend(self.world.spawn_batch(std::iter::repeat_n((none_yet,), lacking)));
         self.spare.drain(self.spare.len() - count..)
-}
+    }
 
-fn start(&mut self, vehicle: Entity, trip: Trip) {
-*self.world.query_one_mut::<&mut Trip>(vehicle).expect("a spare vehicle exists") = trip;
-}
+    fn start(&mut self, vehicle: Entity, trip: Trip) {
+        *self.world.query_one_mut::<&mut Trip>(vehicle).expect("a spare vehicle exists") = trip;
+    }
 
-/// A vehicle with this trip.
-pub fn add(&mut self, trip: Trip) -> Entity {
-let vehicle = self.take_spare(1).next().expect("one was asked for");
-self.start(vehicle, trip);
-vehicle
-}
+    /// A vehicle with this trip.
+    pub fn add(&mut self, trip: Trip) -> Entity {
+        let vehicle = self.take_spare(1).next().expect("one was asked for");
+        self.start(vehicle, trip);
+        vehicle
+    }
 }
 
 /// Vehicles set aside in one tick for the trips that leave a long queue.
 #[derive(Debug, Default)]
 pub struct Reserve {
-pub unused: Vec<Entity>,
-taken: Vec<(Entity, Trip)>,
+    pub unused: Vec<Entity>,
+    taken: Vec<(Entity, Trip)>,
 }
 
 impl Reserve {
-pub fn take(&mut self, trip: Trip) -> Option<Entity> {
-self.unused.pop().inspect(|&vehicle| self.taken.push((vehicle, trip)))
-}
+    pub fn take(&mut self, trip: Trip) -> Option<Entity> {
+        self.unused.pop().inspect(|&vehicle| self.taken.push((vehicle, trip)))
+    }
 
-/// Gives those that were taken their trips, and returns the rest.
-pub fn settle(self, vehicles: &mut Vehicles) {
-vehicles.spare.extend(self.unused);
-self.taken.into_iter().for_each(|(vehicle, trip)| vehicles.start(vehicle, trip));
-}
+    /// Gives those that were taken their trips, and returns the rest.
+    pub fn settle(self, vehicles: &mut Vehicles) {
+        vehicles.spare.extend(self.unused);
+        self.taken.into_iter().for_each(|(vehicle, trip)| vehicles.start(vehicle, trip));
+    }
 }
 
 impl Clone for Vehicles {

@@ -50,11 +50,11 @@ pub fn spawn_links(world: &mut World, scenario: &Scenario, layout: &Layout) {
         let lane = id.is_none().then(|| lanes.next()).flatten();
         let segment = &network.segments()[id.or(lane.map(|lane| lane.into)).expect("an inlet is a segment or a lane")];
         let wave_time = if lane.is_some() { Duration::ZERO } else { segment.wave_time };
-let mut exit = Exit::new(segment.capacity * pce, wave_time);
-if let Some(merge_lanes) = lane.and_then(|lane| network.stations()[lane.station].merge_lanes) {
-exit.merge_weight = (merge_lanes / segment.lanes) as f32;
-}
-(
+        let mut exit = Exit::new(segment.capacity * pce, wave_time);
+        if let Some(merge_lanes) = lane.and_then(|lane| network.stations()[lane.station].merge_lanes) {
+            exit.merge_weight = (merge_lanes / segment.lanes) as f32;
+        }
+        (
             Traffic::default(),
             exit,
             Entrance::new(segment, pce),

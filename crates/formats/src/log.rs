@@ -14,8 +14,8 @@ pub struct Log {
     assumptions: RefCell<Vec<Problem>>,
     files: RefCell<Vec<PathBuf>>,
     /// Where the trips between two ends are first listed.
-trip_places: RefCell<BTreeMap<(End, End), Place>>,
-/// What dated times count from, once the scenario or a table has said.
+    trip_places: RefCell<BTreeMap<(End, End), Place>>,
+    /// What dated times count from, once the scenario or a table has said.
     origin: Cell<Option<Origin>>,
     /// The headers that the user has mapped to columns, if the command lets them, and whether each was used.
     mappings: Option<Vec<(String, String, Cell<bool>)>>,
@@ -112,23 +112,29 @@ impl Log {
     }
 
     /// Remembers where trips are listed, in case they turn out to have no route.
-pub fn note_trips(&self, origin: End, destination: End, place: &Place) {
-self.trip_places.borrow_mut().entry((origin, destination)).or_insert_with(|| place.clone());
-}
+    pub fn note_trips(&self, origin: End, destination: End, place: &Place) {
+        self.trip_places.borrow_mut().entry((origin, destination)).or_insert_with(|| place.clone());
+    }
 
-/// Tells a scenario where its trips without a route are listed.
-pub fn locate_unroutable(&self, scenario: &mut Scenario) {
-let listed = self.trip_places.take();
-let ends_of = |station| [End::Station(station), End::City(scenario.network().stations()[station].city)];
-let mut places: Vec<Place> = scenario.demand().unroutable().iter().filter_map(|row| {
-let mut pairs = ends_of(row.origin).into_iter().flat_map(|from| ends_of(row.destination).map(|to| (from, to)));
-pairs.find_map(|pair| listed.get(&pair).cloned())
-}).collect();
-places.dedup();
-scenario.unroutable_places = places;
-}
+    /// Tells a scenario where its trips without a route are listed.
+    pub fn locate_unroutable(&self, scenario: &mut Scenario) {
+        let listed = self.trip_places.take();
+        let ends_of = |station| [End::Station(station), End::City(scenario.network().stations()[station].city)];
+        let mut places: Vec<Place> = scenario
+            .demand()
+            .unroutable()
+            .iter()
+            .filter_map(|row| {
+                let mut pairs =
+                    ends_of(row.origin).into_iter().flat_map(|from| ends_of(row.destination).map(|to| (from, to)));
+                pairs.find_map(|pair| listed.get(&pair).cloned())
+            })
+            .collect();
+        places.dedup();
+        scenario.unroutable_places = places;
+    }
 
-pub fn note_file(&self, path: &Path) {
+    pub fn note_file(&self, path: &Path) {
         self.files.borrow_mut().push(path.to_owned());
     }
 
@@ -141,19 +147,20 @@ pub fn note_file(&self, path: &Path) {
     }
 
     /// What was read, unless anything was wrong. A reader gives `None` only after logging a fault.
-    pub fn finish<T>(&self, read: Option<T>) -> Result<T, Problems> { let problems = self.problems.take();
+    pub fn finish<T>(&self, read: Option<T>) -> Result<T, Problems> {
+        let problems = self.problems.take();
         read.filter(|_| problems.is_empty()).ok_or(problems)
     }
 
     /// Like [`Self::finish`], and tells the scenario what it was read from and what was assumed.
     pub fn finish_scenario(self, mut scenario: Option<Scenario>) -> Result<Scenario, Problems> {
-scenario.iter_mut().for_each(|scenario| self.locate_unroutable(scenario));
+        scenario.iter_mut().for_each(|scenario| self.locate_unroutable(scenario));
         let (files, assumptions) = self.take_notes();
         let date = self.first_day();
         let mut scenario = self.finish(scenario)?;
         scenario.date = date;
         (scenario.files, scenario.assumptions) = (files, assumptions);
-crate::toll_records::note_if_only_records(&mut scenario);
-Ok(scenario)
+        crate::toll_records::note_if_only_records(&mut scenario);
+        Ok(scenario)
     }
 }

@@ -98,25 +98,54 @@ impl<'a> Document<'a> {
 
 /// The line on which brackets outside strings and comments pass the limit. ron looks ahead once for each level.
 fn too_deep_at(text: &str) -> Option<usize> {
-    let (mut depth, mut line, mut bytes) = (0usize, 1, text.bytes().peekable());
-    let (mut in_string, mut in_comment) = (false, false);
-    while let Some(byte) = bytes.next() {
-        match byte {
-            b'\n' => (line, in_comment) = (line + 1, false),
-            _ if in_comment => {}
-            b'\\' if in_string => drop(bytes.next_if(|&next| next != b'\n')),
-            b'"' => in_string = !in_string,
-            _ if in_string => {}
-            b'/' => in_comment = bytes.peek() == Some(&b'/'),
-            b'(' | b'[' | b'{' => depth += 1,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+    let mut depth = 0usize;
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        match first {
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
             _ => {}
         }
         if depth > limits::NESTING {
-            return Some(line);
+            return Some(text[..text.len() - rest.len()].matches('\n').count() + 1);
         }
+        rest = &rest[opaque_length(rest).unwrap_or(first.len_utf8()).min(rest.len())..];
     }
     None
+}
+
+/// The bytes of the comment, string or character that the text starts with, if it starts with one.
+fn opaque_length(text: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    match bytes {
+        [b'/', b'/', ..] => Some(text.find('\n').unwrap_or(text.len())),
+        [b'/', b'*', ..] => {
+            // Block comments nest.
+            let (mut open, mut at) = (1, 2);
+            while open > 0 && at < bytes.len() {
+                match bytes[at..] {
+                    [b'/', b'*', ..] => (open, at) = (open + 1, at + 2),
+                    [b'*', b'/', ..] => (open, at) = (open - 1, at + 2),
+                    _ => at += 1,
+                }
+            }
+            Some(at)
+        }
+        [b'r', b'#' | b'"', ..] => {
+            let inside = text[1..].trim_start_matches('#').strip_prefix('"')?;
+            let opening = text.len() - inside.len();
+            let closing = format!("\"{}", &text[1..opening - 1]);
+            Some(inside.find(&closing).map_or(text.len(), |end| opening + end + closing.len()))
+        }
+        [quote @ (b'"' | b'\''), ..] => {
+            let mut at = 1;
+            while at < bytes.len() && bytes[at] != *quote {
+                at += if bytes[at] == b'\\' { 2 } else { 1 };
+            }
+            Some(at + 1)
+        }
+        _ => None,
+    }
 }
 
 impl<'a> Value<'a> {

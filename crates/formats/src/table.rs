@@ -9,13 +9,29 @@ use tollflow_model::{Place, limits, suggestion};
 use crate::decode::read_text;
 use crate::log::Log;
 use crate::numbers::DecimalMark;
-use crate::record::{Cell, Column, Record};
+use crate::record::{Cell, Column, Record, is_nan};
+use crate::units::Dimension;
 use crate::workbook;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The header must be among this many first rows.
 const MOST_TITLE_ROWS: usize = 30;
-const TOTAL_WORDS: [&str; 8] = ["total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计"];
+const TOTAL_WORDS: [&str; 12] = [
+    "total",
+    "totals",
+    "grandtotal",
+    "subtotal",
+    "sum",
+    "summe",
+    "gesamt",
+    "gesamtergebnis",
+    "zwischensumme",
+    "合计",
+    "总计",
+    "小计",
+];
+/// What a spreadsheet adds to a name to label its subtotal.
+const SUBTOTAL_WORDS: [&str; 6] = ["total", "subtotal", "ergebnis", "汇总", "合计", "小计"];
 
 /// A table's text.
 pub struct Table<'a> {
@@ -24,6 +40,8 @@ pub struct Table<'a> {
     pub log: &'a Log,
     /// Whether its reader works out the units that headers leave unsaid, so that none is assumed here.
     pub judges_units: bool,
+    /// Whether `NaN` is an empty cell, as GMNS specifies.
+    pub is_nan_empty: bool,
 }
 
 /// A table's row of column names.
@@ -39,7 +57,10 @@ pub fn plain(name: &str) -> String {
 }
 
 pub fn is_total(name: &str) -> bool {
+    let is_label = |word: Option<&str>| word.is_some_and(|word| SUBTOTAL_WORDS.contains(&&*plain(word)));
     TOTAL_WORDS.contains(&&*plain(name))
+        || is_label(name.split_whitespace().next())
+        || is_label(name.split_whitespace().next_back())
 }
 
 /// A cell without the spaces, quotes or formula guard round it.
@@ -77,6 +98,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn of_text(text: String, place: Place, log: &'a Log) -> Option<Self> {
+        log.keep(&place, check_is_table(&text))?;
         let separators = |line: &str| line.bytes().filter(|byte| SEPARATORS.contains(byte)).count();
         // Quoted geometry holds many commas, so only a line without quotes can be judged by counting them.
         let widest = text
@@ -86,7 +108,7 @@ impl<'a> Table<'a> {
             .map(separators)
             .max();
         log.keep(&place, limits::check_count(widest.unwrap_or(0), limits::COLUMNS, "columns"))?;
-        Some(Self { text, place, log, judges_units: false })
+        Some(Self { text, place, log, judges_units: false, is_nan_empty: false })
     }
 
     /// Visits each row that is not empty, with its line, until `visit` says to stop.
@@ -107,17 +129,30 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// The early row, under any separator, that `score` likes best.
+    /// The early row, under any separator, that `score` likes best. It may be completed by the row above or below.
     pub fn best_header(&self, score: impl Fn(&[String]) -> usize) -> Option<(usize, Header)> {
         let mut best: Option<(usize, Header)> = None;
         for separator in SEPARATORS {
             let mut seen = 0;
+            let mut above: Vec<String> = Vec::new();
             self.rows(separator, |line, row| {
-                let names: Vec<String> = row.iter().map(|cell| trimmed(cell).to_owned()).collect();
+                let own: Vec<String> = row.iter().map(|cell| trimmed(cell).to_owned()).collect();
+                let is_under_best =
+                    best.as_ref().is_some_and(|(_, header)| header.separator == separator && header.line + 1 == line);
+                if let Some((_, header)) = best.as_mut().filter(|_| is_under_best && is_row_of_units(&own)) {
+                    header
+                        .names
+                        .iter_mut()
+                        .zip(&own)
+                        .for_each(|(name, unit)| *name = format!("{name} {unit}").trim_end().to_owned());
+                    header.line = line;
+                }
+                let names = with_names_from_above(&own, &above);
                 let points = score(&names);
                 if best.as_ref().is_none_or(|(most, _)| points > *most) {
                     best = Some((points, Header { names, line, separator }));
                 }
+                above = own;
                 seen += 1;
                 seen < MOST_TITLE_ROWS
             });
@@ -194,7 +229,8 @@ impl<'a> Table<'a> {
         let mut remarks = Vec::new();
         let mut is_unread: Vec<bool> = vec![false; header.names.len()];
         self.body(&header, |line, row| {
-            let cell = |index: &Option<usize>| Some(trimmed(row.get((*index)?)?)).filter(|text| !text.is_empty());
+            let is_empty = |text: &str| text.is_empty() || (self.is_nan_empty && is_nan(text));
+            let cell = |index: &Option<usize>| Some(trimmed(row.get((*index)?)?)).filter(|text| !is_empty(text));
             let cells = indices.iter().map(|index| cell(index).map(|text| Cell { text: text.into(), line })).collect();
             let record = Record {
                 columns,
@@ -211,10 +247,13 @@ impl<'a> Table<'a> {
                 record.fault(
                     "this row has more cells than the header; put quotes round any value that holds the separator",
                 );
+            } else if let Some(fault) = record.cells.iter().flatten().find_map(|cell| workbook::lacks_value(&cell.text))
+            {
+                record.fault(fault);
             } else if line == last_line && row.len() < header.names.len() {
                 record.fault("the file ends in the middle of this row; copy it again, or fill in the missing cells");
             } else if record.is_complete() {
-                is_unread.iter_mut().zip(row).for_each(|(is_unread, cell)| *is_unread |= !cell.is_empty());
+                is_unread.iter_mut().zip(row).for_each(|(is_unread, cell)| *is_unread |= !is_empty(cell));
                 visit(&record);
             }
         });
@@ -311,6 +350,50 @@ fn is_remark(row: &StringRecord, record: &Record) -> bool {
     match lacks_something {
         true => is_total(first) || is_prose(filled.next().is_none()),
         // With one required column a total row is complete, and only its word gives it away.
-        false => record.columns.iter().filter(|column| column.is_required).count() == 1 && is_total(first),
+        false if record.columns.iter().filter(|column| column.is_required).count() == 1 => {
+            TOTAL_WORDS.contains(&&*plain(first))
+        }
+        false => [Some(first), filled.next()]
+            .into_iter()
+            .all(|cell| cell.is_some_and(|cell| TOTAL_WORDS.contains(&&*plain(cell)))),
     }
+}
+
+/// A header of two rows leaves a cell empty under a name that spans both. A lone cell above is a title.
+fn with_names_from_above(own: &[String], above: &[String]) -> Vec<String> {
+    if above.iter().filter(|name| !name.is_empty()).count() < 2 {
+        return own.to_vec();
+    }
+    let name = |column: usize| {
+        own.get(column).filter(|name| !name.is_empty()).or(above.get(column)).cloned().unwrap_or_default()
+    };
+    (0..own.len().max(above.len())).map(name).collect()
+}
+
+fn is_row_of_units(cells: &[String]) -> bool {
+    let dimensions = [Dimension::Length, Dimension::Speed, Dimension::Time, Dimension::Flow];
+    let is_unit = |cell: &String| dimensions.iter().any(|dimension| dimension.size_of_plain(&plain(cell)).is_some());
+    // A place may be called `M` or `S`, so the first cell, which names one, must hold no unit.
+    cells.first().is_some_and(|first| !is_unit(first))
+        && cells.iter().any(is_unit)
+        && cells.iter().all(|cell| is_unit(cell) || plain(cell).is_empty())
+}
+
+/// Says what a file is, if no header could make it a table.
+fn check_is_table(text: &str) -> Result<(), String> {
+    let start: String =
+        text.chars().filter(|letter| !letter.is_whitespace()).take(200).collect::<String>().to_lowercase();
+    let kind = match () {
+        () if start.starts_with("<!doctypehtml") || start.starts_with("<html") => "a web page",
+        () if start.starts_with("<?xml")
+            || (start.starts_with('<') && (start.contains("</") || start.contains("/>"))) =>
+        {
+            "XML of a kind"
+        }
+        () if start.starts_with("{\"") || start.starts_with("[{") => "JSON of a kind",
+        () => return Ok(()),
+    };
+    Err(format!(
+        "this is {kind} that Tollflow does not read; it reads CSV tables, .xlsx workbooks, GMNS folders, TNTP files and OpenStreetMap extracts (.osm, .osm.pbf), so convert it to one of those"
+    ))
 }

@@ -101,7 +101,7 @@ pub fn read_records(table: &Table, directory: &Directory) -> Vec<TollRecord> {
         };
         let (entered, exited) = table.log.keep(&table.place.line(line), times())?;
         table.log.note_trips(End::Station(origin), End::Station(destination), &table.place.line(line));
-Some(TollRecord { origin, destination, entered, exited, class })
+        Some(TollRecord { origin, destination, entered, exited, class })
     });
     timed.collect()
 }
@@ -124,18 +124,18 @@ pub fn replay_records(scenario: &mut Scenario, path: &Path) -> Result<(), Proble
     scenario.replay(records.iter().map(TollRecord::row).collect());
     scenario.observed = Observed { readings, passages: passages(&records) }.into();
     log.locate_unroutable(scenario);
-scenario.files.extend(files);
+    scenario.files.extend(files);
     scenario.changes.push(("--replay".into(), path.display().to_string()));
     scenario.assumptions.extend(assumptions);
-note_if_only_records(scenario);
+    note_if_only_records(scenario);
     Ok(())
 }
 
 /// Warns that regulators have nothing to forecast from, if that is so.
 pub fn note_if_only_records(scenario: &mut Scenario) {
-let note = scenario.source.problem(
+    let note = scenario.source.problem(
 "all trips are recorded ones, which no regulator may know in advance, so regulators have no usual demand to go by; give the usual day as `rows` or `daily`, and this day with --replay",
 );
-scenario.assumptions.retain(|earlier| *earlier != note);
-scenario.assumptions.extend(scenario.has_only_records().then_some(note));
+    scenario.assumptions.retain(|earlier| *earlier != note);
+    scenario.assumptions.extend(scenario.has_only_records().then_some(note));
 }

@@ -12,6 +12,7 @@ use crate::numbers::{self, DecimalMark};
 use crate::record::{Column, Record, is_nan, means_missing};
 use crate::stamp::Stamp;
 use crate::table::{Header, Table, is_total, trimmed};
+use crate::workbook;
 
 pub const TRIP_COUNTS: RangeInclusive<f64> = 0.0..=limits::TRIPS;
 
@@ -40,12 +41,32 @@ pub const TIMED_COLUMNS: &[Column] = &[
 ];
 pub const DAILY_COLUMNS: &[Column] = &[FROM, TO, TRIPS];
 
+/// Whether a name that is no place labels a total, as pivot tables and data frames write it.
+fn labels_total(name: &str, stations: &Names<End>) -> bool {
+    (is_total(name) || name == "All") && stations.get(name).is_none()
+}
+
+/// Whether a row adds others up, which is noted.
+fn is_total_row(record: &Record, stations: &Names<End>) -> bool {
+    let is_total =
+        ["from", "to"].into_iter().filter_map(|end| record.text(end)).any(|name| labels_total(name, stations));
+    if is_total {
+        record.log.assume(&record.place.whole_file(), "left out the rows of totals");
+    }
+    is_total
+}
+
 fn daily_trips(record: &Record, stations: &Names<End>) -> Option<DailyTrips> {
+    if is_total_row(record, stations) {
+        return None;
+    }
     let station = |column| record.read(column, |name| stations.find(name, record.log));
     let (origin, destination, trips) = (station("from"), station("to"), record.number("trips", &TRIP_COUNTS));
     let (origin, destination, trips) = (origin?, destination?, trips?);
-if trips > 0.0 { record.log.note_trips(origin, destination, &record.place); }
-Some((origin, destination, trips))
+    if trips > 0.0 {
+        record.log.note_trips(origin, destination, &record.place);
+    }
+    Some((origin, destination, trips))
 }
 
 /// Gathers rows of [`TIMED_COLUMNS`], whose dates can be judged only when all are known.
@@ -63,6 +84,9 @@ struct TimedRow {
 
 impl TimedRows {
     pub fn add(&mut self, record: &Record, directory: &Directory) {
+        if is_total_row(record, &directory.ends) {
+            return;
+        }
         let class = directory.class_in(record);
         let Some(((start, end), trips)) = period_in(record).zip(daily_trips(record, &directory.ends)) else { return };
         if self.0.len() == limits::DEMAND_ROWS {
@@ -159,7 +183,7 @@ fn read_matrix(table: &Table, header: &Header, stations: &Names<End>) -> Vec<Dai
     let mut daily = Vec::new();
     let log = table.log;
     let station = |name: &str, line: usize| {
-        (!name.is_empty() && !is_total(name) || stations.get(name).is_some())
+        (!name.is_empty() && !labels_total(name, stations))
             .then(|| log.keep(&table.place.line(line), stations.find(name, log)))
             .flatten()
     };
@@ -180,6 +204,9 @@ fn read_matrix(table: &Table, header: &Header, stations: &Names<End>) -> Vec<Dai
         let place = table.place.line(line);
         let cells: Vec<&str> = row.iter().map(trimmed).collect();
         let is_unnamed = |column: usize| header.names.get(column).is_none_or(String::is_empty);
+        if stations.get(cells[0]).is_none() && cells[1..].iter().all(|cell| cell.is_empty()) {
+            return log.assume(&place, "left out a row that names no city or zone and holds no trips");
+        }
         if cells[0].is_empty() || (1..cells.len()).any(|column| is_unnamed(column) && !cells[column].is_empty()) {
             return log.fault(&place, "a value here has no origin or no destination; name its row and its column");
         }
@@ -189,12 +216,15 @@ fn read_matrix(table: &Table, header: &Header, stations: &Names<End>) -> Vec<Dai
             let is_gap = means_missing(cell) && !(is_nan(cell) && is_between_two);
             missing += usize::from(is_gap && is_between_two && *cell != "-");
             if let Some(destination) = destination.filter(|_| !cell.is_empty() && !is_gap) {
-                let trips =
-                    numbers::parse(cell, || *mark.get_or_init(|| table.decimal_mark(header, |column| column > 0)));
+                let trips = workbook::lacks_value(cell).map_or_else(
+                    || numbers::parse(cell, || *mark.get_or_init(|| table.decimal_mark(header, |column| column > 0))),
+                    Err,
+                );
                 daily.extend(
                     log.keep(&place, trips.and_then(|trips| text::within(trips, &TRIP_COUNTS)))
-                        .map(|trips| (origin, destination, trips)), );
-log.note_trips(origin, destination, &place);
+                        .map(|trips| (origin, destination, trips)),
+                );
+                log.note_trips(origin, destination, &place);
             }
         }
     });

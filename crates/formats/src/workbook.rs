@@ -1,15 +1,29 @@
 //! The sheets of an `.xlsx` workbook as text, so that one table reader serves them too.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
+use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, Xlsx};
 use tollflow_model::{Duration, Place, Time, clock, limits, suggestion};
 
 use crate::log::Log;
 
 type Failure = Box<dyn std::error::Error>;
+
+/// Stands, before the cell's address, for a formula whose value the file does not hold.
+const NO_VALUE: &str = "#UNCALCULATED ";
+/// The most cells that merged ones are repeated into.
+const MOST_MERGED_CELLS: usize = 1_000_000;
+
+/// The fault in a cell that holds a formula and no value. It is one only if the cell is used.
+pub fn lacks_value(cell: &str) -> Option<String> {
+    let address = cell.strip_prefix(NO_VALUE)?;
+    Some(format!(
+        "cell {address} holds a formula with no stored value; open the workbook in a spreadsheet program, and save it"
+    ))
+}
 
 /// The workbook that a path names, and the sheet after a `#`, unless it is some other file.
 pub fn split(path: &Path) -> Option<(PathBuf, Option<String>)> {
@@ -59,24 +73,92 @@ fn sheets(path: &Path, chosen: Option<&str>) -> Result<Vec<(String, String)>, Fa
     }
     let (mut sheets, mut room) = (Vec::new(), limits::FILE_BYTES as usize);
     for name in names {
+        let merged = book.merge_cells_by_sheet_name(&name)?;
+        let mut sheet = SheetText { text: String::new(), at: (0, 0), room: &mut room };
+        let mut repeats = Repeats::of(&merged);
         let mut cells = book.worksheet_cells_reader(&name)?;
-        let (mut text, mut at) = (String::new(), (0, 0));
-        while let Some(cell) = cells.next_cell()? {
-            let (shown, (row, column)) = (shown(cell.get_value()), cell.get_position());
-            if shown.is_empty() || (row, column) < at {
-                continue;
+        while let Some(cell) = cells.next_cell_with_formula_metadata()? {
+            let shown = match (&cell.value, &cell.formula) {
+                (DataRef::Empty, Some(_)) => format!("{NO_VALUE}{}", address(cell.pos)),
+                (value, _) => shown(value),
+            };
+            if !shown.is_empty() {
+                repeats.write_before(cell.pos, &mut sheet)?;
+                sheet.write(cell.pos, &shown)?;
+                repeats.note(cell.pos, &shown)?;
             }
-            let (lines, commas) = ((row - at.0) as usize, if row > at.0 { column } else { column - at.1 } as usize);
-            room = room.checked_sub(lines + commas + shown.len()).ok_or_else(too_large)?;
-            text.extend(std::iter::repeat_n('\n', lines).chain(std::iter::repeat_n(',', commas)));
-            text += &format!("\"{}\"", shown.replace('"', "\"\"").replace(['\r', '\n'], " "));
-            at = (row, column);
         }
+        // A cell that is merged down past the last row with anything else in it adds no rows.
+        repeats.write_before((sheet.at.0 + 1, 0), &mut sheet)?;
+        let text = sheet.text;
         if !text.is_empty() {
             sheets.push((name, text + "\n"));
         }
     }
     Ok(sheets)
+}
+
+/// A cell's row and column, from zero.
+type CellPlace = (u32, u32);
+
+/// A sheet as CSV, written cell by cell in order.
+struct SheetText<'a> {
+    text: String,
+    at: CellPlace,
+    /// The bytes that the whole workbook may yet take.
+    room: &'a mut usize,
+}
+
+impl SheetText<'_> {
+    fn write(&mut self, (row, column): CellPlace, shown: &str) -> Result<(), Failure> {
+        if (row, column) <= self.at && !self.text.is_empty() {
+            return Ok(());
+        }
+        let lines = (row - self.at.0) as usize;
+        let commas = if lines > 0 { column } else { column - self.at.1 } as usize;
+        *self.room = self.room.checked_sub(lines + commas + shown.len()).ok_or_else(too_large)?;
+        self.text.extend(std::iter::repeat_n('\n', lines).chain(std::iter::repeat_n(',', commas)));
+        self.text += &format!("\"{}\"", shown.replace('"', "\"\"").replace(['\r', '\n'], " "));
+        self.at = (row, column);
+        Ok(())
+    }
+}
+
+/// A cell that is merged down several rows holds for each of them. One merged across columns is a heading, and stands once.
+struct Repeats {
+    /// The last row of each merged cell, by its first cell.
+    last_rows: BTreeMap<CellPlace, u32>,
+    due: BTreeMap<CellPlace, std::rc::Rc<str>>,
+}
+
+impl Repeats {
+    fn of(merged: &[Dimensions]) -> Self {
+        Self { last_rows: merged.iter().map(|cells| (cells.start, cells.end.0)).collect(), due: BTreeMap::new() }
+    }
+
+    fn note(&mut self, (row, column): CellPlace, shown: &str) -> Result<(), Failure> {
+        self.due.remove(&(row, column));
+        let Some(&last) = self.last_rows.get(&(row, column)) else { return Ok(()) };
+        limits::check_count(self.due.len() + last.saturating_sub(row) as usize, MOST_MERGED_CELLS, "merged cells")?;
+        let shown: std::rc::Rc<str> = shown.into();
+        self.due.extend((row + 1..=last).map(|below| ((below, column), shown.clone())));
+        Ok(())
+    }
+
+    fn write_before(&mut self, place: CellPlace, sheet: &mut SheetText) -> Result<(), Failure> {
+        while let Some(first) = self.due.first_entry().filter(|first| *first.key() < place) {
+            let (place, shown) = first.remove_entry();
+            sheet.write(place, &shown)?;
+        }
+        Ok(())
+    }
+}
+
+/// A cell's address, such as `D2`.
+fn address((row, column): CellPlace) -> String {
+    let rests = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
+    let letters: Vec<char> = rests.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
+    format!("{}{}", letters.iter().rev().collect::<String>(), row + 1)
 }
 
 fn shown(cell: &DataRef) -> String {

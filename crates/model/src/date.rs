@@ -40,6 +40,13 @@ impl Date {
         Self(self.0 + days as i32)
     }
 
+    /// Its day of the week, from 0 for Sunday.
+    pub fn days_since_sunday(self) -> usize {
+        const A_SUNDAY: (i16, i8, i8) = (2000, 1, 2);
+        let sunday = Self::new(A_SUNDAY.0, A_SUNDAY.1, A_SUNDAY.2).expect("that day was");
+        self.days_since(sunday).rem_euclid(7) as usize
+    }
+
     /// Whether it is from Monday to Friday.
     pub fn is_weekday(self) -> bool {
         self.civil().weekday().to_monday_one_offset() <= 5

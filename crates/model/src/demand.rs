@@ -38,11 +38,11 @@ impl TripSpan {
     }
 
     /// Whether it is a recorded trip, which leaves at one instant.
-pub fn is_recorded(&self) -> bool {
-self.end - self.start == Duration::MICROSECOND
-}
+    pub fn is_recorded(&self) -> bool {
+        self.end - self.start == Duration::MICROSECOND
+    }
 
-/// As a rate. A recorded trip, which leaves at one instant, counts for the quarter of an hour that holds it.
+    /// As a rate. A recorded trip, which leaves at one instant, counts for the quarter of an hour that holds it.
     pub fn smoothed(self) -> Self {
         const QUARTER: Duration = Duration::whole_seconds(900);
         if self.end - self.start >= Duration::whole_seconds(1) {
@@ -83,32 +83,32 @@ pub struct Demand {
     routes: Routes,
     intrazonal: Vec<DemandRow>,
     unroutable: Vec<DemandRow>,
-/// Each class's quickest route and its time, pair by pair; empty unless some class is slow.
-class_routes: Vec<(Cursor, Duration)>,
-/// Whether its list of pairs depends on what one recorded day happened to hold.
-lists_recorded_pairs: bool,
+    /// Each class's quickest route and its time, pair by pair; empty unless some class is slow.
+    class_routes: Vec<(Cursor, Duration)>,
+    /// Whether its list of pairs depends on what one recorded day happened to hold.
+    lists_recorded_pairs: bool,
 }
 
 impl Demand {
     /// Groups rows by pair and routes each pair. The order of the rows does not matter.
     pub fn new(network: &Network, mut rows: Vec<DemandRow>) -> Self {
-rows.retain(|row| row.span.trips > 0.0);
-Self::of_listed_pairs(network, rows)
-}
+        rows.retain(|row| row.span.trips > 0.0);
+        Self::of_listed_pairs(network, rows)
+    }
 
-/// A recorded day and the usual one, with the same pairs, so that an id means the same in both.
-pub(crate) fn with_usual(network: &Network, day: &[DemandRow], usual: &[DemandRow]) -> [Self; 2] {
-[(day, usual), (usual, day)].map(|(own, other)| {
-let has_trips = |row: &&DemandRow| row.span.trips > 0.0;
-let emptied = |row: &DemandRow| DemandRow { span: TripSpan { trips: 0.0, ..row.span }, ..*row };
-let rows = own.iter().filter(has_trips).copied().chain(other.iter().filter(has_trips).map(emptied));
-Self { lists_recorded_pairs: true, ..Self::of_listed_pairs(network, rows.collect()) }
-})
-}
+    /// A recorded day and the usual one, with the same pairs, so that an id means the same in both.
+    pub(crate) fn with_usual(network: &Network, day: &[DemandRow], usual: &[DemandRow]) -> [Self; 2] {
+        [(day, usual), (usual, day)].map(|(own, other)| {
+            let has_trips = |row: &&DemandRow| row.span.trips > 0.0;
+            let emptied = |row: &DemandRow| DemandRow { span: TripSpan { trips: 0.0, ..row.span }, ..*row };
+            let rows = own.iter().filter(has_trips).copied().chain(other.iter().filter(has_trips).map(emptied));
+            Self { lists_recorded_pairs: true, ..Self::of_listed_pairs(network, rows.collect()) }
+        })
+    }
 
-/// A row without trips still makes a pair.
-fn of_listed_pairs(network: &Network, mut rows: Vec<DemandRow>) -> Self {
-rows.sort_unstable_by_key(|row| {
+    /// A row without trips still makes a pair.
+    fn of_listed_pairs(network: &Network, mut rows: Vec<DemandRow>) -> Self {
+        rows.sort_unstable_by_key(|row| {
             (row.origin, row.destination, row.span.start, row.span.end, row.span.trips.to_bits(), row.span.class)
         });
         let groups: Vec<&[DemandRow]> =
@@ -118,65 +118,66 @@ rows.sort_unstable_by_key(|row| {
         for (rows, routed) in groups.into_iter().zip(routed) {
             let DemandRow { origin, destination, .. } = rows[0];
             let rows = rows.iter().filter(|row| row.span.trips > 0.0);
-match routed {
-_ if origin == destination => demand.intrazonal.extend(rows),
-None => demand.unroutable.extend(rows),
-Some((route, free_time)) => {
-let first = demand.spans.len();
-demand.spans.extend(rows.map(|row| row.span));
-let spans = first..demand.spans.len();
-demand.pairs.push(Pair { origin, destination, route, free_time, spans });
+            match routed {
+                _ if origin == destination => demand.intrazonal.extend(rows),
+                None => demand.unroutable.extend(rows),
+                Some((route, free_time)) => {
+                    let first = demand.spans.len();
+                    demand.spans.extend(rows.map(|row| row.span));
+                    let spans = first..demand.spans.len();
+                    demand.pairs.push(Pair { origin, destination, route, free_time, spans });
                 }
             }
         }
         let before = |station: usize| demand.pairs.partition_point(|pair| pair.origin.index() < station);
         demand.pairs_from = (0..network.stations().len()).map(|station| before(station)..before(station + 1)).collect();
-if network.has_slow_classes() {
-demand.route_slow_classes(network);
-}
-demand
-}
+        if network.has_slow_classes() {
+            demand.route_slow_classes(network);
+        }
+        demand
+    }
 
-/// A slow class gains less by a fast road, so its quickest route may be a shorter one.
-fn route_slow_classes(&mut self, network: &Network) {
-let classes = network.classes().len();
-let for_all = self.pairs.iter().flat_map(|pair| std::iter::repeat_n((pair.route, pair.free_time), classes));
-self.class_routes = for_all.collect();
-let mut by_destination: Vec<PairId> = self.pairs.ids().collect();
-by_destination.sort_by_key(|&pair| self.pairs[pair].destination);
-let node_of = |station: StationId| network.stations()[station].node;
-for class in network.classes().ids() {
-let Some(times) = network.slow_times(class) else { continue };
-for bound_alike in by_destination.chunk_by(|&a, &b| self.pairs[a].destination == self.pairs[b].destination) {
-let target = node_of(self.pairs[bound_alike[0]].destination);
-let tree = Tree::towards(network, target, |segment| times[segment].micros());
-for &pair in bound_alike {
-let Pair { origin, route, .. } = self.pairs[pair];
-let usual_time = self.routes.time(route, |segment| times[segment]);
-let own_time = tree.cost(node_of(origin)).map_or(usual_time, Duration::from_micros);
-let is_quicker = own_time < usual_time;
-let route = if is_quicker { self.routes.add(tree.path(node_of(origin))) } else { route };
-self.class_routes[pair.index() * classes + class.index()] = (route, own_time);
-}
-}
-}
-}
+    /// A slow class gains less by a fast road, so its quickest route may be a shorter one.
+    fn route_slow_classes(&mut self, network: &Network) {
+        let classes = network.classes().len();
+        let for_all = self.pairs.iter().flat_map(|pair| std::iter::repeat_n((pair.route, pair.free_time), classes));
+        self.class_routes = for_all.collect();
+        let mut by_destination: Vec<PairId> = self.pairs.ids().collect();
+        by_destination.sort_by_key(|&pair| self.pairs[pair].destination);
+        let node_of = |station: StationId| network.stations()[station].node;
+        for class in network.classes().ids() {
+            let Some(times) = network.slow_times(class) else { continue };
+            for bound_alike in by_destination.chunk_by(|&a, &b| self.pairs[a].destination == self.pairs[b].destination)
+            {
+                let target = node_of(self.pairs[bound_alike[0]].destination);
+                let tree = Tree::towards(network, target, |segment| times[segment].micros());
+                for &pair in bound_alike {
+                    let Pair { origin, route, .. } = self.pairs[pair];
+                    let usual_time = self.routes.time(route, |segment| times[segment]);
+                    let own_time = tree.cost(node_of(origin)).map_or(usual_time, Duration::from_micros);
+                    let is_quicker = own_time < usual_time;
+                    let route = if is_quicker { self.routes.add(tree.path(node_of(origin))) } else { route };
+                    self.class_routes[pair.index() * classes + class.index()] = (route, own_time);
+                }
+            }
+        }
+    }
 
-/// A class's quickest route at free flow, and its time.
-#[inline]
-pub fn route_for(&self, pair: PairId, class: ClassId) -> (Cursor, Duration) {
-if self.class_routes.is_empty() {
-return (self.pairs[pair].route, self.pairs[pair].free_time);
-}
-self.class_routes[pair.index() * (self.class_routes.len() / self.pairs.len()) + class.index()]
-}
+    /// A class's quickest route at free flow, and its time.
+    #[inline]
+    pub fn route_for(&self, pair: PairId, class: ClassId) -> (Cursor, Duration) {
+        if self.class_routes.is_empty() {
+            return (self.pairs[pair].route, self.pairs[pair].free_time);
+        }
+        self.class_routes[pair.index() * (self.class_routes.len() / self.pairs.len()) + class.index()]
+    }
 
-/// A pair's own number in [0, 1), by which pairs take turns. It tells nothing of the day's other pairs.
-pub fn phase(&self, pair: PairId) -> f64 {
-let Pair { origin, destination, .. } = self.pairs[pair];
-let by_ends = origin.index() * limits::STATIONS + destination.index();
-random::spread(if self.lists_recorded_pairs { by_ends } else { pair.index() })
-}
+    /// A pair's own number in [0, 1), by which pairs take turns. It tells nothing of the day's other pairs.
+    pub fn phase(&self, pair: PairId) -> f64 {
+        let Pair { origin, destination, .. } = self.pairs[pair];
+        let by_ends = origin.index() * limits::STATIONS + destination.index();
+        random::spread(if self.lists_recorded_pairs { by_ends } else { pair.index() })
+    }
 
     /// Each group's route and its time, from one search for each destination.
     fn route(&mut self, network: &Network, groups: &[&[DemandRow]]) -> Vec<Option<(Cursor, Duration)>> {

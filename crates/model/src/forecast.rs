@@ -19,7 +19,7 @@ impl Forecast {
     /// The forecast under the scenario's `scale`, `forecast_bias` and `forecast_error`.
     pub fn new(scenario: &Scenario) -> Self {
         let scenario = scenario.as_expected();
-let (demand, settings) = (scenario.demand(), &scenario.settings);
+        let (demand, settings) = (scenario.demand(), &scenario.settings);
         let level = settings.scale * (1.0 + settings.forecast_bias);
         // One error for a whole station and hour: errors drawn pair by pair would cancel on the road.
         let error = |origin: StationId, time: Time| {

@@ -34,17 +34,25 @@ pub struct Restriction {
     pub speed_share: f64,
     /// A speed that no one exceeds.
     pub speed_limit: Option<Speed>,
-/// The share of its lanes that it has along its whole length, which is above one where lanes are added.
-#[serde(default = "usual_lane_share")]
-pub lane_share: f64,
+    /// The share of its lanes that it has along its whole length, which is above one where lanes are added.
+    #[serde(default = "usual_lane_share")]
+    pub lane_share: f64,
 }
 
-fn usual_lane_share() -> f64 { Restriction::NONE.lane_share }
+fn usual_lane_share() -> f64 {
+    Restriction::NONE.lane_share
+}
 
 impl Restriction {
     /// The road as it usually is.
-    pub const NONE: Self =
-        Self { is_closed: false, lanes_closed: 0.0, capacity_share: 1.0, speed_share: 1.0, speed_limit: None, lane_share: 1.0 };
+    pub const NONE: Self = Self {
+        is_closed: false,
+        lanes_closed: 0.0,
+        capacity_share: 1.0,
+        speed_share: 1.0,
+        speed_limit: None,
+        lane_share: 1.0,
+    };
 
     /// Both restrictions at once.
     pub fn and(self, other: Self) -> Self {
@@ -53,7 +61,8 @@ impl Restriction {
             lanes_closed: self.lanes_closed + other.lanes_closed,
             capacity_share: self.capacity_share * other.capacity_share,
             speed_share: self.speed_share * other.speed_share,
-            speed_limit: self.speed_limit.into_iter().chain(other.speed_limit).reduce(Speed::min), lane_share: self.lane_share * other.lane_share,
+            speed_limit: self.speed_limit.into_iter().chain(other.speed_limit).reduce(Speed::min),
+            lane_share: self.lane_share * other.lane_share,
         }
     }
 
@@ -64,10 +73,13 @@ impl Restriction {
 
     /// The share of its capacity that is left at the entrance.
     pub fn entrance_share(&self) -> f64 {
-        if self.is_closed { 0.0 } else { self.capacity_share * self.lane_share } }
+        if self.is_closed { 0.0 } else { self.capacity_share * self.lane_share }
+    }
 
-/// The share of its room that a road has. More flow at the same speed needs more room, so added capacity brings it.
-pub fn room_share(&self) -> f64 { self.lane_share * self.capacity_share.max(1.0) }
+    /// The share of its room that a road has. More flow at the same speed needs more room, so added capacity brings it.
+    pub fn room_share(&self) -> f64 {
+        self.lane_share * self.capacity_share.max(1.0)
+    }
 
     /// The share of its capacity that is left at the exit of a road with this many lanes.
     pub fn exit_share(&self, lanes: f64) -> f64 {

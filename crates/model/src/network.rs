@@ -173,8 +173,8 @@ pub struct Network {
     /// In order of link.
     detectors_by_link: Vec<(LinkId, DetectorId)>,
     /// Each segment's free-flow time for each class that cannot keep up with every road.
-slow_times: ById<ClassId, Option<ById<SegmentId, Duration>>>,
-/// Nodes and edges have the indices of the nodes and segments.
+    slow_times: ById<ClassId, Option<ById<SegmentId, Duration>>>,
+    /// Nodes and edges have the indices of the nodes and segments.
     graph: DiGraph<(), ()>,
     mean_pce: f64,
 }
@@ -209,33 +209,34 @@ impl Network {
         }
         let mut detectors_by_link: Vec<_> = parts.detectors.entries().map(|(id, site)| (site.link, id)).collect();
         detectors_by_link.sort_unstable();
-        let mut network = Self { parts, segments, segment_of, detectors_by_link, slow_times: ById::default(), graph, mean_pce: 1.0 };
-network.slow_times = network.classes().iter().map(|class| network.times_at(class.top_speed?)).collect();
-network
-}
+        let mut network =
+            Self { parts, segments, segment_of, detectors_by_link, slow_times: ById::default(), graph, mean_pce: 1.0 };
+        network.slow_times = network.classes().iter().map(|class| network.times_at(class.top_speed?)).collect();
+        network
+    }
 
-/// Each segment's time at a top speed, if any road is faster.
-fn times_at(&self, top_speed: Speed) -> Option<ById<SegmentId, Duration>> {
-let time_on = |segment| self.drive_time(segment, &Restriction::NONE, Some(top_speed));
-let is_slow = self.links().iter().any(|link| link.road.free_speed > top_speed);
-is_slow.then(|| self.segments.ids().map(time_on).collect())
-}
+    /// Each segment's time at a top speed, if any road is faster.
+    fn times_at(&self, top_speed: Speed) -> Option<ById<SegmentId, Duration>> {
+        let time_on = |segment| self.drive_time(segment, &Restriction::NONE, Some(top_speed));
+        let is_slow = self.links().iter().any(|link| link.road.free_speed > top_speed);
+        is_slow.then(|| self.segments.ids().map(time_on).collect())
+    }
 
-/// Each segment's free-flow time for a class, unless the class is as fast as every road.
-#[inline]
-pub fn slow_times(&self, class: ClassId) -> Option<&ById<SegmentId, Duration>> {
-self.slow_times.get(class.index())?.as_ref()
-}
+    /// Each segment's free-flow time for a class, unless the class is as fast as every road.
+    #[inline]
+    pub fn slow_times(&self, class: ClassId) -> Option<&ById<SegmentId, Duration>> {
+        self.slow_times.get(class.index())?.as_ref()
+    }
 
-/// Whether any class is slower than some road.
-pub fn has_slow_classes(&self) -> bool {
-self.slow_times.iter().any(Option::is_some)
-}
+    /// Whether any class is slower than some road.
+    pub fn has_slow_classes(&self) -> bool {
+        self.slow_times.iter().any(Option::is_some)
+    }
 
-/// The time that a class takes on a segment that runs free.
-pub fn free_time_for(&self, segment: SegmentId, class: ClassId) -> Duration {
-self.slow_times(class).map_or(self.segments[segment].free_time, |times| times[segment])
-}
+    /// The time that a class takes on a segment that runs free.
+    pub fn free_time_for(&self, segment: SegmentId, class: ClassId) -> Duration {
+        self.slow_times(class).map_or(self.segments[segment].free_time, |times| times[segment])
+    }
 
     /// Counts the segments' capacity and storage in vehicles of a mix with this mean passenger-car equivalent.
     pub(crate) fn count_in_mix(&mut self, mean_pce: f64) {

@@ -26,6 +26,11 @@ impl Place {
         Self { source: self.source.clone(), line: Some(line) }
     }
 
+    /// The file that it is in.
+    pub fn whole_file(&self) -> Self {
+        Self { source: self.source.clone(), line: None }
+    }
+
     /// A problem here. The message gives the cause and then the remedy.
     pub fn problem(&self, message: impl Into<String>) -> Problem {
         Problem { place: self.clone(), message: message.into() }

@@ -53,10 +53,10 @@ pub struct Scenario {
     pub changes: Vec<(String, String)>,
     network: Arc<Network>,
     demand: Arc<Demand>,
-/// What regulators may know in advance, where that is not `demand` itself because that holds recorded trips.
-usual: Option<Arc<Demand>>,
-/// Where the input lists some of the trips that have no route.
-pub unroutable_places: Vec<Place>,
+    /// What regulators may know in advance, where that is not `demand` itself because that holds recorded trips.
+    usual: Option<Arc<Demand>>,
+    /// Where the input lists some of the trips that have no route.
+    pub unroutable_places: Vec<Place>,
 }
 
 impl Scenario {
@@ -74,7 +74,11 @@ impl Scenario {
             files: Vec::new(),
             assumptions: Vec::new(),
             observed: Arc::default(),
-            changes: Vec::new(), network, demand, usual, unroutable_places: Vec::new(),
+            changes: Vec::new(),
+            network,
+            demand,
+            usual,
+            unroutable_places: Vec::new(),
         }
     }
 
@@ -86,27 +90,27 @@ impl Scenario {
     /// Replaces the network and all the demand.
     pub fn set_network(&mut self, parts: NetworkParts, rows: Vec<DemandRow<End>>) {
         (self.network, self.demand, self.usual) = loaded(Network::new(parts), rows, None);
-self.unroutable_places.clear();
-}
+        self.unroutable_places.clear();
+    }
 
-/// Replaces the demand with a recorded day. The demand so far stays as what regulators expect.
-pub fn replay(&mut self, records: Vec<DemandRow<End>>) {
-let is_replayed = self.changes.iter().any(|(flag, _)| flag == "--replay");
-let usual = if is_replayed { self.as_expected().demand } else { self.demand.clone() };
-let network = Network::new(self.network.parts().clone());
-(self.network, self.demand, self.usual) = loaded(network, records, Some(usual.rows().collect()));
-self.unroutable_places.clear();
-}
+    /// Replaces the demand with a recorded day. The demand so far stays as what regulators expect.
+    pub fn replay(&mut self, records: Vec<DemandRow<End>>) {
+        let is_replayed = self.changes.iter().any(|(flag, _)| flag == "--replay");
+        let usual = if is_replayed { self.as_expected().demand } else { self.demand.clone() };
+        let network = Network::new(self.network.parts().clone());
+        (self.network, self.demand, self.usual) = loaded(network, records, Some(usual.rows().collect()));
+        self.unroutable_places.clear();
+    }
 
-/// The scenario as an operator knows it beforehand: with the usual demand, and no recorded trip of the day itself.
-pub fn as_expected(&self) -> Self {
-Self { demand: self.usual.clone().unwrap_or_else(|| self.demand.clone()), ..self.clone() }
-}
+    /// The scenario as an operator knows it beforehand: with the usual demand, and no recorded trip of the day itself.
+    pub fn as_expected(&self) -> Self {
+        Self { demand: self.usual.clone().unwrap_or_else(|| self.demand.clone()), ..self.clone() }
+    }
 
-/// Whether all its trips are recorded, so that there is no usual demand to forecast from.
-pub fn has_only_records(&self) -> bool {
-self.usual.as_ref().is_some_and(|usual| usual.routable_trips() == 0.0)
-}
+    /// Whether all its trips are recorded, so that there is no usual demand to forecast from.
+    pub fn has_only_records(&self) -> bool {
+        self.usual.as_ref().is_some_and(|usual| usual.routable_trips() == 0.0)
+    }
 
     /// The roads.
     pub fn network(&self) -> &Network {
@@ -147,19 +151,19 @@ self.usual.as_ref().is_some_and(|usual| usual.routable_trips() == 0.0)
         pairs.dedup();
         let named = pairs.iter().map(|&(origin, destination)| format!("{} > {}", city(origin), city(destination)));
         let listed_at = match &self.unroutable_places[..] {
-[] => String::new(),
-places => format!(" (listed at {})", first_few(places.iter().map(Place::to_string), 10)),
-};
-(!pairs.is_empty()).then(|| {
-self.source.problem(format!(
+            [] => String::new(),
+            places => format!(" (listed at {})", first_few(places.iter().map(Place::to_string), 10)),
+        };
+        (!pairs.is_empty()).then(|| {
+            self.source.problem(format!(
 "{} trips have no route: {}{listed_at}; add the missing roads, or leave these trips out with --skip-unroutable",
 grouped(self.demand.unroutable_trips() * self.settings.scale, 0),
 first_few(named, 10)
 ))
-})
-}
+        })
+    }
 
-/// Checks what depends on the demand and the settings together, apart from routes.
+    /// Checks what depends on the demand and the settings together, apart from routes.
     pub fn check_settings(&self) -> Result<(), Problems> {
         let mut problems = Problems::default();
         let trips = self.demand.routable_trips() * self.settings.scale;
@@ -200,24 +204,28 @@ first_few(named, 10)
 /// The network with its capacities in vehicles of the usual mix, the day's demand, and the usual demand if it differs.
 ///
 /// Unless the usual rows are given, they are the day's own but for recorded trips.
-fn loaded(mut network: Network, rows: Vec<DemandRow<End>>, usual: Option<Vec<DemandRow>>) -> (Arc<Network>, Arc<Demand>, Option<Arc<Demand>>) {
-let rows = ends::between_stations(&network, rows);
-let unrecorded = || rows.iter().filter(|row| !row.span.is_recorded()).copied().collect();
-let usual = usual.or_else(|| rows.iter().any(|row| row.span.is_recorded()).then(unrecorded));
-let (demand, usual) = match usual {
-None => (Demand::new(&network, rows), None),
-Some(usual) => {
-let [demand, usual] = Demand::with_usual(&network, &rows, &usual);
-(demand, Some(usual))
-}
-};
-let classes = network.classes();
-if !classes.is_empty() {
-let known = usual.as_ref().unwrap_or(&demand);
-let by_share: f64 = classes.iter().map(|class| class.share * class.pce).sum();
-let spans = known.pairs().ids().flat_map(|pair| known.spans(pair));
-let cars: f64 = spans.map(|span| span.trips * span.class.map_or(by_share, |class| classes[class].pce)).sum();
-network.count_in_mix(if cars > 0.0 { cars / known.routable_trips() } else { by_share });
-}
-(Arc::new(network), Arc::new(demand), usual.map(Arc::new))
+fn loaded(
+    mut network: Network,
+    rows: Vec<DemandRow<End>>,
+    usual: Option<Vec<DemandRow>>,
+) -> (Arc<Network>, Arc<Demand>, Option<Arc<Demand>>) {
+    let rows = ends::between_stations(&network, rows);
+    let unrecorded = || rows.iter().filter(|row| !row.span.is_recorded()).copied().collect();
+    let usual = usual.or_else(|| rows.iter().any(|row| row.span.is_recorded()).then(unrecorded));
+    let (demand, usual) = match usual {
+        None => (Demand::new(&network, rows), None),
+        Some(usual) => {
+            let [demand, usual] = Demand::with_usual(&network, &rows, &usual);
+            (demand, Some(usual))
+        }
+    };
+    let classes = network.classes();
+    if !classes.is_empty() {
+        let known = usual.as_ref().unwrap_or(&demand);
+        let by_share: f64 = classes.iter().map(|class| class.share * class.pce).sum();
+        let spans = known.pairs().ids().flat_map(|pair| known.spans(pair));
+        let cars: f64 = spans.map(|span| span.trips * span.class.map_or(by_share, |class| classes[class].pce)).sum();
+        network.count_in_mix(if cars > 0.0 { cars / known.routable_trips() } else { by_share });
+    }
+    (Arc::new(network), Arc::new(demand), usual.map(Arc::new))
 }

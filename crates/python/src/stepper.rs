@@ -61,9 +61,11 @@ impl Stepper {
         Ok(self.inner()?.simulation.is_over())
     }
 
-    fn is_cut_short(&mut self) -> PyResult<bool> { Ok(self.inner()?.is_cut_short()) }
+    fn is_cut_short(&mut self) -> PyResult<bool> {
+        Ok(self.inner()?.is_cut_short())
+    }
 
-fn delay_veh_h(&mut self) -> PyResult<f64> {
+    fn delay_veh_h(&mut self) -> PyResult<f64> {
         Ok(self.inner()?.simulation.delay_veh_h())
     }
 

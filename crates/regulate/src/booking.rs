@@ -57,12 +57,12 @@ impl Calendar {
     }
 
     fn cancel(&mut self, slot: usize) {
-if let Some(booked) = slot.checked_sub(self.first_slot).and_then(|place| self.booked.get_mut(place)) {
-*booked = booked.saturating_sub(1);
-}
-}
+        if let Some(booked) = slot.checked_sub(self.first_slot).and_then(|place| self.booked.get_mut(place)) {
+            *booked = booked.saturating_sub(1);
+        }
+    }
 
-/// Makes room for a slot, and forgets those that are past.
+    /// Makes room for a slot, and forgets those that are past.
     #[cold]
     fn extend_to(&mut self, slot: usize, current_slot: usize) {
         self.booked.drain(..self.booked.len().min(current_slot - self.first_slot));
@@ -77,12 +77,13 @@ type TimedRoute = Arc<[(SegmentId, f64)]>;
 /// One vehicle's leave to go.
 #[derive(Clone)]
 struct Ticket {
-period: usize,
-/// What it has booked, if it has to wait and so might give up.
-route: Option<TimedRoute>,
+    period: usize,
+    /// What it has booked, if it has to wait and so might give up.
+    route: Option<TimedRoute>,
 }
 
-#[derive(Clone)] struct Booking {
+#[derive(Clone)]
+struct Booking {
     scenario: Scenario,
     /// The control periods in a slot.
     slot_periods: usize,
@@ -91,7 +92,7 @@ route: Option<TimedRoute>,
     /// The control periods that each segment takes at free speed.
     lags: ById<SegmentId, f64>,
     /// The tickets of each pair's vehicles, earliest first.
-departures: ById<PairId, VecDeque<Ticket>>,
+    departures: ById<PairId, VecDeque<Ticket>>,
     /// The pairs that hold a booking.
     holders: Vec<PairId>,
     /// The route in hand, with the control periods to each segment's entrance.
@@ -173,41 +174,43 @@ impl Booking {
             self.holders.push(pair);
         }
         let last_route = self.departures[pair].back().and_then(|last| last.route.as_ref());
-let shared = || last_route.filter(|last| last[..] == self.route[..]).cloned();
-let route = (period > now).then(|| shared().unwrap_or_else(|| self.route[..].into()));
-self.departures[pair].push_back(Ticket { period, route });
-}
+        let shared = || last_route.filter(|last| last[..] == self.route[..]).cloned();
+        let route = (period > now).then(|| shared().unwrap_or_else(|| self.route[..].into()));
+        self.departures[pair].push_back(Ticket { period, route });
+    }
 
-/// Drops the tickets of a pair's vehicles that no longer wait. Those who gave up free their slots for others.
-fn drop_tickets(&mut self, pair: PairId, waiting: usize, now: usize) {
-let tickets = &mut self.departures[pair];
-let gone = tickets.len().saturating_sub(waiting);
-tickets.drain(..tickets.partition_point(|ticket| ticket.period < now).min(gone));
-// Whoever left, those behind move up, so it is the last slots that come free.
-for Ticket { period, route } in tickets.drain(waiting.min(tickets.len())..) {
-for &(segment, lag) in route.iter().flat_map(|route| route.iter()) {
-self.calendars[segment].cancel((period + (lag + 0.5) as usize) / self.slot_periods);
-}
-}
-}
+    /// Drops the tickets of a pair's vehicles that no longer wait. Those who gave up free their slots for others.
+    fn drop_tickets(&mut self, pair: PairId, waiting: usize, now: usize) {
+        let tickets = &mut self.departures[pair];
+        let gone = tickets.len().saturating_sub(waiting);
+        tickets.drain(..tickets.partition_point(|ticket| ticket.period < now).min(gone));
+        // Whoever left, those behind move up, so it is the last slots that come free.
+        for Ticket { period, route } in tickets.drain(waiting.min(tickets.len())..) {
+            for &(segment, lag) in route.iter().flat_map(|route| route.iter()) {
+                self.calendars[segment].cancel((period + (lag + 0.5) as usize) / self.slot_periods);
+            }
+        }
+    }
 }
 
 impl Regulator for Booking {
     fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
         let now = (seen.now().elapsed() / seen.period()).round() as usize;
         let mut holders = std::mem::take(&mut self.holders);
-holders.retain(|&pair| {
-self.drop_tickets(pair, seen.waiting(pair).len(), now);
-!self.departures[pair].is_empty()
-});
-self.holders = holders;
-let mut requests = if seen.network().incidents().is_empty() { Vec::new() } else { self.reopen(seen, now) };
+        holders.retain(|&pair| {
+            self.drop_tickets(pair, seen.waiting(pair).len(), now);
+            !self.departures[pair].is_empty()
+        });
+        self.holders = holders;
+        let mut requests = if seen.network().incidents().is_empty() { Vec::new() } else { self.reopen(seen, now) };
         requests.extend(seen.stations().flat_map(|station| seen.announced(station)));
         requests.sort_unstable();
         for (time, pair) in requests {
             self.book(seen, pair, now, ((time - seen.now()) / seen.period()).max(0.0));
         }
-        for &pair in self.holders.iter().filter(|&&pair| self.departures[pair].back().is_some_and(|last| last.period > now)) {
+        for &pair in
+            self.holders.iter().filter(|&&pair| self.departures[pair].back().is_some_and(|last| last.period > now))
+        {
             decision.quota(pair, self.departures[pair].partition_point(|ticket| ticket.period <= now) as u32);
         }
         Ok(())

@@ -21,14 +21,14 @@ pub struct Approach {
 /// Whether traffic reaches each segment from another road. Only then can a queue for it break down.
 pub fn road_fed(scenario: &Scenario) -> ById<SegmentId, bool> {
     let (network, demand) = (scenario.network(), scenario.demand());
-if demand.routable_trips() == 0.0 {
-let has_feeder = |segment: &Segment| network.entering(segment.from).any(|(_, from)| from != segment.to);
-return network.segments().iter().map(has_feeder).collect();
-}
-let mut is_fed = ById::filled(network.segments().len(), false);
-let used = demand.pairs().ids().filter(|&pair| !demand.spans(pair).is_empty());
-used.flat_map(|pair| demand.route_of(pair).skip(1)).for_each(|segment| is_fed[segment] = true);
-is_fed
+    if demand.routable_trips() == 0.0 {
+        let has_feeder = |segment: &Segment| network.entering(segment.from).any(|(_, from)| from != segment.to);
+        return network.segments().iter().map(has_feeder).collect();
+    }
+    let mut is_fed = ById::filled(network.segments().len(), false);
+    let used = demand.pairs().ids().filter(|&pair| !demand.spans(pair).is_empty());
+    used.flat_map(|pair| demand.route_of(pair).skip(1)).for_each(|segment| is_fed[segment] = true);
+    is_fed
 }
 
 /// Each station's bottlenecks within `reach`, the most loaded first.

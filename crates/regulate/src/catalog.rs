@@ -63,8 +63,8 @@ impl Strategy {
     /// A fresh regulator with the scenario's parameters.
     pub fn build(&'static self, scenario: &Scenario) -> Result<Box<dyn Regulator>, Problems> {
         // Only a strategy that is marked as having foresight may know the day's recorded trips.
-let known = if self.name == optimal::STRATEGY.name { scenario.clone() } else { scenario.as_expected() };
-let given = Given::new(self, &known);
+        let known = if self.name == optimal::STRATEGY.name { scenario.clone() } else { scenario.as_expected() };
+        let given = Given::new(self, &known);
         let regulator = (self.make)(&given);
         given.into_problems().or(regulator)
     }

@@ -8,7 +8,11 @@ use tollflow_model::{ById, Duration, Network, SegmentId};
 pub type Passage = (SegmentId, usize);
 
 /// A route's segments, each with the nearest whole number of steps to its entrance at free speed.
-pub fn passages(network: &Network, route: impl Iterator<Item = SegmentId>, step: Duration) -> impl Iterator<Item = Passage> {
+pub fn passages(
+    network: &Network,
+    route: impl Iterator<Item = SegmentId>,
+    step: Duration,
+) -> impl Iterator<Item = Passage> {
     route.scan(Duration::ZERO, move |driven, segment| {
         let steps = (*driven / step).round() as usize;
         *driven += network.segments()[segment].free_time;

@@ -71,7 +71,13 @@ fn make(given: &Given) -> Box<dyn Regulator> {
     });
     if entries.is_empty() {
         let backlog = ById::filled(given.scenario.demand().pairs().len(), 0.0);
-        return Box::new(PreTimed { scenario: given.scenario.clone(), backlog, commitments: Commitments::new(network), rates: Vec::new(), until: Time::START });
+        return Box::new(PreTimed {
+            scenario: given.scenario.clone(),
+            backlog,
+            commitments: Commitments::new(network),
+            rates: Vec::new(),
+            until: Time::START,
+        });
     }
     // The more particular entry holds.
     entries.sort_by_key(|entry| (entry.station.is_some(), entry.period.is_some()));
@@ -111,31 +117,32 @@ struct PreTimed {
     /// The vehicles that the timetable expects to be waiting.
     backlog: ById<tollflow_model::PairId, f64>,
     commitments: Commitments,
-rates: Vec<(StationId, Flow)>, until: Time,
+    rates: Vec<(StationId, Flow)>,
+    until: Time,
 }
 
 impl PreTimed {
     fn plan(&mut self, seen: &Observation, period: Range<Time>) -> Result<(), RegulatorError> {
         let (demand, network, length) = (self.scenario.demand(), self.scenario.network(), period.end - period.start);
-// The variables are the shares of their vehicles that the stations admit.
-let mut wanted = vec![0.0; seen.stations().len()];
-let mut loads: BTreeMap<Passage, BTreeMap<usize, f64>> = BTreeMap::new();
-for (id, pair) in demand.pairs().entries() {
-self.backlog[id] += seen.expected(id, period.clone());
-wanted[pair.origin.index()] += self.backlog[id];
-for passage in passages(network, demand.route_of(id), length).take_while(|_| self.backlog[id] > 0.0) {
-*loads.entry(passage).or_default().entry(pair.origin.index()).or_default() += self.backlog[id];
-}
-}
-let mut at_most = Rows::default();
-for (&passage, load) in &loads {
-let whole = FILL * network.segments()[passage.0].capacity.vehicles_in(length);
-let room = self.commitments.room_left(passage, whole).max(LEAST_ROOM * whole);
-if load.values().sum::<f64>() > room {
-at_most.add(load.iter().map(|(&station, vehicles)| (station, vehicles / whole)), room / whole);
-}
-}
-let mut shares = vec![1.0; wanted.len()];
+        // The variables are the shares of their vehicles that the stations admit.
+        let mut wanted = vec![0.0; seen.stations().len()];
+        let mut loads: BTreeMap<Passage, BTreeMap<usize, f64>> = BTreeMap::new();
+        for (id, pair) in demand.pairs().entries() {
+            self.backlog[id] += seen.expected(id, period.clone());
+            wanted[pair.origin.index()] += self.backlog[id];
+            for passage in passages(network, demand.route_of(id), length).take_while(|_| self.backlog[id] > 0.0) {
+                *loads.entry(passage).or_default().entry(pair.origin.index()).or_default() += self.backlog[id];
+            }
+        }
+        let mut at_most = Rows::default();
+        for (&passage, load) in &loads {
+            let whole = FILL * network.segments()[passage.0].capacity.vehicles_in(length);
+            let room = self.commitments.room_left(passage, whole).max(LEAST_ROOM * whole);
+            if load.values().sum::<f64>() > room {
+                at_most.add(load.iter().map(|(&station, vehicles)| (station, vehicles / whole)), room / whole);
+            }
+        }
+        let mut shares = vec![1.0; wanted.len()];
         if !at_most.0.is_empty() {
             for station in 0..wanted.len() {
                 at_most.add([(station, 1.0)], 1.0);
@@ -159,10 +166,11 @@ let mut shares = vec![1.0; wanted.len()];
             seen.pairs_from(station).for_each(|pair| self.backlog[pair] *= 1.0 - share);
         }
         for (&passage, load) in &loads {
-self.commitments.add(passage, load.iter().map(|(&station, vehicles)| shares[station].max(0.0) * vehicles).sum());
-}
-self.commitments.advance();
-self.rates = rates;
+            self.commitments
+                .add(passage, load.iter().map(|(&station, vehicles)| shares[station].max(0.0) * vehicles).sum());
+        }
+        self.commitments.advance();
+        self.rates = rates;
         Ok(())
     }
 }

@@ -70,7 +70,8 @@ impl Gating {
             Ok(())
         });
         if !is_inside.contains(&true) {
-            let overloading = demand.pairs().ids().filter(|&pair| !demand.spans(pair).is_empty() && overload(pair) > 1.0001);
+            let overloading =
+                demand.pairs().ids().filter(|&pair| !demand.spans(pair).is_empty() && overload(pair) > 1.0001);
             overloading.flat_map(|pair| demand.route_of(pair)).for_each(|segment| is_inside[segment] = true);
         }
 

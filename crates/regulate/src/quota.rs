@@ -53,7 +53,7 @@ pub struct UpperLayer {
     maxima: ById<PairId, Option<Flow>>,
     next_allocation: Time,
     accounts: ById<PairId, Account>,
-commitments: Commitments,
+    commitments: Commitments,
     is_limiting: bool,
     /// The places that pairs have left unused, for the others.
     pool: f64,
@@ -79,7 +79,8 @@ impl UpperLayer {
             maxima: given.flows_by_pair("max_veh_per_h"),
             next_allocation: Time::START,
             accounts: ById::filled(given.scenario.demand().pairs().len(), Account::default()),
-            commitments: Commitments::new(given.scenario.network()), is_limiting: false,
+            commitments: Commitments::new(given.scenario.network()),
+            is_limiting: false,
             pool: 0.0,
         }
     }
@@ -88,9 +89,11 @@ impl UpperLayer {
         let period = seen.now()..seen.now() + self.period;
         let wanted = |pair| seen.waiting(pair).len() as f64 + seen.expected(pair, period.clone());
         let route = |pair| passages(seen.network(), seen.route(pair), self.period);
-let room = |passage: (_, _)| self.commitments.room_left(passage, seen.segment(passage.0).capacity.vehicles_in(self.period));
-let mut problem = from_demand(&self.scenario, &period, self.min_share, wanted, route, room);
-let city = |station: StationId| seen.network().stations()[station].city.index();
+        let room = |passage: (_, _)| {
+            self.commitments.room_left(passage, seen.segment(passage.0).capacity.vehicles_in(self.period))
+        };
+        let mut problem = from_demand(&self.scenario, &period, self.min_share, wanted, route, room);
+        let city = |station: StationId| seen.network().stations()[station].city.index();
         let cell_of = |pair| (city(seen.ends(pair).0), city(seen.ends(pair).1));
         let demand = problem.max.clone();
         for pair in seen.pairs() {
@@ -118,12 +121,15 @@ let city = |station: StationId| seen.network().stations()[station].city.index();
                 account.rate = volumes[cell] * part_of_cell * (seen.period() / self.period);
                 account.is_unlimited =
                     volumes[cell] >= demand[cell] * (1.0 - 1e-4) && self.total.is_none() && self.maxima[pair].is_none();
-                account.credit = account.credit.max(0.0); } }
-for pair in seen.pairs() {
-let vehicles = if self.is_limiting { self.accounts[pair].rate * (self.period / seen.period()) } else { wanted(pair) };
-route(pair).take_while(|_| vehicles > 0.0).for_each(|passage| self.commitments.add(passage, vehicles));
-}
-self.commitments.advance();
+                account.credit = account.credit.max(0.0);
+            }
+        }
+        for pair in seen.pairs() {
+            let vehicles =
+                if self.is_limiting { self.accounts[pair].rate * (self.period / seen.period()) } else { wanted(pair) };
+            route(pair).take_while(|_| vehicles > 0.0).for_each(|passage| self.commitments.add(passage, vehicles));
+        }
+        self.commitments.advance();
         Ok(())
     }
 }

@@ -64,7 +64,9 @@ fn gridlocks(comparison: &Comparison) -> impl Iterator<Item = String> {
 /// A sentence for each regulator but the baseline.
 pub fn of_comparison(comparison: &Comparison) -> Vec<String> {
     let Some((baseline, others)) = comparison.regulators.split_first() else { return Vec::new() };
-    gridlocks(comparison).chain(others.iter().filter_map(|standing| verdict(standing, baseline, comparison.seeds.len()))).collect()
+    gridlocks(comparison)
+        .chain(others.iter().filter_map(|standing| verdict(standing, baseline, comparison.seeds.len())))
+        .collect()
 }
 
 /// What happened, whether each regulator helped, and who paid.
@@ -77,8 +79,9 @@ fn outcome(view: &View) -> Vec<String> {
         return of_run(&view.runs[0].summary);
     };
     let (baseline, trips, delay) = (&comparison.regulators[0], view.mean(0, "trips"), view.mean(0, "delay_veh_h"));
-    let judged = (1..view.runs.len())
-        .filter_map(|run| Some(verdict(&comparison.regulators[run], baseline, comparison.seeds.len())? + &payers(view, run)));
+    let judged = (1..view.runs.len()).filter_map(|run| {
+        Some(verdict(&comparison.regulators[run], baseline, comparison.seeds.len())? + &payers(view, run))
+    });
     [overview(&baseline.name, trips, delay)].into_iter().chain(gridlocks(comparison)).chain(judged).collect()
 }
 
@@ -145,9 +148,9 @@ fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<Str
             format!("{name} makes no measurable difference: its {size} {direction} delay cannot be told from noise.")
         }
         Verdict::Untested if seeds > 1 => format!(
-"{name} has {size} {direction} delay than {against}, but the {seeds} seeds changed nothing, so this is one day; use --arrivals poisson to tell that from noise."
-),
-Verdict::Untested => format!(
+            "{name} has {size} {direction} delay than {against}, but the {seeds} seeds changed nothing, so this is one day; use --arrivals poisson to tell that from noise."
+        ),
+        Verdict::Untested => format!(
             "{name} has {size} {direction} delay than {against} on one seed; use --seeds to tell that from noise."
         ),
         Verdict::Gridlock if standing.gridlocked_seeds.is_empty() => {

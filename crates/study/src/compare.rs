@@ -129,9 +129,10 @@ fn standing(days: &[Vec<Scored>], contender: usize) -> Standing {
     let over_days =
         |value: &dyn Fn(&[Scored]) -> Option<f64>| days.iter().map(|day| value(day)).collect::<Option<Vec<f64>>>();
     let first = &days[0][contender];
-// Copies of one day say no more about noise than that day does.
-let is_like_the_first = |day: &Vec<Scored>| [0, contender].iter().all(|&run| day[run].measures[DELAY] == days[0][run].measures[DELAY]);
-let distinct_days = if days.iter().all(is_like_the_first) { 1 } else { days.len() };
+    // Copies of one day say no more about noise than that day does.
+    let is_like_the_first =
+        |day: &Vec<Scored>| [0, contender].iter().all(|&run| day[run].measures[DELAY] == days[0][run].measures[DELAY]);
+    let distinct_days = if days.iter().all(is_like_the_first) { 1 } else { days.len() };
     let mut standing = Standing::default();
     standing.name = first.trial.summary.regulator.clone();
     standing.foresight = first.trial.summary.foresight;

@@ -42,9 +42,10 @@ pub struct Stepper {
 }
 
 impl Stepper {
-/// Whether the setting `until` has ended the day before every trip had arrived.
-pub fn is_cut_short(&self) -> bool { self.simulation.running.simulation.is_cut_short() }
-
+    /// Whether the setting `until` has ended the day before every trip had arrived.
+    pub fn is_cut_short(&self) -> bool {
+        self.simulation.running.simulation.is_cut_short()
+    }
 
     pub fn new(scenario: &Scenario, strategy: &Strategy, kept: Keep) -> Result<Self, Error> {
         let running = Running::new(&scenario.0, &strategy.0, !matches!(kept, Keep::Delays(_)))?;

@@ -11,8 +11,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-
-
 use tollflow_model::{Duration, Flow, PairId, Refusal, Time};
 
 use crate::bucket::headway;
@@ -72,10 +70,10 @@ struct Quota {
     places: u32,
     /// The vehicles that entered the road or a lane, whether they keep to quotas or not.
     used: u32,
-/// How far into its share of the period each vehicle that was held over goes.
-phase: f64,
-/// The places beyond all who wait or will come in the period. With any, it is slack.
-spare: i64,
+    /// How far into its share of the period each vehicle that was held over goes.
+    phase: f64,
+    /// The places beyond all who wait or will come in the period. With any, it is slack.
+    spare: i64,
 }
 
 /// What a gate has seen since the start.
@@ -100,17 +98,17 @@ pub struct Gate {
     /// All the places booked, if any pair has a quota.
     booked: Option<u64>,
     /// Whether any quota may bind.
-is_rationed: bool,
-/// The rate that the regulator set, and the same unless it is slack.
-ordered_rate: Option<Flow>,
-meter: Option<Flow>,
-last_metered: Time,
-/// The vehicles that have passed the meter in this control period.
-metered: u32,
-/// The place of each vehicle's pair that came back from a lane after the last tick.
-recalled: Vec<usize>,
-/// The places of the pairs that found their lane full in this tick.
-blocked: Vec<usize>,
+    is_rationed: bool,
+    /// The rate that the regulator set, and the same unless it is slack.
+    ordered_rate: Option<Flow>,
+    meter: Option<Flow>,
+    last_metered: Time,
+    /// The vehicles that have passed the meter in this control period.
+    metered: u32,
+    /// The place of each vehicle's pair that came back from a lane after the last tick.
+    recalled: Vec<usize>,
+    /// The places of the pairs that found their lane full in this tick.
+    blocked: Vec<usize>,
     /// Whether an incident has closed it.
     pub is_closed: bool,
     pub waiting: u32,
@@ -124,7 +122,13 @@ impl Gate {
             lines,
             quotas,
             booked: None,
-            is_rationed: false, ordered_rate: None, meter: None, last_metered: Time::LONG_AGO, metered: 0, recalled: Vec::new(), blocked: Vec::new(),
+            is_rationed: false,
+            ordered_rate: None,
+            meter: None,
+            last_metered: Time::LONG_AGO,
+            metered: 0,
+            recalled: Vec::new(),
+            blocked: Vec::new(),
             is_closed: false,
             waiting: 0,
             tally: Tally::default(),
@@ -134,41 +138,43 @@ impl Gate {
     /// Lifts the last period's limits.
     pub fn open(&mut self) {
         self.ordered_rate = None;
-self.meter = None;
-self.metered = 0;
-self.is_rationed = false;
-if self.booked.take().is_some() {
+        self.meter = None;
+        self.metered = 0;
+        self.is_rationed = false;
+        if self.booked.take().is_some() {
             self.quotas.fill(None);
         }
     }
 
     /// Of two limits on one thing the tighter holds, so that regulators can be layered.
     pub fn set_meter(&mut self, rate: Flow, lane_capacity: Flow) {
-self.ordered_rate = Some(self.ordered_rate.map_or(rate, |earlier| earlier.min(rate)));
-self.meter = self.ordered_rate.filter(|&rate| rate < lane_capacity);
-}
+        self.ordered_rate = Some(self.ordered_rate.map_or(rate, |earlier| earlier.min(rate)));
+        self.meter = self.ordered_rate.filter(|&rate| rate < lane_capacity);
+    }
 
-pub fn set_quota(&mut self, pair: PairId, vehicles: u32, phase: f64) {
-let quota = &mut self.quotas[self.lines.place_of(pair)];
+    pub fn set_quota(&mut self, pair: PairId, vehicles: u32, phase: f64) {
+        let quota = &mut self.quotas[self.lines.place_of(pair)];
         let earlier = quota.map(|earlier| earlier.places);
         let places = earlier.map_or(vehicles, |earlier| earlier.min(vehicles));
         let waiting: usize = self.lines.of_pair(pair).iter().map(|line| line.waiting.len()).sum();
-*quota = Some(Quota { places, used: 0, phase, spare: i64::from(places) - waiting as i64 });
+        *quota = Some(Quota { places, used: 0, phase, spare: i64::from(places) - waiting as i64 });
         self.booked = Some(self.booked.unwrap_or(0) + u64::from(places) - u64::from(earlier.unwrap_or(0)));
     }
 
     /// Completes this period's quotas, given the pair of each trip that will come in it.
-pub fn find_slack_quotas(&mut self, coming: impl Iterator<Item = PairId>) {
-if self.booked.is_some() {
-coming.for_each(|pair| self.quotas[self.lines.place_of(pair)].iter_mut().for_each(|quota| quota.spare -= 1));
-self.is_rationed = self.quotas.iter().flatten().any(|quota| quota.spare <= 0);
-}
-}
+    pub fn find_slack_quotas(&mut self, coming: impl Iterator<Item = PairId>) {
+        if self.booked.is_some() {
+            coming
+                .for_each(|pair| self.quotas[self.lines.place_of(pair)].iter_mut().for_each(|quota| quota.spare -= 1));
+            self.is_rationed = self.quotas.iter().flatten().any(|quota| quota.spare <= 0);
+        }
+    }
 
-/// Takes back a vehicle that did not get from its lane onto the road. The last in a lane comes back first.
-    pub fn recall(&mut self, pair: PairId, vehicle: Waiting) { self.waiting += 1;
-self.metered = self.metered.saturating_sub(1);
-self.recalled.push(self.lines.place_of(pair));
+    /// Takes back a vehicle that did not get from its lane onto the road. The last in a lane comes back first.
+    pub fn recall(&mut self, pair: PairId, vehicle: Waiting) {
+        self.waiting += 1;
+        self.metered = self.metered.saturating_sub(1);
+        self.recalled.push(self.lines.place_of(pair));
         if let Some(quota) = &mut self.quotas[self.lines.place_of(pair)] {
             quota.used = quota.used.saturating_sub(1);
         }
@@ -192,10 +198,12 @@ self.recalled.push(self.lines.place_of(pair));
         }
         let unbooked =
             if self.waiting > 0 && !self.is_closed { self.feed_in_turn(tick, is_limited, beyond) } else { 0 };
-        if is_limited { self.lose_the_refused(tick, beyond); }
-self.recalled.clear();
-self.blocked.clear();
-if self.ordered_rate.is_some() || self.booked.is_some() {
+        if is_limited {
+            self.lose_the_refused(tick, beyond);
+        }
+        self.recalled.clear();
+        self.blocked.clear();
+        if self.ordered_rate.is_some() || self.booked.is_some() {
             let length = tick.span.end - tick.span.start;
             let by_quota = self
                 .booked
@@ -227,8 +235,7 @@ if self.ordered_rate.is_some() || self.booked.is_some() {
         match self.places_for(place, first.driver, tick).zip(self.quotas[place]) {
             Some((0, _)) => None,
             Some((_, quota)) if first.asked < tick.period.start => {
-                let share = (f64::from(quota.used) + quota.phase)
-                    / f64::from(quota.places);
+                let share = (f64::from(quota.used) + quota.phase) / f64::from(quota.places);
                 Some((tick.period.start + (tick.period.end - tick.period.start).scaled(share), first))
             }
             _ => Some((first.asked, first)),
@@ -263,17 +270,19 @@ if self.ordered_rate.is_some() || self.booked.is_some() {
             let first = self.lines.all[line].waiting[0];
             // Another line of the same pair may have taken a place since this one was listed.
             if per_pair == 1 || self.turn(place, line, tick).is_some_and(|now| now.0 == turn) {
-                if !beyond.try_lane(self.lines.pair_at(place), &first, time) { self.blocked.push(place); continue; }
+                if !beyond.try_lane(self.lines.pair_at(place), &first, time) {
+                    self.blocked.push(place);
+                    continue;
+                }
                 self.lines.all[line].waiting.pop_front();
                 self.waiting -= 1;
                 *self.quotas[place].as_mut().map_or(&mut unbooked, |quota| &mut quota.used) += 1;
                 if rank != Rank::Exempt as usize {
                     self.last_metered = time;
-self.metered += 1;
+                    self.metered += 1;
                 }
             }
             enlist(self, &mut turns, place, line);
         }
     }
-
-    }
+}

@@ -48,7 +48,8 @@ impl Gate {
         let left = in_period.saturating_sub(self.metered) as usize;
         let mut claims = Vec::new();
         for (number, line) in self.lines.all.iter().enumerate() {
-            let ranked = line.waiting.iter().take(left).map(|next| (tick.rank(next.driver), next.asked, next.id, number));
+            let ranked =
+                line.waiting.iter().take(left).map(|next| (tick.rank(next.driver), next.asked, next.id, number));
             claims.extend(ranked.filter(|claim| claim.0 != Rank::Exempt));
         }
         claims.sort_unstable();

@@ -13,43 +13,42 @@ use crate::world::Roads;
 
 impl Simulation {
     /// Visits each trip under way, with how it would end if the rest of its way ran free.
-fn each_unfinished(&self, mut visit: impl FnMut(&Trip, Ending)) {
-let (routes, network, accounts) = (self.router.routes(), self.scenario.network(), &self.accounts);
-let trips = self.worlds.vehicles.world.view::<&Trip>();
-let ending = |entered, arrived, by_highway| Ending { outcome: Outcome::Unfinished, by_highway, entered, arrived };
-let mut moving = |vehicle, arrived, by_highway| {
-let trip = trips.get(vehicle).expect("a vehicle on its way exists");
-visit(trip, ending(trip.entered, arrived, by_highway));
-};
-for slot in Roads::of(&self.worlds.network, &self.layout).traffic.iter().flat_map(|link| &link.slots) {
-let rest = routes.time(slot.cursor, |segment| network.free_time_for(segment, slot.driver.class()));
-moving(slot.vehicle, slot.ready.max(self.now) + rest, false);
-}
-accounts.paying.iter().for_each(|&(vehicle, through)| moving(vehicle, through, false));
-accounts.highways.earliest_arrivals(routes).for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
+    fn each_unfinished(&self, mut visit: impl FnMut(&Trip, Ending)) {
+        let (routes, network, accounts) = (self.router.routes(), self.scenario.network(), &self.accounts);
+        let trips = self.worlds.vehicles.world.view::<&Trip>();
+        let ending =
+            |entered, arrived, by_highway| Ending { outcome: Outcome::Unfinished, by_highway, entered, arrived };
+        let mut moving = |vehicle, arrived, by_highway| {
+            let trip = trips.get(vehicle).expect("a vehicle on its way exists");
+            visit(trip, ending(trip.entered, arrived, by_highway));
+        };
+        for slot in Roads::of(&self.worlds.network, &self.layout).traffic.iter().flat_map(|link| &link.slots) {
+            let rest = routes.time(slot.cursor, |segment| network.free_time_for(segment, slot.driver.class()));
+            moving(slot.vehicle, slot.ready.max(self.now) + rest, false);
+        }
+        accounts.paying.iter().for_each(|&(vehicle, through)| moving(vehicle, through, false));
+        accounts.highways.earliest_arrivals(routes).for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
 
-let mut waiting = |trip: &Trip| visit(trip, ending(self.now, self.now + accounts.ledger.free_time(trip), false));
-let mut all = self.worlds.vehicles.world.query::<&Trip>();
-all.iter().filter(|trip| trip.entered == Time::NEVER).for_each(&mut waiting);
-Stations::each_without_vehicle(&self.worlds.network, |trip| waiting(&trip));
-}
+        let mut waiting =
+            |trip: &Trip| visit(trip, ending(self.now, self.now + accounts.ledger.free_time(trip), false));
+        let mut all = self.worlds.vehicles.world.query::<&Trip>();
+        all.iter().filter(|trip| trip.entered == Time::NEVER).for_each(&mut waiting);
+        Stations::each_without_vehicle(&self.worlds.network, |trip| waiting(&trip));
+    }
 
-/// The total delay that the run would report if it ended now.
+    /// The total delay that the run would report if it ended now.
     pub fn delay_so_far(&self) -> VehicleTime {
         let ledger = &self.accounts.ledger;
         let mut delay: VehicleTime = ledger.pairs.iter().map(|pair| pair.delay()).sum();
         self.each_unfinished(|trip, ending| delay += ending.arrived - trip.wanted - ledger.free_time(trip));
-delay
+        delay
     }
 
     /// Closes the last interval and the trips that have not arrived, which can then be taken. It must not step again.
     pub fn close(&mut self) {
         let (world, now) = (&self.worlds.network, self.now);
         if self.watch.recorder.series.end < now {
-            let links = self.watch.recorder.sample_links(
-                &Roads::of(world, &self.layout),
-                self.scenario.network(), now
-            );
+            let links = self.watch.recorder.sample_links(&Roads::of(world, &self.layout), self.scenario.network(), now);
             self.watch.end_interval(now, links, world, &self.accounts, self.stations.away);
         }
         if !now.is_multiple_of(Duration::HOUR) {
@@ -58,10 +57,10 @@ delay
         self.accounts.ledger.end_minute();
         self.accounts.ledger.end_run();
         let records = self.accounts.ledger.records.take();
-let mut ledger = self.accounts.ledger.clone();
-ledger.records = records;
-self.each_unfinished(|trip, ending| ledger.close(trip, ending));
-self.accounts.ledger = ledger;
+        let mut ledger = self.accounts.ledger.clone();
+        ledger.records = records;
+        self.each_unfinished(|trip, ending| ledger.close(trip, ending));
+        self.accounts.ledger = ledger;
     }
 
     /// The results of a run that has been closed.

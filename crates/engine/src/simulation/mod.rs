@@ -40,10 +40,10 @@ const LOCKED_STANDSTILL: Duration = Duration::whole_seconds(2 * 3600);
 #[derive(Debug, thiserror::Error)]
 #[error("{culprit} stopped the run at {time}: {cause}")]
 pub struct RunError {
-culprit: &'static str,
-time: Time,
-/// What the regulator said, or what else is wrong.
-pub cause: RegulatorError,
+    culprit: &'static str,
+    time: Time,
+    /// What the regulator said, or what else is wrong.
+    pub cause: RegulatorError,
 }
 
 /// A day of traffic, under way. A clone goes on exactly as the original does.
@@ -72,7 +72,8 @@ pub struct Simulation {
     last_activity: Time,
     demand_end: Time,
     trips: u64,
-memory: MemoryGuard, }
+    memory: MemoryGuard,
+}
 
 impl Simulation {
     /// The scenario at 00:00 of its first day.
@@ -99,7 +100,7 @@ impl Simulation {
 
     fn with_layout(scenario: &Scenario, layout: Layout) -> Result<Self, Problems> {
         scenario.check_runnable()?;
-memory::check_in_advance(scenario)?;
+        memory::check_in_advance(scenario)?;
         let mut worlds = Worlds::default();
         spawn_links(&mut worlds.network, scenario, &layout);
         let stations = Stations::spawn(&mut worlds.network, scenario);
@@ -119,7 +120,8 @@ memory::check_in_advance(scenario)?;
             stations,
             router: Router::new(scenario),
             accounts: Accounts::new(scenario),
-            forecast: OnceLock::new(), memory: MemoryGuard::default(),
+            forecast: OnceLock::new(),
+            memory: MemoryGuard::default(),
             decision: Decision::default(),
             now: Time::START,
             roads_updated: None,
@@ -165,11 +167,12 @@ memory::check_in_advance(scenario)?;
     }
 
     /// Whether the setting `until` has ended the run before every trip had arrived.
-pub fn is_cut_short(&self) -> bool {
-self.accounts.ledger.arrivals < self.trips && self.scenario.settings.until.is_some_and(|until| self.now >= until)
-}
+    pub fn is_cut_short(&self) -> bool {
+        self.accounts.ledger.arrivals < self.trips
+            && self.scenario.settings.until.is_some_and(|until| self.now >= until)
+    }
 
-/// Whether the run has ended: every trip has arrived, the time is up, or nothing moves any more.
+    /// Whether the run has ended: every trip has arrived, the time is up, or nothing moves any more.
     pub fn is_over(&self) -> bool {
         let all_arrived = self.accounts.ledger.arrivals == self.trips;
         let last_moment = self.scenario.settings.until.unwrap_or(self.demand_end + limits::OVERTIME);
@@ -183,10 +186,10 @@ self.accounts.ledger.arrivals < self.trips && self.scenario.settings.until.is_so
         self.update_roads();
         if self.now.is_multiple_of(self.scenario.settings.control_period) {
             self.control(regulator).map_err(|cause| RunError { culprit: "the regulator", time: self.now, cause })?;
-}
-let under_way = self.trips - self.stations.unreleased - self.accounts.ledger.arrivals;
-let has_memory = self.memory.check(under_way);
-has_memory.map_err(|cause| RunError { culprit: "a lack of memory", time: self.now, cause: cause.into() })?;
+        }
+        let under_way = self.trips - self.stations.unreleased - self.accounts.ledger.arrivals;
+        let has_memory = self.memory.check(under_way);
+        has_memory.map_err(|cause| RunError { culprit: "a lack of memory", time: self.now, cause: cause.into() })?;
         let settings = &self.scenario.settings;
         let rhythms = [Duration::MINUTE, settings.control_period, settings.route_refresh, self.watch.recorder.interval];
         let latest = settings.until.unwrap_or(Time::NEVER).min(self.incidents.next_change());
@@ -205,9 +208,10 @@ has_memory.map_err(|cause| RunError { culprit: "a lack of memory", time: self.no
         let (Worlds { network: world, vehicles }, is_parallel) = (&mut *worlds, shards.is_parallel());
         let drive = || {
             let mut leaving = Vec::new();
-let mut roads = Roads::of(world, layout);
-let mut lanes = Lanes { roads: &mut roads, router, agenda, tick: &tick, leaving: &mut leaving, reserve: &mut reserve };
-stations.feed(world, scenario.network(), &mut lanes);
+            let mut roads = Roads::of(world, layout);
+            let mut lanes =
+                Lanes { roads: &mut roads, router, agenda, tick: &tick, leaving: &mut leaving, reserve: &mut reserve };
+            stations.feed(world, scenario.network(), &mut lanes);
             let rules = Rules { layout, routes: router.routes(), mixed: self.mixed.as_ref(), onset, window_end: end };
             shards.run_until(end, &mut roads, agenda, &mut self.exit_plazas, rules);
             leaving
@@ -218,7 +222,7 @@ stations.feed(world, scenario.network(), &mut lanes);
         };
         let (leaving, ()) = side_by_side(is_parallel, drive, prepare);
         reserve.settle(vehicles);
-stations.send_off(leaving, vehicles, scenario, &tick, &mut self.accounts.highways);
+        stations.send_off(leaving, vehicles, scenario, &tick, &mut self.accounts.highways);
         Stations::recall(worlds, layout, agenda);
         self.now = end;
         self.take_stock();
@@ -274,19 +278,19 @@ stations.send_off(leaving, vehicles, scenario, &tick, &mut self.accounts.highway
         if let Some(mixed) = self.mixed.as_mut().filter(|_| is_change) {
             changed =
                 self.incidents.advance(&self.scenario, &mut roads, &mut column::<Gate>(&self.worlds.network), mixed);
-for &segment in &changed {
-let drive_time = network.drive_time(segment, &network.restriction(segment, now), None);
-self.watch.recorder.note_speed(&roads, network, segment, drive_time, now);
-}
-}
+            for &segment in &changed {
+                let drive_time = network.drive_time(segment, &network.restriction(segment, now), None);
+                self.watch.recorder.note_speed(&roads, network, segment, drive_time, now);
+            }
+        }
         let measured = |id| self.watch.survey.travel_time(&roads, id, &network.segments()[id]);
-if is_refresh {
-self.router.refresh(|id| self.incidents.travel_time(network, id, measured(id), now));
-}
-if let Some(detours) = self.router.detours.as_mut() {
-let segments = network.segments().ids().filter(|_| self.incidents.any_holds);
-detours.refresh(segments.map(|id| self.incidents.news(network, id, measured(id), now)).collect(), now);
-if self.incidents.any_holds {
+        if is_refresh {
+            self.router.refresh(|id| self.incidents.travel_time(network, id, measured(id), now));
+        }
+        if let Some(detours) = self.router.detours.as_mut() {
+            let segments = network.segments().ids().filter(|_| self.incidents.any_holds);
+            detours.refresh(segments.map(|id| self.incidents.news(network, id, measured(id), now)).collect(), now);
+            if self.incidents.any_holds {
                 changed.extend(Incidents::reroute(&mut roads, &mut self.router));
             }
         }
@@ -322,7 +326,7 @@ if self.incidents.any_holds {
         decision.reset(self.scenario.settings.refusal, self.favours);
         self.observe(regulator.foresight(), |seen| regulator.regulate(seen, &mut decision))?;
         let period_end = self.now + self.scenario.settings.control_period;
-Stations::apply(&self.worlds.network, &self.layout, &self.scenario, &decision, period_end)?;
+        Stations::apply(&self.worlds.network, &self.layout, &self.scenario, &decision, period_end)?;
         (self.period_start, self.decision) = (self.now, decision);
         self.detectors.restart(&Roads::of(&self.worlds.network, &self.layout));
         Ok(())

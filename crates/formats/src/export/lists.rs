@@ -138,7 +138,8 @@ pub fn plazas(parts: &NetworkParts) -> List<'_> {
 
 pub fn incidents(parts: &NetworkParts) -> List<'_> {
     List::of(&parts.incidents, |incident| {
-        let Restriction { is_closed, lanes_closed, capacity_share, speed_share, speed_limit, lane_share } = incident.effect;
+        let Restriction { is_closed, lanes_closed, capacity_share, speed_share, speed_limit, lane_share } =
+            incident.effect;
         entry![
             "name" => &incident.name,
             "start" => exact(incident.period.start),
@@ -148,7 +149,7 @@ pub fn incidents(parts: &NetworkParts) -> List<'_> {
             "closed" => (is_closed || (incident.effect == Restriction::NONE && !incident.links.is_empty())).then_some(is_closed),
             "lanes_closed" => unless(lanes_closed, 0.0),
             "lane_share" => unless(lane_share, 1.0),
-"capacity_share" => unless(capacity_share, 1.0),
+        "capacity_share" => unless(capacity_share, 1.0),
             "speed_share" => unless(speed_share, 1.0),
             "speed_kmh" => speed_limit.map(Speed::kmh),
         ]

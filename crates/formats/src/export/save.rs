@@ -78,8 +78,8 @@ pub fn save_scenario(draft: &Draft, path: &Path, inputs: &[impl AsRef<Path>]) ->
     }
     let mut scenario = read_scenario(&staging.path().join(name), |_| Ok(()))?;
     scenario.source = Place::new(path.display());
-// They name the hidden folder.
-scenario.unroutable_places.clear();
+    // They name the hidden folder.
+    scenario.unroutable_places.clear();
     scenario.check_settings()?;
     let _guard = uninterrupted();
     for (name, _) in &files {

@@ -2,7 +2,7 @@
 
 mod osm;
 mod roads;
-mod sense;
+pub(crate) mod sense;
 mod stations;
 mod tables;
 mod tntp;

@@ -89,6 +89,14 @@ impl RawRoad {
         Some([start].into_iter().chain(line).chain([end]).collect())
     }
 
+    /// Its length by its coordinates. A line drawn to one side of its nodes is no longer for the steps across to it.
+    fn measure(&self, points: &[Option<Point>], frame: Frame) -> Option<f64> {
+        let line = self.line(points)?;
+        let straight = frame.measure(&[line[0], line[line.len() - 1]]);
+        let is_own_line = line.len() == self.shape.len() + 2 && frame.measure(&self.shape) >= 0.95 * straight;
+        Some(if is_own_line { frame.measure(&self.shape).max(straight) } else { frame.measure(&line) })
+    }
+
     fn road(&self, units: &Units, measured: Option<f64>, tally: &mut Tally) -> Result<Road, String> {
         let usual = Road::USUAL;
         let checked = |what: &str, value: f64, range| within(value, &range).map_err(|fault| format!("{what}: {fault}"));
@@ -164,17 +172,20 @@ impl RawNetwork {
         self.nodes.push(Node::new(name, None))
     }
 
+    /// Whether its coordinates are in the range of degrees, and finer than a sketch's.
+    pub fn looks_like_degrees(&self) -> bool {
+        let known = || self.points.iter().flatten();
+        known().all(could_be_degrees) && known().any(|(x, _)| (x * 100.0).fract().abs() > 1e-6)
+    }
+
     /// Its lengths beside its coordinates. Unless the frame is known, degrees are told by lengths that fit them.
     pub fn lengths(&self, frame: Option<Frame>) -> Lengths {
         let ratio = |frame: Frame| {
-            median(self.roads.iter().filter_map(|road| Some(road.length? / frame.measure(&road.line(&self.points)?))))
+            median(self.roads.iter().filter_map(|road| Some(road.length? / road.measure(&self.points, frame)?)))
         };
         let known = || self.points.iter().flatten();
-        let fits_globe = || {
-            ratio(Frame::Globe).map_or(known().any(|(x, _)| (x * 100.0).fract().abs() > 1e-6), |ratio| {
-                fitting_unit(ratio, 3.0).is_some()
-            })
-        };
+        let fits_globe =
+            || ratio(Frame::Globe).map_or(self.looks_like_degrees(), |ratio| fitting_unit(ratio, 3.0).is_some());
         let frame = match frame {
             Some(Frame::Globe) | None if !known().all(could_be_degrees) => Frame::Plane,
             Some(frame) => frame,
@@ -197,11 +208,10 @@ impl RawNetwork {
         for raw in &self.roads {
             let (place, line) =
                 (if raw.line > 0 { place.line(raw.line) } else { place.clone() }, raw.line(&self.points));
-            let measured = line
-                .as_ref()
+            let measured = units
+                .coordinates
                 .filter(|_| raw.length.is_none())
-                .zip(units.coordinates)
-                .map(|(line, unit)| frame.measure(line) * unit);
+                .and_then(|unit| Some(raw.measure(&self.points, frame)? * unit));
             let Some(road) = log.keep(&place, raw.road(units, measured, &mut tally)) else { continue };
             let (usual, [length, speed, capacity]) = (Highway::beside(&road), raw.highway);
             let highway = Highway {
@@ -222,7 +232,8 @@ impl RawNetwork {
                     [&self.nodes[from].name, &self.nodes[to].name],
                     &mut parallels,
                 );
-                log.keep(&place, ids.define(&name, ()));
+                let name = told_apart(name, [from, to], &ids, &mut parallels, &mut tally);
+                log.keep(&place, ids.define(&name, [from, to]));
                 let shape = shape::placed(&inner, self.nodes[from].position);
                 links.push(Link { name, road_name: raw.name.clone(), from, to, road, highway, shape });
                 inner.reverse();
@@ -239,4 +250,21 @@ impl RawNetwork {
         );
         NetworkParts { nodes: self.nodes, links, ..NetworkParts::default() }
     }
+}
+
+/// A name of its own for a link whose id an earlier one between other nodes has. A true repeat keeps it, and is refused.
+fn told_apart(
+    name: String,
+    ends: [NodeId; 2],
+    ids: &Names<[NodeId; 2]>,
+    repeats: &mut HashMap<String, u32>,
+    tally: &mut Tally,
+) -> String {
+    let Some([from, to]) = ids.get_exactly(&name).filter(|&earlier| earlier != ends) else { return name };
+    tally.note("repeat another's id, so they are told apart as in `1 back` or `1 #2`");
+    let back = format!("{name} back");
+    if ends == [to, from] && ids.get_exactly(&back).is_none_or(|earlier| earlier == ends) {
+        return back;
+    }
+    format!("{name} #{}", repeats.entry(name.clone()).and_modify(|count| *count += 1).or_insert(2))
 }

@@ -6,6 +6,9 @@ use super::Job;
 use crate::shape::Point;
 use crate::units::{Dimension, KM_PER_FOOT, KM_PER_MILE};
 
+/// No expressway network is this slow throughout in km/h, and none is faster in m/s.
+pub const SLOWEST_TOP_KMH: f64 = 42.0;
+
 /// Where a unit's size comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stated {
@@ -108,7 +111,7 @@ impl Lengths {
     }
 
     /// The size of their unit.
-    pub fn unit(&self, stated: Stated, job: &Job, place: &Place) -> Option<f64> {
+    pub(super) fn unit(&self, stated: Stated, job: &Job, place: &Place) -> Option<f64> {
         let name = |size| Dimension::Length.name_of(size);
         let on_globe = self.ratio.filter(|_| self.frame == Frame::Globe);
         let Some(size) = stated.size() else {
@@ -169,16 +172,26 @@ pub fn signs_in_miles((lon, lat): Point) -> bool {
         || ((-8.2..=1.8).contains(&lon) && (50.0..=61.0).contains(&lat))
 }
 
-/// The size of the unit of speeds whose highest usual value is `top`.
-pub fn speed_unit(stated: Stated, top: f64, signs_in_miles: bool, job: &Job, place: &Place) -> Option<f64> {
-    /// No expressway network is this slow throughout in km/h, and none is faster in m/s.
-    const SLOWEST_TOP: f64 = 42.0;
+/// The size of the unit of speeds whose highest usual value is `top`. The country may not be known.
+pub(super) fn speed_unit(
+    stated: Stated,
+    top: f64,
+    signs_in_miles: Option<bool>,
+    job: &Job,
+    place: &Place,
+) -> Option<f64> {
     const FASTEST_KMH: f64 = 180.0;
     let name = |size| Dimension::Speed.name_of(size);
-    let size = stated.size().unwrap_or(if signs_in_miles && top <= 80.0 { KM_PER_MILE } else { 1.0 });
+    if stated == Stated::Not && signs_in_miles.is_none() && !job.is_direct && (45.0..=75.0).contains(&top) {
+        let doubt = format!(
+            "speeds name no unit, and {top} for the fastest roads could be mph or km/h; use --speed-unit mph or --speed-unit km/h"
+        );
+        return job.log.keep(place, Err(doubt));
+    }
+    let size = stated.size().unwrap_or(if signs_in_miles == Some(true) && top <= 80.0 { KM_PER_MILE } else { 1.0 });
     let better = match top * size {
         _ if matches!(stated, Stated::Certain(_)) => None,
-        kmh if kmh <= SLOWEST_TOP && size <= 1.0 => Some(3.6),
+        kmh if kmh <= SLOWEST_TOP_KMH && size <= 1.0 => Some(3.6),
         kmh if kmh > FASTEST_KMH => {
             Dimension::Speed.units().iter().map(|unit| unit.1).find(|size| top * size <= FASTEST_KMH)
         }

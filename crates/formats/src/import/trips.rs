@@ -12,7 +12,7 @@ use crate::Draft;
 use crate::names::{Directory, Names};
 use crate::readings::{STATION, read_readings};
 use crate::record::Column;
-use crate::table::{Table, trimmed};
+use crate::table::{Table, is_total, trimmed};
 use crate::toll_records::{RECORD_COLUMNS, read_records};
 use crate::trip_rows::{DAILY_COLUMNS, FROM, TIME_COLUMNS, TIMED_COLUMNS, TimedRows, matrix_header, read_daily};
 
@@ -63,6 +63,7 @@ impl<'a> Tables<'a> {
             table.body(&header, |_, row| add(trimmed(&row[0])));
             named.retain(|name| nodes.get(name).is_some());
         }
+        named.retain(|name| nodes.get(name).is_some() || !is_total(name));
         named
     }
 

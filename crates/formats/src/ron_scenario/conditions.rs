@@ -44,7 +44,8 @@ const INCIDENT_COLUMNS: &[Column] = &[
     Column::optional(&["capacity_share"]),
     Column::optional(&["speed_share"]),
     Column::optional(&["speed_kmh"]),
-    Column::optional(&["weather"]), Column::optional(&["lane_share"]),
+    Column::optional(&["weather"]),
+    Column::optional(&["lane_share"]),
 ];
 
 const USUAL_VALUE_OF_TIME: f64 = 20.0;
@@ -189,7 +190,8 @@ fn read_incident(record: &Record, roads: &Names<&[LinkId]>, directory: &Director
         lanes_closed: record.number("lanes_closed", &(0.0..=1000.0)).unwrap_or(0.0),
         capacity_share: record.number("capacity_share", &(0.001..=10.0)).unwrap_or(weather.0),
         speed_share: record.number("speed_share", &(0.01..=1.0)).unwrap_or(weather.1),
-        speed_limit: record.number("speed_kmh", &Road::SPEEDS).map(Speed::from_kmh), lane_share: record.number("lane_share", &(0.001..=100.0)).unwrap_or(1.0),
+        speed_limit: record.number("speed_kmh", &Road::SPEEDS).map(Speed::from_kmh),
+        lane_share: record.number("lane_share", &(0.001..=100.0)).unwrap_or(1.0),
     };
     match (
         record.text("roads").is_some(),

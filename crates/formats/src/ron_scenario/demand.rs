@@ -64,7 +64,7 @@ fn read_matrix(matrix: Value, lists: &Lists, places: &Context) -> Vec<DailyTrips
         let origin = city(&origin, row);
         for (destination, trips) in row.entries().unwrap_or_default() {
             let (place, destination, trips) = (trips.place(), city(&destination, trips), trips.number(&TRIP_COUNTS));
-origin.zip(destination).inspect(|&(from, to)| matrix.log().note_trips(from, to, &place));
+            origin.zip(destination).inspect(|&(from, to)| matrix.log().note_trips(from, to, &place));
             daily.extend(
                 origin.zip(destination).zip(trips).map(|((origin, destination), trips)| (origin, destination, trips)),
             );

@@ -3,6 +3,7 @@
 mod conditions;
 mod demand;
 mod places;
+mod plausibility;
 mod roads;
 
 use std::path::{Path, PathBuf};

@@ -6,6 +6,7 @@ use tollflow_model::{ById, Density, Flow, Highway, Length, Link, LinkId, NodeId,
 
 use super::Lists;
 use super::places::Places;
+use super::plausibility::Doubts;
 use crate::names::{Names, link_name, look_alikes};
 use crate::record::{Column, Record};
 use crate::ron_tree::Fields;
@@ -72,6 +73,7 @@ pub fn read(root: &Fields, lists: &Lists, places: &Places) -> ById<LinkId, Link>
     let Some(roads) = root.require("roads") else { return links };
     let mut parallels: HashMap<String, u32> = HashMap::new();
     let (mut measured, mut ids) = (0, Names::new("link"));
+    let mut doubts = Doubts::default();
     lists.each(roads, ROAD_COLUMNS, |record| {
         let node = |column| record.read(column, |name| places.node_names.find(name, record.log));
         let length_of = |column| record.number(column, &Road::LENGTHS).map(Length::from_km);
@@ -89,6 +91,7 @@ pub fn read(root: &Fields, lists: &Lists, places: &Places) -> ById<LinkId, Link>
         let Some(length) = (if is_measured { straight_line(record, places, from, to) } else { length }) else { return };
 
         let road = Road { length, ..traits.road };
+        doubts.look_at(&road, places.parts.nodes[from].position, distance(places, from, to), &record.place);
         let usual = Highway::beside(&road);
         let highway = Highway {
             length: highway_length.unwrap_or(usual.length),
@@ -114,6 +117,7 @@ pub fn read(root: &Fields, lists: &Lists, places: &Places) -> ById<LinkId, Link>
             points.reverse();
         }
     });
+    doubts.report(roads.log());
     if measured > 0 {
         roads
             .log()
@@ -128,8 +132,13 @@ pub fn read(root: &Fields, lists: &Lists, places: &Places) -> ById<LinkId, Link>
 }
 
 fn straight_line(record: &Record, places: &Places, from: NodeId, to: NodeId) -> Option<Length> {
-    let ends = places.parts.nodes[from].position.zip(places.parts.nodes[to].position).filter(|_| !places.is_unscaled);
     let missing =
         || "there is no `length_km`; give it, or give both ends `lon` and `lat`, or `x_km` and `y_km`".to_owned();
-    record.log.keep(&record.place, ends.and_then(|(from, to)| from.distance_to(to)).ok_or_else(missing))
+    record.log.keep(&record.place, distance(places, from, to).ok_or_else(missing))
+}
+
+/// The straight line between two nodes, if their coordinates have a scale.
+fn distance(places: &Places, from: NodeId, to: NodeId) -> Option<Length> {
+    let [from, to] = [from, to].map(|end| places.parts.nodes[end].position);
+    from.filter(|_| !places.is_unscaled)?.distance_to(to?)
 }

@@ -38,12 +38,14 @@ pub fn from_demand<R: Iterator<Item = Passage>>(
             busiest[cell] = Some((trips, id));
         }
     }
-    let mut users: BTreeMap<Passage, Vec<usize>> = BTreeMap::new(); for (cell, (_, pair)) in busiest.into_iter().enumerate().filter_map(|(cell, pair)| Some((cell, pair?))) {
+    let mut users: BTreeMap<Passage, Vec<usize>> = BTreeMap::new();
+    for (cell, (_, pair)) in busiest.into_iter().enumerate().filter_map(|(cell, pair)| Some((cell, pair?))) {
         route(pair).for_each(|passage| users.entry(passage).or_default().push(cell));
     }
     let mut fitting = Square::filled(cities, 1.0);
-    let limits = users.into_iter().map(|(passage, cells)| { let (segment, _) = passage;
-let capacity = room(passage);
+    let limits = users.into_iter().map(|(passage, cells)| {
+        let (segment, _) = passage;
+        let capacity = room(passage);
         let share = capacity / cells.iter().map(|&cell| demand.cells[cell]).sum::<f64>();
         cells.iter().for_each(|&cell| fitting.cells[cell] = fitting.cells[cell].min(share));
         SegmentLimit { name: network.link_label(network.segments()[segment].pieces[0].link), capacity, cells }
@@ -82,7 +84,8 @@ pub fn from_scenario(
         USUAL_MIN_SHARE,
         trips,
         // One period by itself is a steady state, in which a trip loads all its segments at once.
-|pair| demand.route_of(pair).map(|segment| (segment, 0)), |(segment, _)| network.segments()[segment].capacity.vehicles_in(period.end - period.start),
+        |pair| demand.route_of(pair).map(|segment| (segment, 0)),
+        |(segment, _)| network.segments()[segment].capacity.vehicles_in(period.end - period.start),
     );
     (problem.min, problem.max) = (problem.min.map(f64::floor), problem.max.map(f64::ceil));
     problem.total = problem.total.round();

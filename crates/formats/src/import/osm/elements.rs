@@ -20,6 +20,7 @@ const LONGEST_EVENT: u64 = 16 << 20;
 pub enum Element<'a> {
     Node(i64, Point, Tags<'a>),
     Way(i64, &'a [i64], Tags<'a>),
+    Relation,
 }
 
 pub fn each(path: &Path, visit: &mut dyn FnMut(Element)) -> Result<(), String> {
@@ -64,7 +65,7 @@ fn from_pbf(input: impl Read + Send, size: u64, visit: &mut dyn FnMut(Element)) 
                     tags.extend(way.tags());
                     visit(Element::Way(way.id(), &way.refs().collect::<Vec<_>>(), &tags));
                 }
-                osmpbf::Element::Relation(_) => {}
+                osmpbf::Element::Relation(_) => visit(Element::Relation),
             }
         }
     }
@@ -100,6 +101,7 @@ fn from_xml(input: impl BufRead, visit: &mut dyn FnMut(Element)) -> Result<(), F
                             point = (attribute(&tag, "lon")?.parse()?, attribute(&tag, "lat")?.parse()?);
                         }
                     }
+                    "relation" => visit(Element::Relation),
                     "nd" if depth == 3 && id.is_some() => nodes.push(attribute(&tag, "ref")?.parse()?),
                     "tag" if id.is_some() => tags.push((attribute(&tag, "k")?, attribute(&tag, "v")?)),
                     _ => {}

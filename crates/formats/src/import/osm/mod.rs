@@ -1,17 +1,20 @@
 //! OpenStreetMap extracts: motorways and their ramps, with stations where traffic comes and goes.
 
 mod elements;
+mod toll_booths;
 mod ways;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
+use tollflow_model::text::first_few;
 use tollflow_model::{NodeId, Place, Position, limits};
 
 use super::roads::{RawNetwork, RawRoad, Tally, Units};
 use super::sense::{Frame, could_be_degrees};
 use super::{Job, plain_file_name, stations};
 use crate::Draft;
+use crate::log::Log;
 use crate::shape::Point;
 use elements::Element;
 use ways::{Traits, Way, tag};
@@ -33,6 +36,12 @@ struct Extract {
     shared: HashSet<i64>,
     /// Junctions' names by node.
     junctions: BTreeMap<i64, String>,
+    /// Toll booths' names by node; empty where one has none.
+    booths: BTreeMap<i64, String>,
+    /// The ways that cars cannot count on, by the tag that says so.
+    barred: BTreeMap<String, BTreeSet<i64>>,
+    unread_keys: BTreeSet<String>,
+    has_relations: bool,
 }
 
 /// A step from one node to the next, along a way.
@@ -44,6 +53,14 @@ impl Extract {
         let (mut extract, mut size) = (Self::default(), 0);
         elements::each(path, &mut |element| {
             if let (Element::Way(id, nodes, tags), true) = (element, size <= 10 * limits::NODES) {
+                if !ways::is_motorway(tags) {
+                    return;
+                }
+                if let Some(cause) = ways::barred(tags) {
+                    extract.barred.entry(cause).or_default().insert(id);
+                    return;
+                }
+                extract.unread_keys.extend(tags.iter().filter(|tag| !ways::is_read(tag.0)).map(|tag| tag.0.to_owned()));
                 extract
                     .ways
                     .extend(ways::directions(id, nodes, tags).into_iter().inspect(|way| size += way.nodes.len()));
@@ -60,6 +77,14 @@ impl Extract {
                 let Some(point) = extract.points.get_mut(&id) else { return };
                 // PBF holds seven decimals, so rounding makes it agree with XML.
                 *point = Some(((lon * 1e7).round() / 1e7, (lat * 1e7).round() / 1e7)).filter(could_be_degrees);
+                let is_booth = tag(tags, "barrier") == Some("toll_booth");
+                extract.booths.extend(is_booth.then(|| (id, tag(tags, "name").unwrap_or_default().to_owned())));
+                let is_read = |(key, value): &&(&str, &str)| {
+                    ["name", "ref"].contains(key) || ["motorway_junction", "toll_booth"].contains(value)
+                };
+                extract
+                    .unread_keys
+                    .extend(tags.iter().filter(|tag| !is_read(tag)).map(|tag| format!("{} on nodes", tag.0)));
                 let name =
                     || tag(tags, "name").map(str::to_owned).or(tag(tags, "ref").map(|number| format!("Exit {number}")));
                 extract.junctions.extend(
@@ -72,8 +97,24 @@ impl Extract {
                 extract.shared.extend(nodes.iter().filter(|node| extract.points.contains_key(node)))
             }
             Element::Way(..) => {}
+            Element::Relation => extract.has_relations = true,
         })?;
         Ok(extract)
+    }
+
+    fn note_what_is_left_out(&self, place: &Place, log: &Log) {
+        for (cause, ways) in &self.barred {
+            log.assume(
+                place,
+                format!("{} way(s) are left out, because with {cause} no ordinary car can count on them", ways.len()),
+            );
+        }
+        if !self.unread_keys.is_empty() {
+            log.assume(place, format!("these tags are not used: {}", first_few(self.unread_keys.iter().cloned(), 300)));
+        }
+        if self.has_relations {
+            log.assume(place, "relations, such as turn restrictions, are not used");
+        }
     }
 
     fn point(&self, node: i64) -> Option<Point> {
@@ -99,7 +140,9 @@ impl Extract {
                 && (inward.len() == 1
                     || (inward.len() == 2 && ends(inward, |step| step.0) == ends(outward, |step| step.1)));
             let next = outward.iter().copied().find(|&next| steps[next].1 != from && steps[next].2 == traits);
-            next.filter(|_| is_plain && !(traits.is_ramp && self.shared.contains(&to)))
+            next.filter(|_| {
+                is_plain && !self.booths.contains_key(&to) && !(traits.is_ramp && self.shared.contains(&to))
+            })
         };
         let onward: Vec<Option<usize>> = (0..steps.len()).map(onward).collect();
         let continued: HashSet<usize> = onward.iter().flatten().copied().collect();
@@ -129,6 +172,16 @@ pub fn read(job: &Job, path: &Path) -> Option<Draft> {
         });
         let (kind, lanes, speed, capacity) =
             if traits.is_ramp { ("ramp", 1.0, 60.0, 1800.0) } else { ("motorway", 2.0, 100.0, 2000.0) };
+        if let Some(word) = &traits.speed_word {
+            tally.note(&format!(
+                "of {kind} have maxspeed={word}, so {:.0} km/h is assumed",
+                traits.speed_kmh.unwrap_or(speed)
+            ));
+        }
+        if traits.has_reserved_lanes {
+            tally.note("have lanes set aside for buses or car pools, which are not counted");
+        }
+        let given_speed = traits.speed_kmh.or(traits.speed_word.as_ref().map(|_| speed));
         let mut or_usual = |value: Option<f64>, tag: &str, usual: f64, unit: &str| {
             value.or_else(|| {
                 tally.note(&format!("of {kind} have no `{tag}`, so {usual} {unit} is assumed"));
@@ -146,7 +199,7 @@ pub fn read(job: &Job, path: &Path) -> Option<Draft> {
             ends: [from, to],
             length: Some((Frame::Globe.measure(&shape) * 1e4).round() / 1e4),
             lanes: or_usual(traits.lanes, "lanes", lanes, "lane(s)"),
-            speed: or_usual(traits.speed_kmh, "maxspeed", speed, "km/h"),
+            speed: or_usual(given_speed, "maxspeed", speed, "km/h"),
             lane_capacity: or_usual(None, "capacity", capacity, "veh/h a lane"),
             shape,
             ..RawRoad::default()
@@ -165,6 +218,7 @@ pub fn read(job: &Job, path: &Path) -> Option<Draft> {
     );
     log.assume(&place, format!("{motorways} motorway ways and {ramps} ramp ways make {} links; {cut} ways are cut at the map's edge, and one without `oneway` is one-way", network.roads.len()));
     tally.report(&place, log);
+    extract.note_what_is_left_out(&place, log);
     let mut parts = network.build(
         Frame::Globe,
         &Units { length: 1.0, speed: 1.0, time: 1.0, jam_density: 1.0, coordinates: None },
@@ -185,6 +239,8 @@ pub fn read(job: &Job, path: &Path) -> Option<Draft> {
         let near = named.iter().filter_map(|(other, name)| Some((position.distance_to(*other)?.km(), *name)));
         near.filter(|(km, _)| *km <= NAMING_KM).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name.clone())
     });
+    let booths = extract.booths.iter().filter_map(|(id, name)| Some((*nodes.get(id)?, &**name))).collect();
+    toll_booths::name_places(&booths, &mut parts, &place, log);
     log.assume(&place, "each entry and exit is a station, and those within 1 km of one another make a city");
     Some(Draft {
         name: job.name(),

@@ -6,6 +6,7 @@ use tollflow_model::{NetworkParts, Road, limits};
 
 use super::Config;
 use super::nodes::Places;
+use super::uses::ALLOWED_USES;
 use crate::import::Job;
 use crate::import::roads::{RawRoad, Tally, Units};
 use crate::import::sense::{self, Frame, Stated, median};
@@ -73,6 +74,7 @@ pub const COLUMNS: &[Column] = &[
     Column::optional(&["highway_speed_kmh"]),
     Column::optional(&["highway_capacity_veh_per_h"]),
     Column::optional(&["drop_factor"]),
+    ALLOWED_USES,
 ];
 /// The columns that tell a table of roads from others.
 pub const TRAITS: &[Column] = COLUMNS.split_at(6).0;
@@ -80,7 +82,7 @@ const GEOMETRY_COLUMNS: &[Column] = &[Column::required(&["geometry_id"]), Column
 /// No one lane carries this much, so a larger capacity is a whole link's.
 const MOST_FOR_A_LANE: f64 = 2800.0;
 
-/// Reads the links, and returns the nodes that they join and the table's units.
+/// Reads the links. Returns them with their nodes, the table's units, and the ids of those that carry no cars.
 pub fn read(
     job: &Job,
     table: &Table,
@@ -88,7 +90,7 @@ pub fn read(
     config: &Config,
     is_gmns: bool,
     places: &mut Places,
-) -> Option<(NetworkParts, Units)> {
+) -> Option<(NetworkParts, Units, HashSet<String>)> {
     let mut lines = HashMap::new();
     if let Some(table) = geometry {
         table.records(GEOMETRY_COLUMNS, |record| {
@@ -102,17 +104,22 @@ pub fn read(
     }
     let (mut roads, mut tally, mut headers) = (Vec::new(), Tally::default(), [None; 3]);
     let mut is_density_per_km = false;
+    let mut left_out = HashSet::new();
     table.records(COLUMNS, |record| {
         headers = ["length_km", "speed_kmh", "free_flow_time_s"].map(|column| record.unit(column));
         is_density_per_km |= record.text("lane_jam_density_veh_per_km").is_some();
-        if let (Some(from), Some(to), true) =
+        if !config.uses.admit_cars(record) {
+            tally.note("are not for cars by their `allowed_uses`, and are left out");
+            left_out.extend(record.text("link_id").map(|id| tidy_id(id).to_owned()));
+        } else if let (Some(from), Some(to), true) =
             (places.end(record, "from_node_id"), places.end(record, "to_node_id"), roads.len() <= limits::LINKS)
         {
             roads.push(RawRoad { ends: [from, to], ..read_road(record, &lines, &mut tally) });
         }
     })?;
+    settle_zeros(&mut roads, &mut left_out, &mut tally);
     if roads.is_empty() && job.log.is_clean() {
-        job.log.fault(&table.place, "this table lists no road; add a row for each");
+        job.log.fault(&table.place, "this table lists no road for cars; add a row for each");
     }
     settle_directions(job, is_gmns, &mut roads, &mut tally);
     settle_capacities(job, table, is_gmns && table.has(&[Column::required(&["capacity"])]), &mut roads);
@@ -131,16 +138,25 @@ pub fn read(
         config.frame.or((places.are_in_km || config.is_own).then_some(Frame::Plane))
     };
     let lengths = network.lengths(frame);
+    if frame.is_none() && lengths.frame == Frame::Plane && lengths.ratio.is_some() && network.looks_like_degrees() {
+        let doubt = "the coordinates could be degrees, but no unit of length fits that, so they are taken as a sketch; if they are degrees, check the lengths";
+        job.log.assume(&table.place, doubt);
+    }
     let length = lengths.median.map_or(Some(1.0), |_| {
         lengths.unit(stated(options.length_unit, length_header.or(config.length_unit)), job, &table.place)
     });
     // A few connectors often have made-up speeds, so the fastest twentieth are passed over.
     let mut speeds: Vec<f64> = network.roads.iter().filter_map(|road| road.speed).collect();
     speeds.sort_by(f64::total_cmp);
-    let in_miles = lengths.frame == Frame::Globe
-        && network.points.iter().flatten().next().is_some_and(|&point| sense::signs_in_miles(point));
+    let first_point = network.points.iter().flatten().next().filter(|_| lengths.frame == Frame::Globe);
+    let in_miles = match first_point {
+        Some(&point) => Some(sense::signs_in_miles(point)),
+        None => {
+            length.filter(|size| [crate::units::KM_PER_MILE, crate::units::KM_PER_FOOT].contains(size)).map(|_| true)
+        }
+    };
     let top = speeds.get(speeds.len().saturating_sub(1 + speeds.len() / 20)).copied().unwrap_or(0.0);
-    let top = if top <= 42.0 { speeds.last().copied() } else { Some(top) };
+    let top = if top <= sense::SLOWEST_TOP_KMH { speeds.last().copied() } else { Some(top) };
     let speed = top.map_or(Some(1.0), |top| {
         sense::speed_unit(
             stated(options.speed_unit, speed_header.or(config.speed_unit)),
@@ -164,12 +180,12 @@ pub fn read(
         },
         coordinates: if lengths.frame == Frame::Globe || places.are_in_km { Some(1.0) } else { options.length_unit },
     };
-    Some((network.build(lengths.frame, &units, &table.place, job.log), units))
+    Some((network.build(lengths.frame, &units, &table.place, job.log), units, left_out))
 }
 
 fn read_road(record: &Record, lines: &HashMap<String, String>, tally: &mut Tally) -> RawRoad {
     let written = |column, least: f64| record.number_in(column, &(least..=1e12), 1.0);
-    let flow = |column| record.number(column, &(1e-3..=1e8));
+    let flow = |column| record.number(column, &(0.0..=1e8));
     let text = |column| record.text(column).filter(|text| !means_missing(text));
     let line = text("geometry").or_else(|| lines.get(tidy_id(text("geometry_id")?)).map(String::as_str));
     RawRoad {
@@ -179,9 +195,9 @@ fn read_road(record: &Record, lines: &HashMap<String, String>, tally: &mut Tally
         ends: [0; 2],
         is_one_way: record.flag("directed").or(record.flag("two_way").map(|is_two_way| !is_two_way)),
         length: written("length_km", 0.0),
-        speed: written("speed_kmh", 0.01),
+        speed: written("speed_kmh", 0.0),
         time: written("free_flow_time_s", 0.0),
-        lanes: record.number("lanes", &Road::LANES),
+        lanes: record.number("lanes", &(0.0..=*Road::LANES.end())),
         lane_capacity: flow("lane_capacity_veh_per_h"),
         link_capacity: flow("capacity_veh_per_h"),
         jam_density: written("lane_jam_density_veh_per_km", 1e-3).or(written("jam_density", 1e-3)),
@@ -199,6 +215,30 @@ fn read_road(record: &Record, lines: &HashMap<String, String>, tally: &mut Tally
                     .ok()
             })
             .unwrap_or_default(),
+    }
+}
+
+/// A link with no lanes or no capacity carries nothing. But a column of nothing but zeros was never filled in.
+fn settle_zeros(roads: &mut Vec<RawRoad>, left_out: &mut HashSet<String>, tally: &mut Tally) {
+    type Field = fn(&mut RawRoad) -> &mut Option<f64>;
+    let fields: [(&str, Field); 3] = [
+        ("lanes", |road| &mut road.lanes),
+        ("capacity", |road| &mut road.lane_capacity),
+        ("capacity", |road| &mut road.link_capacity),
+    ];
+    for (name, field) in fields {
+        let is_filled_in = roads.iter_mut().any(|road| field(road).is_some_and(|value| value > 0.0));
+        roads.retain_mut(|road| {
+            let is_closed = field(road).take_if(|value| *value == 0.0).is_some() && is_filled_in;
+            if is_closed {
+                tally.note(&format!("have 0 for {name}, and are left out"));
+                left_out.extend(road.id.take());
+            }
+            !is_closed
+        });
+    }
+    for _ in roads.iter_mut().filter_map(|road| road.speed.take_if(|speed| *speed == 0.0)) {
+        tally.note("have a speed of 0, which is taken as not given");
     }
 }
 

@@ -1,15 +1,19 @@
 //! Networks in tables: GMNS in its dialects, and plain spreadsheets.
 
+mod link_ids;
 mod links;
+mod movements;
 mod nodes;
 mod roles;
+mod segments;
 mod time_of_day;
+mod uses;
 mod zones;
 
 use std::ops::Range;
 use std::path::PathBuf;
 
-use tollflow_model::Time;
+use tollflow_model::{Place, Time};
 
 use super::sense::Frame;
 use super::{Job, trips};
@@ -18,14 +22,22 @@ use crate::record::Column;
 use crate::ron_scenario::read_extras;
 use crate::table::{Table, plain};
 use crate::{Dimension, Draft, decode};
+use link_ids::LinkIds;
 pub use roles::names_roads;
 use roles::{Role, Roles};
+use segments::SegmentUnits;
+use uses::Uses;
 
 const CONFIG_COLUMNS: &[Column] = &[
     Column::optional(&["dataset_name"]),
     Column::optional(&["long_length"]),
     Column::optional(&["speed"]),
     Column::optional(&["crs"]),
+    Column::optional(&["short_length"]),
+    // These describe the files, and say nothing of the roads.
+    Column::optional(&["geometry_field_format"]),
+    Column::optional(&["version_number"]),
+    Column::optional(&["id_type"]),
 ];
 
 /// What a GMNS folder says about itself.
@@ -33,7 +45,9 @@ const CONFIG_COLUMNS: &[Column] = &[
 struct Config {
     name: Option<String>,
     length_unit: Option<f64>,
+    short_length_unit: Option<f64>,
     speed_unit: Option<f64>,
+    uses: Uses,
     frame: Option<Frame>,
     /// Whether Tollflow exported it.
     is_own: bool,
@@ -41,18 +55,27 @@ struct Config {
 
 pub fn read(job: &Job, files: &[PathBuf]) -> Option<Draft> {
     let roles = Roles::of(job, files)?;
-    let open = |role| Table::open(roles.get(role)?, job.log);
+    let open = |role| {
+        let mut table = Table::open(roles.get(role)?, job.log)?;
+        table.is_nan_empty = true;
+        Some(table)
+    };
     let extras = Some(job.path.join("extras.ron")).filter(|path| path.is_file());
-    let config =
-        Config { is_own: extras.is_some(), ..open(Role::Config).map(|table| read_config(&table)).unwrap_or_default() };
-    let (mut road_table, node_table) = (open(Role::Roads)?, roles.get(Role::Nodes).map(|_| open(Role::Nodes)));
+    let config = Config {
+        is_own: extras.is_some(),
+        uses: Uses::read(open(Role::UseGroups)),
+        ..open(Role::Config).map(|table| read_config(&table)).unwrap_or_default()
+    };
+    let (mut road_table, mut node_table) = (open(Role::Roads)?, roles.get(Role::Nodes).map(|_| open(Role::Nodes)));
     road_table.judges_units = true;
     let is_gmns = road_table.has(&[Column::required(&["from_node_id"])]);
+    road_table.is_nan_empty = is_gmns;
+    node_table.iter_mut().flatten().for_each(|table| table.is_nan_empty = is_gmns);
     let mut places = match node_table {
         Some(table) => nodes::read(&table?, is_gmns)?,
         None => nodes::Places::unlisted(),
     };
-    let (parts, units) = links::read(job, &road_table, open(Role::Geometry), &config, is_gmns, &mut places)?;
+    let (parts, units, left_out) = links::read(job, &road_table, open(Role::Geometry), &config, is_gmns, &mut places)?;
     let mut draft = Draft { name: config.name.unwrap_or_else(|| job.name()), parts, ..Draft::default() };
 
     let tables = trips::Tables::open(job, [Role::Demand, Role::Counts, Role::Records].map(|role| roles.get(role)));
@@ -62,10 +85,31 @@ pub fn read(job: &Job, files: &[PathBuf]) -> Option<Draft> {
     }
     let mut directory = Directory::of(&draft.parts);
     aliases.into_iter().for_each(|(alias, station)| directory.add_alias(&alias, station));
-    let stated_period = || stated_period(&decode::read_text(roles.get(Role::Settings)?, job.log)?);
-    tables.read(job, &directory, is_gmns.then(|| stated_period().unwrap_or(trips::peak_hour())), &mut draft);
-    if let Some(table) = open(Role::TimeOfDay).filter(|_| job.log.is_clean()) {
-        time_of_day::read(&table, open(Role::TimeSets), &directory, units.speed, &mut draft);
+    let stated_period = roles.get(Role::Settings).and_then(|path| {
+        job.log
+            .assume(&Place::new(path.display()), "nothing here is used but the demand's period, if there is just one");
+        stated_period(&decode::read_text(path, job.log)?)
+    });
+    tables.read(job, &directory, is_gmns.then(|| stated_period.unwrap_or(trips::peak_hour())), &mut draft);
+
+    let ids = LinkIds { directory: &directory, left_out: &left_out };
+    let open_if_sound = |role| open(role).filter(|_| job.log.is_clean());
+    match (open_if_sound(Role::TimeOfDay), open(Role::TimeSets)) {
+        (Some(table), sets) => time_of_day::read(&table, sets, &ids, &config.uses, units.speed, &mut draft),
+        (None, Some(sets)) => job.log.assume(&sets.place, "there is no link_tod.csv, so this table is not used"),
+        (None, None) => {}
+    }
+    // Both tables name the links' own ends, which each of them then changes.
+    let segment_units = SegmentUnits { short_length: config.short_length_unit, speed: units.speed };
+    let segment_table = open_if_sound(Role::Segments);
+    let overrides = segment_table
+        .as_ref()
+        .map(|table| segments::read(table, &places.names, &ids, &config.uses, &segment_units, &draft.parts));
+    if let Some(table) = open_if_sound(Role::Movements) {
+        movements::read(&table, &places.names, &ids, &config.uses, &mut draft.parts);
+    }
+    if let Some((table, overrides)) = segment_table.zip(overrides).filter(|_| job.log.is_clean()) {
+        overrides.apply(&table, &mut draft.parts);
     }
     Some(draft)
 }
@@ -89,7 +133,8 @@ fn read_config(table: &Table) -> Config {
             length_unit: record.read_present("long_length", |unit| Dimension::Length.size_of(unit)),
             speed_unit: record.read_present("speed", |unit| Dimension::Speed.size_of(unit)),
             frame: record.text("crs").and_then(frame),
-            is_own: false,
+            short_length_unit: record.read_present("short_length", |unit| Dimension::Length.size_of(unit)),
+            ..Config::default()
         });
     });
     config.unwrap_or_default()

@@ -26,6 +26,9 @@ pub enum Role {
     TimeOfDay,
     TimeSets,
     Settings,
+    Segments,
+    Movements,
+    UseGroups,
 }
 
 /// Each role's flag, and the names that give it away. GMNS's own name comes first.
@@ -40,6 +43,9 @@ const NAMES: &[(Role, &str, &[&str])] = &[
     (Role::TimeOfDay, "", &["linktod"]),
     (Role::TimeSets, "", &["timesetdefinitions"]),
     (Role::Settings, "", &["settings"]),
+    (Role::Segments, "", &["segment"]),
+    (Role::Movements, "", &["movement"]),
+    (Role::UseGroups, "", &["usegroup"]),
 ];
 
 /// The table in each role, as a path that [`Table::open`] takes.
@@ -121,14 +127,17 @@ impl Roles {
             })
         };
 
+        let has_roads = names_roads(files);
         // Each table with its role and how surely it has it: the lower, the surer.
         let mut found: Vec<(PathBuf, Option<(Role, usize)>)> = Vec::new();
         for file in files.iter().filter(|file| !is_flagged(file)) {
             let is_book = workbook::split(file).is_some();
-            match stem(file).map(|stem| role_named(&stem)) {
+            // Beside no table of links, one of segments is the roads.
+            let role_of = |stem: String| role_named(&stem).filter(|named| named.0 != Role::Segments || has_roads);
+            match stem(file).map(role_of) {
                 Some(Some(named)) if !job.is_direct || named.1 == 0 => found.push((file.clone(), Some(named))),
-                _ if job.is_direct => {}
                 None if !is_book && job.path.is_dir() => {}
+                _ if job.is_direct => found.push((file.clone(), None)),
                 _ => {
                     let tables = Table::open_all(file, if job.path.is_dir() && !is_book { &scratch } else { job.log })
                         .unwrap_or_default();
@@ -136,7 +145,7 @@ impl Roles {
                         file.file_stem().filter(|_| tables.len() == 1).map(|name| plain(&name.to_string_lossy()));
                     for table in &tables {
                         let path = if is_book { table.place.to_string().into() } else { file.clone() };
-                        let named = stem(&path).into_iter().chain(book_name.clone()).find_map(|stem| role_named(&stem));
+                        let named = stem(&path).into_iter().chain(book_name.clone()).find_map(role_of);
                         found.push((path, named.or_else(|| Some((role_by_header(table)?, usize::MAX)))));
                     }
                 }
@@ -167,13 +176,15 @@ impl Roles {
             }
         }
         // A lone table is meant to be the roads, and reading it as such says which column it lacks.
-        if let ([(only, None)], false) = (&found[..], roles.contains_key(&Role::Roads)) {
+        if let ([(only, None)], false) = (&found[..], job.is_direct || roles.contains_key(&Role::Roads)) {
             roles.insert(Role::Roads, only.clone());
             found.clear();
         }
         if !found.is_empty() {
-            job.log
-                .assume(&job.source, format!("not used: {}", first_few(found.iter().map(|entry| shown(&entry.0)), 8)));
+            job.log.assume(
+                &job.source,
+                format!("not used: {}", first_few(found.iter().map(|entry| shown(&entry.0)), 100)),
+            );
         }
         if !roles.contains_key(&Role::Roads) && job.log.is_clean() {
             let message = match job.is_direct {

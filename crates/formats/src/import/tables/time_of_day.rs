@@ -5,9 +5,11 @@ use std::ops::Range;
 
 use tollflow_model::{Duration, Incident, Restriction, Road, Speed, Time, clock, limits};
 
+use super::link_ids::LinkIds;
+use super::uses::{ALLOWED_USES, Uses};
 use crate::Draft;
 use crate::import::roads::Tally;
-use crate::names::{Directory, tidy_id};
+use crate::names::tidy_id;
 use crate::record::{Column, Record};
 use crate::table::Table;
 
@@ -18,15 +20,31 @@ const COLUMNS: &[Column] = &[
     Column::optional(&["capacity"]),
     Column::optional(&["free_speed"]),
     Column::optional(&["lanes"]),
+    Column::optional(&["link_tod_id"]),
+    ALLOWED_USES,
 ];
+/// The days of the week come first, from Sunday.
 const SET_COLUMNS: &[Column] = &[
+    Column::optional(&["sunday"]),
+    Column::optional(&["monday"]),
+    Column::optional(&["tuesday"]),
+    Column::optional(&["wednesday"]),
+    Column::optional(&["thursday"]),
+    Column::optional(&["friday"]),
+    Column::optional(&["saturday"]),
     Column::required(&["timeday_id"]),
-    Column::required(&["wednesday"]),
     Column::required(&["start_time"]),
     Column::required(&["end_time"]),
 ];
 /// Wednesday's place among the days from Sunday.
 const WEDNESDAY: usize = 3;
+
+/// Hours of some days of the week.
+#[derive(Clone)]
+struct TimeSet {
+    days: [bool; 7],
+    hours: Range<Time>,
+}
 
 /// Reads `HHMM_HHMM`.
 pub fn period_of(text: &str) -> Option<Range<Time>> {
@@ -35,39 +53,51 @@ pub fn period_of(text: &str) -> Option<Range<Time>> {
     Some(time(start)?..time(end)?)
 }
 
-/// The hours of `XXXXXXXX_HHMM_HHMM`, if they hold on a Wednesday.
-fn read_time_day(text: &str) -> Result<Option<Range<Time>>, String> {
+/// Reads `XXXXXXXX_HHMM_HHMM`, whose eighth day is a holiday.
+fn read_time_day(text: &str) -> Result<TimeSet, String> {
     let read = text.split_once('_').filter(|(days, _)| days.len() == 8 && days.bytes().all(|day| b"01".contains(&day)));
-    let read = read.and_then(|(days, hours)| Some((days.as_bytes()[WEDNESDAY] == b'1', period_of(hours)?)));
-    let (holds, hours) = read.ok_or(format!("`{text}` is not days and hours; write them as in 01111100_0700_0900"))?;
-    Ok(holds.then_some(hours))
+    let read = read.and_then(|(days, hours)| {
+        Some(TimeSet { days: std::array::from_fn(|day| days.as_bytes()[day] == b'1'), hours: period_of(hours)? })
+    });
+    read.ok_or(format!("`{text}` is not days and hours; write them as in 01111100_0700_0900"))
 }
 
-fn restriction(record: &Record, road: &Road, speed_unit: f64, tally: &mut Tally) -> Restriction {
+fn read_sets(sets: &Table) -> HashMap<String, TimeSet> {
+    let mut named = HashMap::new();
+    sets.records(SET_COLUMNS, |record| {
+        let days = std::array::from_fn(|day| record.flag(SET_COLUMNS[day].name()) == Some(true));
+        if let Some((start, end)) = record.read("start_time", clock::parse).zip(record.read("end_time", clock::parse)) {
+            named.insert(
+                tidy_id(record.text("timeday_id").unwrap_or_default()).to_owned(),
+                TimeSet { days, hours: start..end },
+            );
+        }
+    });
+    named
+}
+
+fn restriction(record: &Record, road: &Road, uses: &Uses, speed_unit: f64, tally: &mut Tally) -> Restriction {
     let lanes = record.number("lanes", &(0.0..=1000.0)).unwrap_or(road.lanes);
     let capacity = record.number("capacity", &(0.0..=1e5)).unwrap_or(road.lane_capacity.veh_per_h());
     let speed = record.number_in("free_speed", &Road::SPEEDS, speed_unit).map(Speed::from_kmh);
     if speed.is_some_and(|speed| speed > road.free_speed) {
         tally.note("are faster for part of the day, which is not modelled, so they keep their usual speed");
     }
-    let share = lanes * capacity / road.capacity().veh_per_h();
+    if lanes * capacity == 0.0 || !uses.admit_cars(record) {
+        return Restriction { is_closed: true, ..Restriction::NONE };
+    }
     Restriction {
-        is_closed: share == 0.0,
-        capacity_share: if share == 0.0 { 1.0 } else { share.clamp(0.001, 10.0) },
+        lane_share: (lanes / road.lanes).clamp(0.001, 100.0),
+        capacity_share: (capacity / road.lane_capacity.veh_per_h()).clamp(0.001, 10.0),
         speed_limit: speed.filter(|&speed| speed < road.free_speed),
         ..Restriction::NONE
     }
 }
 
-pub fn read(table: &Table, sets: Option<Table>, directory: &Directory, speed_unit: f64, draft: &mut Draft) {
-    let mut named: HashMap<String, Option<Range<Time>>> = HashMap::new();
-    if let Some(sets) = sets {
-        sets.records(SET_COLUMNS, |record| {
-            let hours = record.read("start_time", clock::parse).zip(record.read("end_time", clock::parse));
-            let hours = hours.filter(|_| record.flag("wednesday") == Some(true)).map(|(start, end)| start..end);
-            named.insert(tidy_id(record.text("timeday_id").unwrap_or_default()).to_owned(), hours);
-        });
-    }
+pub fn read(table: &Table, sets: Option<Table>, ids: &LinkIds, uses: &Uses, speed_unit: f64, draft: &mut Draft) {
+    let named = sets.as_ref().map(read_sets).unwrap_or_default();
+    let first_day = table.log.first_day();
+    let weekday = |day: i64| first_day.map_or(WEDNESDAY, |date| date.plus_days(day).days_since_sunday());
     let last = draft
         .rows
         .iter()
@@ -89,16 +119,14 @@ pub fn read(table: &Table, sets: Option<Table>, directory: &Directory, speed_uni
                 .cloned()
                 .ok_or(format!("there is no time set `{id}`; add it to time_set_definitions.csv"))
         };
-        let hours =
-            record.read_present("time_day", read_time_day).or_else(|| record.read_present("timeday_id", set)).flatten();
-        let (Some(link), Some(hours)) = (record.read("link_id", |id| directory.links.find(id, record.log)), hours)
-        else {
-            return;
-        };
-        let effect = restriction(record, &parts.links[link].road, speed_unit, &mut tally);
+        let time_set =
+            record.read_present("time_day", read_time_day).or_else(|| record.read_present("timeday_id", set));
+        let links = ids.named(record, "link_id", parts);
+        let (Some(&link), Some(TimeSet { days: holds_on, hours })) = (links.first(), time_set) else { return };
+        let effect = restriction(record, &parts.links[link].road, uses, speed_unit, &mut tally);
         let end = if hours.end <= hours.start { hours.end + Duration::DAY } else { hours.end };
-        let both_ways = [Some(link), directory.links.get_exactly(&format!("{} back", parts.links[link].name))];
         for shift in (-1..days)
+            .filter(|&day| holds_on[weekday(day)])
             .map(|day| Duration::DAY * day)
             .filter(|&shift| end + shift > Time::START && effect != Restriction::NONE)
         {
@@ -117,12 +145,17 @@ pub fn read(table: &Table, sets: Option<Table>, directory: &Directory, speed_uni
                     .entry((period.start, period.end, format!("{effect:?}")))
                     .or_insert_with(new)
                     .links
-                    .extend(both_ways.into_iter().flatten());
+                    .extend(&links);
             }
         }
     });
     table.log.keep(&table.place, limits::check_count(count, limits::INCIDENT_LINKS, "links under incidents"));
-    table.log.assume(&table.place, "every day is taken as a Wednesday, and tolls are not used");
+    let days_taken = if first_day.is_some() {
+        "no day is taken as a holiday"
+    } else {
+        "the demand has no dates, so every day is taken as a Wednesday"
+    };
+    table.log.assume(&table.place, days_taken);
     tally.report(&table.place, table.log);
     for mut incident in incidents.into_values() {
         incident.links.sort_unstable();

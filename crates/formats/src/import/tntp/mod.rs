@@ -1,13 +1,15 @@
 //! The TNTP files of the Transportation Networks for Research collection.
 
+mod links;
 mod syntax;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use tollflow_model::text::first_few;
-use tollflow_model::{End, Id, NodeId, Place, Road, StationId, limits};
+use tollflow_model::{End, NodeId, Place, Road, limits};
 
-use super::roads::{RawNetwork, RawRoad, Units};
+use super::roads::{RawNetwork, Units};
 use super::sense::{Stated, median};
 use super::{Job, files_in, plain_file_name, trips};
 use crate::decode::read_text;
@@ -29,6 +31,8 @@ const USUAL_UNITS: [(f64, f64); 8] = [
     (1e-3, 1.0),
     (KM_PER_FOOT, 1.0),
 ];
+
+const LONGEST_USUAL_LINK_MIN: f64 = 120.0;
 
 pub fn is_tntp(path: &Path) -> bool {
     let name = plain_file_name(path);
@@ -96,76 +100,110 @@ pub fn read(job: &Job) -> Option<Draft> {
         return log.keep(&net.place, Err(message));
     }
 
-    // Some sets leave gaps in their node numbers, so a node beyond the stated count is added when it is first met.
-    let (mut network, mut beyond) = (RawNetwork::default(), std::collections::HashMap::new());
-    (1..=nodes).for_each(|number| _ = network.add_node(&number.to_string(), None));
-    network.nodes.iter_mut().take(first_through.saturating_sub(1)).for_each(|node| node.is_through = false);
-    for &(line, row) in &net.rows {
-        let [from, to, capacity, length, time, ..] = values(row).collect::<Vec<_>>()[..] else {
-            log.fault(
-                &net.place.line(line),
-                "this row is too short; give a link's two nodes, capacity, length and free-flow time",
-            );
-            continue;
-        };
-        let [from, to] = [from, to].map(|digits| {
-            let number = net.ordinal(line, "node", digits, u32::MAX as usize)?;
-            Some(if number <= nodes {
-                number - 1
-            } else {
-                *beyond.entry(number).or_insert_with(|| network.add_node(&number.to_string(), None).index())
-            })
-        });
-        let [length, time] = [("length", length), ("free-flow time", time)]
-            .map(|(what, digits)| net.number(line, what, digits, &(0.0..=1e12)));
-        let link_capacity = net.number(line, "capacity", capacity, &(1.0..=1e8));
-        network.roads.extend(from.zip(to).map(|(from, to)| RawRoad {
-            line,
-            ends: [from, to],
-            length,
-            time,
-            link_capacity,
-            ..RawRoad::default()
-        }));
-    }
-    if !beyond.is_empty() {
+    let mut network = RawNetwork { roads: links::read(&net), ..RawNetwork::default() };
+    let linked: BTreeSet<usize> = network.roads.iter().flat_map(|road| road.ends).collect();
+    let trips_file = file_for(job, &["trips"]).filter(|_| job.options.demand.is_none());
+    let trips = trips_file.as_ref().and_then(|path| {
+        let (text, place) = (read_text(path, log)?, Place::new(path.display()));
+        Some((Document::parse(&text, place.clone(), log).trips(|zone| zone <= zones || linked.contains(&zone)), place))
+    });
+    let named: BTreeSet<usize> = trips.iter().flat_map(|(rows, _)| rows).flat_map(|row| [row.0, row.1]).collect();
+    let zones = if named.last() > Some(&zones) {
         log.assume(
             &net.place,
-            format!("{} node numbers are above <NUMBER OF NODES>, and are taken as further nodes", beyond.len()),
+            "some zones' numbers are above <NUMBER OF ZONES>, so the zones are the nodes that the trips name",
+        );
+        log.keep(&net.place, limits::check_count(named.len(), limits::STATIONS, "zones"))?;
+        named
+    } else {
+        (1..=zones).collect()
+    };
+
+    // Some sets leave gaps in their node numbers.
+    let beyond = linked.range(nodes + 1..).count();
+    if beyond > 0 {
+        log.assume(
+            &net.place,
+            format!("{beyond} node numbers are above <NUMBER OF NODES>, so the nodes are those that links name"),
         );
     }
-    for (number, point) in
-        file_for(job, &["node", "nodes"]).and_then(|path| read_points(job, &path)).unwrap_or_default()
-    {
-        let node = if number <= nodes { number.checked_sub(1) } else { beyond.get(&number).copied() };
-        node.into_iter().for_each(|node| network.points[node] = Some(point));
+    let numbers: BTreeSet<usize> = if beyond > 0 { &linked | &zones } else { (1..=nodes).collect() };
+    let node_of: BTreeMap<usize, NodeId> =
+        numbers.into_iter().map(|number| (number, network.add_node(&number.to_string(), None))).collect();
+    node_of.range(..first_through).for_each(|(_, &node)| network.nodes[node].is_through = false);
+    network.roads.iter_mut().for_each(|road| road.ends = road.ends.map(|number| node_of[&number].index()));
+    let nodes_file = file_for(job, &["node", "nodes"]);
+    for (number, point) in nodes_file.as_ref().and_then(|path| read_points(job, path)).unwrap_or_default() {
+        node_of.get(&number).into_iter().for_each(|node| network.points[node.index()] = Some(point));
     }
-
+    note_unused_files(job, [Some(path), trips_file, nodes_file]);
     let lengths = log.is_clean().then(|| network.lengths(None))?;
-    let (length, time) = units(job, &net, &network, |stated| lengths.unit(stated, job, &net.place))?;
+    let checked = |stated| lengths.unit(stated, job, &net.place);
+    let usual = Units { length: 1.0, time: 60.0, speed: 1.0, jam_density: 1.0, coordinates: None };
+    let units = if network.roads.iter().all(|road| road.time.is_none()) {
+        let (length, speed) = units_by_speed(job, &net, &network, checked)?;
+        Units { length, speed, ..usual }
+    } else {
+        let (length, time) = units(job, &net, &network, checked)?;
+        Units { length, time, ..usual }
+    };
     log.assume(
         &net.place,
         "capacities are read as hard limits in veh/h for the whole link, although these sets let flow exceed them",
     );
-    let parts = network.build(
-        lengths.frame,
-        &Units { length, time, speed: 1.0, jam_density: 1.0, coordinates: None },
-        &net.place,
-        log,
-    );
+    let parts = network.build(lengths.frame, &units, &net.place, log);
     let name = job.name();
     let mut draft = Draft { name: name.strip_suffix("_net").unwrap_or(&name).into(), parts, ..Draft::default() };
-    (0..zones).for_each(|zone| _ = draft.parts.add_station(&(zone + 1).to_string(), None, NodeId::at(zone)));
-    if let Some(path) = file_for(job, &["trips"]).filter(|_| job.options.demand.is_none()) {
-        let (text, place) = (read_text(&path, log)?, Place::new(path.display()));
-        let end = |zone: usize| End::Station(StationId::at(zone - 1));
-        let rows = Document::parse(&text, place.clone(), log)
-            .trips(zones)
-            .into_iter()
-            .map(|(from, to, trips)| (end(from), end(to), trips));
+    let mut add_station = |zone: usize| End::Station(draft.parts.add_station(&zone.to_string(), None, node_of[&zone]));
+    let ends: BTreeMap<usize, End> = zones.into_iter().map(|zone| (zone, add_station(zone))).collect();
+    if let Some((rows, place)) = trips {
+        let rows = rows.into_iter().map(|(from, to, trips)| (ends[&from], ends[&to], trips));
         trips::add_untimed(job, rows.collect(), Some(trips::peak_hour()), &place, &mut draft);
     }
     Some(draft)
+}
+
+fn note_unused_files(job: &Job, used: [Option<PathBuf>; 3]) {
+    let is_data = |file: &PathBuf| {
+        is_tntp(file) || [".csv", ".geojson", ".omx"].iter().any(|end| plain_file_name(file).ends_with(end))
+    };
+    let files =
+        files_in(job.path).into_iter().filter(|file| is_data(file) && !used.iter().flatten().any(|used| used == file));
+    let unused: Vec<String> =
+        files.map(|file| file.file_name().unwrap_or_default().to_string_lossy().into_owned()).collect();
+    if !unused.is_empty() {
+        job.log.assume(&job.source, format!("not used: {}", first_few(unused.into_iter(), 100)));
+    }
+}
+
+/// The unit in brackets after one of these words in the header.
+fn unit_in_header(net: &Document, words: &[&str], dimension: Dimension) -> Option<f64> {
+    let headers = format!("{} {}", net.text("ORIGINAL HEADER").unwrap_or_default(), net.header);
+    let mut bracketed = headers.split(')').filter_map(|part| part.rsplit_once('('));
+    bracketed.find_map(|(before, unit)| {
+        dimension.size_of_plain(&plain(unit)).filter(|_| words.iter().any(|word| plain(before).ends_with(word)))
+    })
+}
+
+/// The units of length and speed, for a file whose times are placeholders.
+fn units_by_speed(
+    job: &Job,
+    net: &Document,
+    network: &RawNetwork,
+    checked: impl Fn(Stated) -> Option<f64>,
+) -> Option<(f64, f64)> {
+    job.log.assume(&net.place, "every link has the same free-flow time, so lengths and speeds are used in its place");
+    let stated_length = Stated::of(job.options.length_unit, unit_in_header(net, &["length"], Dimension::Length));
+    let stated_speed = Stated::of(job.options.speed_unit, unit_in_header(net, &["speed", "limit"], Dimension::Speed));
+    let top = network.roads.iter().filter_map(|road| road.speed).fold(0.0, f64::max);
+    let in_miles = stated_length.size().map(|size| [KM_PER_MILE, KM_PER_FOOT].contains(&size));
+    let speed = super::sense::speed_unit(stated_speed, top, in_miles, job, &net.place)?;
+    let length = checked(if stated_length == Stated::Not && speed == KM_PER_MILE {
+        Stated::File(KM_PER_MILE)
+    } else {
+        stated_length
+    })?;
+    Some((length, speed))
 }
 
 /// The units of length and time: from flags, from the header, or else the first usual pair that gives road speeds.
@@ -175,28 +213,28 @@ fn units(
     network: &RawNetwork,
     checked: impl Fn(Stated) -> Option<f64>,
 ) -> Option<(f64, f64)> {
-    let headers = format!("{} {}", net.text("ORIGINAL HEADER").unwrap_or_default(), net.header);
-    let in_header = |words: &[&str], dimension: Dimension| {
-        headers.split(')').filter_map(|part| part.rsplit_once('(')).find_map(|(before, unit)| {
-            words
-                .iter()
-                .any(|word| plain(before).ends_with(word))
-                .then(|| dimension.size_of_plain(&plain(unit)))
-                .flatten()
-        })
-    };
+    let in_header = |words, dimension| unit_in_header(net, words, dimension);
     let stated_length = Stated::of(job.options.length_unit, in_header(&["length"], Dimension::Length));
     let time = job.options.time_unit.or(in_header(&["time", "fftt"], Dimension::Time));
     let length = if stated_length == Stated::Not { None } else { Some(checked(stated_length)?) };
     let ratio = median(network.roads.iter().filter_map(|road| Some(road.length? / road.time?))).unwrap_or(1.0);
     let kmh = |(length, time): (f64, f64)| ratio * length * 3600.0 / time;
-    let is_likely = |pair: &(f64, f64)| (15.0..=140.0).contains(&kmh(*pair));
+    let usual_time = median(network.roads.iter().filter_map(|road| road.time)).unwrap_or(0.0);
+    let minutes = |(_, time): (f64, f64)| usual_time * time / 60.0;
+    // Speeds alone cannot tell miles and hours from metres and seconds.
+    let is_likely =
+        |pair: &(f64, f64)| (15.0..=140.0).contains(&kmh(*pair)) && minutes(*pair) <= LONGEST_USUAL_LINK_MIN;
     let flags = |(length, time)| {
         format!("--length-unit {} --time-unit {}", Dimension::Length.name_of(length), Dimension::Time.name_of(time))
     };
     let candidates = USUAL_UNITS.map(|usual| (length.unwrap_or(usual.0), time.unwrap_or(usual.1)));
     let pair = candidates.into_iter().find(is_likely).unwrap_or(candidates[0]);
-    let speeds = format!("{} gives speeds of about {:.0} km/h", flags(pair), kmh(pair));
+    let speeds = format!(
+        "{} gives speeds of about {:.0} km/h, and a usual link takes {:.1} min",
+        flags(pair),
+        kmh(pair),
+        minutes(pair)
+    );
     let are_flagged = job.options.length_unit.and(job.options.time_unit).is_some();
     if !is_likely(&pair) {
         let alike_first = USUAL_UNITS

@@ -65,7 +65,12 @@ impl<'a> Document<'a> {
     }
 
     /// The rows of a trips file: origin, destination and trips. It must hold as many as it says.
-    pub fn trips(&self, zones: usize) -> Vec<(usize, usize, f64)> {
+    pub fn trips(&self, is_place: impl Fn(usize) -> bool) -> Vec<(usize, usize, f64)> {
+        let zone_in = |line: usize, what: &str, digits: &str| {
+            let zone = self.ordinal(line, what, digits, u32::MAX as usize)?;
+            let unknown = || format!("{what}: {zone} is neither a zone nor a node of the network; correct it");
+            self.log.keep(&self.place.line(line), Some(zone).filter(|&zone| is_place(zone)).ok_or_else(unknown))
+        };
         let (mut trips, mut origin) = (Vec::new(), None);
         for &(line, row) in self.rows.iter().take_while(|_| !self.log.is_full()) {
             let mut entries = row;
@@ -73,7 +78,7 @@ impl<'a> Document<'a> {
                 row.get(..6).filter(|word| word.eq_ignore_ascii_case("origin")).map(|_| row[6..].trim_start())
             {
                 let (zone, rest) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
-                (origin, entries) = (Some(self.ordinal(line, "origin", zone.trim_end_matches(';'), zones)), rest);
+                (origin, entries) = (Some(zone_in(line, "origin", zone.trim_end_matches(';'))), rest);
             }
             for entry in entries.split(';').map(str::trim).filter(|entry| !entry.is_empty()) {
                 let Some((origin, (zone, flow))) = origin.zip(entry.split_once(':')) else {
@@ -83,10 +88,8 @@ impl<'a> Document<'a> {
                     );
                     break;
                 };
-                let (zone, flow) = (
-                    self.ordinal(line, "destination", zone, zones),
-                    self.number(line, "trips", flow, &(0.0..=limits::TRIPS)),
-                );
+                let (zone, flow) =
+                    (zone_in(line, "destination", zone), self.number(line, "trips", flow, &(0.0..=limits::TRIPS)));
                 trips.extend(origin.zip(zone).zip(flow).map(|((origin, zone), flow)| (origin, zone, flow)));
             }
         }
