@@ -59,3 +59,14 @@ def test_the_example_learns_to_beat_no_regulation():
     unmetered, learnt = learn()
     assert unmetered == pytest.approx(tollflow.compare("ramp-merge", ["none"]).table.delay_veh_h["none"])
     assert learnt < 0.8 * unmetered
+
+
+@pytest.mark.parametrize(("until", "ending"), [("07:00", (False, True)), ("none", (True, False))])
+def test_a_day_that_until_cuts_short_is_truncated(until, ending):
+    scenario = tollflow.Scenario.load("ramp-merge").with_settings(until=until)
+    env = gymnasium.make("tollflow.gym:Tollflow-v0", scenario=scenario, render_mode=None)
+    env.reset(seed=1)
+    flags = (False, False)
+    while not any(flags):
+        flags = env.step(env.action_space.high)[2:4]
+    assert flags == ending

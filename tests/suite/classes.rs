@@ -69,3 +69,19 @@ fn those_who_do_not_comply_ignore_quotas_but_not_meters() {
     });
     assert_eq!(summary(&scenario, &closed).measures.completed, 0);
 }
+
+#[test]
+fn a_slow_class_is_routed_at_its_own_speed() {
+    let sandbox = Sandbox::with_scenario(
+        r#"(version: 1, cities: [(name: "A"), (name: "B")], road_defaults: (one_way: true),
+    roads: [(id: "fast", from: "A", to: "B", length_km: 60, speed_kmh: 130), (id: "short", from: "A", to: "B", length_km: 42, speed_kmh: 80)],
+    classes: [(name: "car", share: 1), (name: "lorry", share: 0, top_speed_kmh: 80)],
+    demand: (rows: [(from: "A", to: "B", start: "8:00", end: "9:00", trips: 1, class: "car"),
+                    (from: "A", to: "B", start: "9:00", end: "10:00", trips: 1, class: "lorry")]))"#,
+    );
+    for routing in ["static", "dynamic"] {
+        let summary = sandbox.run(&format!("s.ron --routing {routing}"));
+        assert_within(number(&summary["total_time_veh_h"]), 60.0 / 130.0 + 42.0 / 80.0, 1e-6);
+        assert_within(delay(&summary), 0.0, 1e-6);
+    }
+}

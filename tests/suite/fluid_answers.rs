@@ -114,3 +114,17 @@ fn the_congested_length_is_the_queue_of_shock_wave_theory() {
         0.45,
     );
 }
+
+#[test]
+fn merge_lanes_are_a_weight_and_no_cap() {
+    let roads = [("A", "R", 20.0, 2), ("R", "B", 5.0, 2)];
+    let day = |main_flow: f64| {
+        let text = scenario_text(&roads, &[("A", "B", 0.0, 2.0, main_flow), ("R", "B", 0.0, 2.0, 3000.0)], "");
+        let sandbox = Sandbox::with_scenario(&text.replace(r#"(name: "R")"#, r#"(name: "R", merge_lanes: 1)"#));
+        sandbox.run(&format!("s.ron {FLUID}"));
+        sandbox.admissions("R", 1.0, 2.0)
+    };
+    assert_close(day(0.0), 3000.0, 0.001);
+    // Against two queued lanes, one gets a third of 4,000 veh/h.
+    assert_close(day(4000.0), 4000.0 / 3.0, 0.01);
+}

@@ -114,11 +114,11 @@ fn impossible_numbers_are_refused_where_they_stand() {
         ("demand", ",5000", ",-5", "demand.csv:3: trips"),
         ("demand", "03:00", "1000000000:00", "past the limit of 400 days"),
         ("link", ",15,", ",-15,", "link.csv:2: length"),
-        ("link", ",15,3,", ",15,0,", "link.csv:2: lanes"),
-        ("link", ",100,", ",0,", "link.csv:2: speed"),
-        ("link", ",2000,", ",0,", "link.csv:2: capacity"),
-        ("link", ",15,", ",NaN,", "link.csv:2: length"),
-        ("link", ",2000,", ",nan,", "link.csv:2: capacity"),
+        ("link", ",15,3,", ",15,-1,", "link.csv:2: lanes"),
+        ("link", ",100,", ",-9,", "link.csv:2: speed"),
+        ("link", ",2000,", ",-1,", "link.csv:2: capacity"),
+        ("link", ",15,", ",NaN,", "link.csv:2: there is no length"),
+        ("link", ",2000,", ",inf,", "link.csv:2: capacity"),
     ];
     for (file, good, bad, part) in cases {
         let (sandbox, name) = (Sandbox::with_case("bottleneck"), format!("case/{file}.csv"));

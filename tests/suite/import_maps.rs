@@ -53,3 +53,53 @@ fn a_broken_or_empty_map_explains_itself() {
         assert_mentions(&sandbox.refusal("import m.osm -o s.ron"), &["m.osm", part]);
     }
 }
+
+/// The example map with more tags on way 3, which is its northern half, or on node 2. Returns what was assumed.
+fn with_tags(on_way: &[(&str, &str)], on_node: &[(&str, &str)]) -> (Sandbox, String) {
+    let xml = |tags: &[(&str, &str)]| -> String {
+        tags.iter().map(|(key, value)| format!(r#"<tag k="{key}" v="{value}"/>"#)).collect()
+    };
+    let map = MAP
+        .replace(r#"<nd ref="99"/>"#, &xml(on_way))
+        .replace(r#"lat="50.05" lon="10"/>"#, &format!(r#"lat="50.05" lon="10">{}</node>"#, xml(on_node)));
+    let sandbox = Sandbox::new();
+    sandbox.write("m.osm", map);
+    let assumed = sandbox.json("import m.osm --gravity 1000 -o s.ron")["assumptions"].to_string();
+    (sandbox, assumed)
+}
+
+#[test]
+fn ways_that_cars_cannot_count_on_are_left_out() {
+    for (key, value) in
+        [("access", "no"), ("motor_vehicle", "private"), ("hov", "designated"), ("oneway", "reversible")]
+    {
+        let (sandbox, assumed) = with_tags(&[(key, value), ("emergency", "yes")], &[]);
+        assert_eq!(sandbox.json("check s.ron")["links"], 2);
+        assert_mentions(&assumed, &["1 way(s) are left out", &format!("{key}={value}")]);
+    }
+    let (sandbox, assumed) = with_tags(&[("access", "no"), ("motorcar", "yes"), ("surface", "asphalt")], &[]);
+    assert_eq!(sandbox.json("check s.ron")["links"], 3);
+    assert_mentions(&assumed, &["tags are not used: surface"]);
+}
+
+#[test]
+fn lanes_and_speeds_are_those_of_an_ordinary_car() {
+    let cases = [
+        ("maxspeed", "none", "lanes: 3, speed_kmh: 130", "maxspeed=none"),
+        ("maxspeed", "signals", "lanes: 3, speed_kmh: 100", "maxspeed=signals"),
+        ("hov:lanes", "designated|yes|yes", "lanes: 2, speed_kmh: 112.6", "set aside"),
+    ];
+    for (key, value, road, note) in cases {
+        let (sandbox, assumed) = with_tags(&[(key, value)], &[]);
+        assert_mentions(&sandbox.read("s.ron"), &[road]);
+        assert_mentions(&assumed, &[note]);
+    }
+}
+
+#[test]
+fn a_toll_booth_can_be_metered() {
+    let (sandbox, assumed) = with_tags(&[], &[("barrier", "toll_booth"), ("name", "Southgate")]);
+    assert_mentions(&assumed, &["1 toll booth(s)"]);
+    sandbox.run("s.ron --regulator fixed --set fixed.rate_veh_per_h.Southgate=20");
+    assert_within(sandbox.admissions("Southgate", 12.0, 20.0), 20.0, 0.5);
+}

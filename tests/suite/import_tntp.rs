@@ -46,3 +46,36 @@ fn a_file_cut_short_or_impossible_units_are_refused() {
         &["T_trips.tntp:7: destination"],
     );
 }
+
+/// A set of these links, with 500 trips between two zones.
+fn of_links(links: &[&str], [origin, destination]: [u32; 2]) -> Sandbox {
+    let head = format!("<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 4\n<NUMBER OF LINKS> {}\n", links.len());
+    set(&(head + &links.join(" ;\n")), &format!("Origin {origin}\n{destination} : 500;\n"))
+}
+
+fn minutes_and_km(sandbox: &Sandbox, flags: &str) -> (f64, f64) {
+    let facts = sandbox.json(&format!("import in -o s.ron {flags}"));
+    assert_eq!(sandbox.run("s.ron")["completed"], 500);
+    (cell(&sandbox.table("out/od.csv")[0], "free_flow_min"), number(&facts["link_km"]))
+}
+
+#[test]
+fn a_time_that_every_link_has_gives_way_to_length_and_speed() {
+    let links = ["1 3 2000 1 0.5 0.15 4 60 0 1", "3 4 4000 20 0.5 0.15 4 120 0 1", "4 2 2000 2 0.5 0.15 4 60 0 1"];
+    assert_eq!(minutes_and_km(&of_links(&links, [1, 2]), ""), (1.0 + 10.0 + 2.0, 23.0));
+}
+
+#[test]
+fn links_that_would_take_hours_are_metres_and_seconds() {
+    assert_eq!(
+        minutes_and_km(&of_links(&["1 3 1800 300 10", "3 4 1800 450 15", "4 2 1800 150 5"], [1, 2]), ""),
+        (0.5, 0.9)
+    );
+}
+
+#[test]
+fn zones_may_be_sparse_and_connectors_take_any_time() {
+    let sandbox =
+        of_links(&["700 51 2000 0 inf", "51 52 2000 5 180", "52 51 0 5 0", "52 900 2000 0 99999"], [700, 900]);
+    assert_eq!(minutes_and_km(&sandbox, "--length-unit km --time-unit s"), (3.0, 5.0));
+}

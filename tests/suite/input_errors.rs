@@ -108,3 +108,45 @@ fn faults_in_a_gmns_folder_name_the_file_and_line() {
         ],
     );
 }
+
+#[test]
+fn brackets_in_comments_and_raw_strings_are_not_counted() {
+    let deep = "(".repeat(20);
+    let more = format!("/* see https://example.org {deep} /* \" */ */ description: r#\"a \" {deep}\"#,");
+    let sandbox = Sandbox::with_scenario(&scenario_text(&[("A", "B", 5.0, 2)], &[("A", "B", 0.0, 1.0, 100.0)], &more));
+    assert_eq!(sandbox.run("s.ron")["completed"], 100);
+}
+
+#[test]
+fn sizes_that_look_like_another_unit_are_warned_of() {
+    let cases = [
+        ("length_km: 8000", "write 8"),
+        ("length_km: 8, speed_kmh: 33.3", "write 120"),
+        ("length_km: 8, lanes: 3, lane_capacity_veh_per_h: 6000", "write 2000"),
+    ];
+    let check = |road: &str| {
+        let cities = r#"[(name: "A", x_km: 0, y_km: 0), (name: "B", x_km: 7, y_km: 0)]"#;
+        Sandbox::with_scenario(&format!("(version: 1, cities: {cities},\nroads: [(from: \"A\", to: \"B\", {road})])"))
+            .tollflow("check s.ron")
+            .stderr
+    };
+    cases.into_iter().for_each(|(road, remedy)| assert_mentions(&check(road), &["s.ron:2", remedy]));
+    assert_eq!(check("length_km: 8"), "");
+}
+
+#[test]
+fn trips_without_a_route_are_pointed_at() {
+    let trips = [("A", "B", 0.0, 1.0, 10.0), ("B", "A", 0.0, 1.0, 10.0)];
+    let sandbox = Sandbox::with_scenario(&scenario_text(&[("A", "B", 5.0, 2)], &trips, ""));
+    assert_mentions(&sandbox.refusal("run s.ron"), &["B > A", "s.ron:7"]);
+    assert_mentions(&sandbox.tollflow("check s.ron").stderr, &["B > A", "s.ron:7"]);
+}
+
+#[test]
+fn a_file_that_is_no_table_is_told_from_one_without_a_header() {
+    let sandbox = Sandbox::new();
+    for (text, kind) in [("<?xml version=\"1.0\"?>\n<net><link/></net>", "XML"), ("{\n \"links\": []}", "JSON")] {
+        sandbox.write("net.dat", text);
+        assert_mentions(&sandbox.refusal("import net.dat -o s.ron"), &[kind, "GMNS", "TNTP"]);
+    }
+}

@@ -5,9 +5,9 @@ use std::path::Path;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64Mcg;
-use tollflow_engine::{CARRY_OVER, Simulation};
+use tollflow_engine::{CARRY_OVER, Decision, Foresight, Observation, Regulator, RegulatorError, Simulation};
 use tollflow_model::results::{Outcome, RunResults, TripRecord};
-use tollflow_model::{Duration, Scenario};
+use tollflow_model::{DemandRow, Duration, End, Flow, Id, Scenario, StationId, Time, TripSpan};
 use tollflow_regulate::STRATEGIES;
 
 const NETWORKS: u64 = 60;
@@ -85,7 +85,14 @@ fn with_more(seed: u64, more: &str) -> Scenario {
 /// Each network runs under one of the built-in regulators in turn.
 fn simulate(scenario: &Scenario, event_loop: Option<(Duration, usize)>) -> (RunResults, Vec<TripRecord>) {
     let strategy = &STRATEGIES[scenario.settings.seed as usize % STRATEGIES.len()];
-    let mut regulator = strategy.build(scenario).unwrap();
+    simulate_under(scenario, strategy.build(scenario).unwrap(), event_loop)
+}
+
+fn simulate_under(
+    scenario: &Scenario,
+    mut regulator: Box<dyn Regulator>,
+    event_loop: Option<(Duration, usize)>,
+) -> (RunResults, Vec<TripRecord>) {
     let mut simulation = event_loop
         .map_or_else(
             || Simulation::new(scenario),
@@ -99,7 +106,7 @@ fn simulate(scenario: &Scenario, event_loop: Option<(Duration, usize)>) -> (RunR
     simulation.close();
     let mut trips = simulation.take_trips();
     trips.sort_unstable_by_key(|trip| trip.id);
-    (simulation.into_results(strategy.name, &*regulator), trips)
+    (simulation.into_results("", &*regulator), trips)
 }
 
 #[test]
@@ -161,5 +168,103 @@ fn the_event_loops_window_and_shards_never_change_a_result() {
         for event_loop in [(Duration::from_seconds(0.1), 1), (Duration::MINUTE, 2), (Duration::from_seconds(3.0), 3)] {
             assert!(simulate(&scenario, Some(event_loop)) == usual, "seed {}", scenario.settings.seed);
         }
+    }
+}
+
+/// A regulator, and on top of it a meter at every station and a quota for every pair that are too wide to bind.
+struct WithSlack(Box<dyn Regulator>);
+
+impl Regulator for WithSlack {
+    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+        // No place has roads for more than seven times 6,000 veh/h, and no pair has 10,000 trips.
+        seen.stations().for_each(|station| decision.meter(station, Flow::from_veh_per_h(50_000.0)));
+        seen.pairs().for_each(|pair| decision.quota(pair, 10_000));
+        self.0.regulate(seen, decision)
+    }
+
+    fn foresight(&self) -> Foresight {
+        self.0.foresight()
+    }
+}
+
+#[test]
+fn a_limit_that_never_binds_changes_nothing() {
+    let drivers = [
+        vec![],
+        vec![("divert_share", "0.5"), ("defer_share", "0.3")],
+        vec![("patience_min", "2")],
+        vec![("preferred_classes", "lorry"), ("compliance", "1")],
+        vec![("exempt_classes", "lorry"), ("patience_min", "1"), ("informed_share", "1")],
+    ];
+    for (seed, (strategy, settings)) in
+        (0..).zip(STRATEGIES.iter().flat_map(|strategy| drivers.iter().map(move |settings| (strategy, settings))))
+    {
+        let mut scenario = eventful_scenario(seed);
+        settings.iter().for_each(|(key, value)| scenario.settings.set(key, value).unwrap());
+        let regulator = || strategy.build(&scenario).unwrap();
+        let (_, plain) = simulate_under(&scenario, regulator(), None);
+        let (_, with_slack) = simulate_under(&scenario, Box::new(WithSlack(regulator())), None);
+        assert!(plain == with_slack, "{} on seed {seed}", strategy.name);
+    }
+}
+
+/// Recorded trips between a scenario's stations, in a period given in minutes.
+fn records(scenario: &Scenario, seed: u64, minutes: std::ops::Range<f64>, trips: usize) -> Vec<DemandRow<End>> {
+    let mut random = Pcg64Mcg::new(u128::from(seed) + 77);
+    let stations = scenario.network().stations().len();
+    let record = |_| {
+        let origin = random.random_range(0..stations);
+        let destination = (origin + random.random_range(1..stations)) % stations;
+        let start = Time::START + Duration::MINUTE.scaled(random.random_range(minutes.clone()));
+        let [origin, destination] = [origin, destination].map(|station| End::Station(StationId::at(station)));
+        DemandRow { origin, destination, span: TripSpan::new(start..start + Duration::MICROSECOND, 1.0) }
+    };
+    (0..trips).map(record).collect()
+}
+
+#[test]
+fn a_regulator_without_foresight_acts_the_same_on_two_days_until_they_part() {
+    let parting = Time::START + Duration::MINUTE * 40;
+    let mut held = 0;
+    for (seed, strategy) in (0..).zip(STRATEGIES.iter().filter(|strategy| strategy.name != "optimal").cycle().take(40))
+    {
+        let usual = if seed % 3 == 0 { eventful_scenario(seed) } else { random_scenario(seed) };
+        let morning = records(&usual, seed, 10.0..40.0, 2500);
+        let [calm, surge] = [0, 3000].map(|later| {
+            let rows = [morning.clone(), records(&usual, seed + 1, 40.0..60.0, later)].concat();
+            let mut day = usual.clone();
+            // The records are either a day replayed on the usual one, or all that the scenario has.
+            if seed % 4 == 3 {
+                day.set_demand(rows)
+            } else {
+                day.replay(rows)
+            }
+            day.settings.until = Some(parting + Duration::MINUTE * 10);
+            // Bookings are made a control period ahead.
+            let before = parting - day.settings.control_period;
+            let (_, trips) = simulate_under(&day, strategy.build(&day).unwrap(), None);
+            trips
+                .iter()
+                .filter_map(|trip| Some((trip.wanted, trip.entered.filter(|&entered| entered < before)?)))
+                .collect::<Vec<_>>()
+        });
+        assert!(calm == surge, "{} on seed {seed}", strategy.name);
+        held += calm.iter().filter(|(wanted, entered)| *entered - *wanted > Duration::MINUTE).count();
+    }
+    assert!(held > 1000, "regulators must have held someone");
+}
+
+#[test]
+fn a_regulator_without_foresight_does_not_know_of_an_incident_to_come() {
+    for (seed, strategy) in (0..).zip(STRATEGIES.iter().filter(|strategy| strategy.name != "optimal")) {
+        let [mild, severe] = [0.99, 0.05].map(|share| {
+            let day = with_more(
+                seed,
+                &format!(r#"incidents: [(start: "0:35", end: "1:00", roads: "all", capacity_share: {share})],"#),
+            );
+            let (_, trips) = simulate_under(&day, strategy.build(&day).unwrap(), None);
+            trips.iter().map(|trip| trip.entered.filter(|entered| entered.hours() < 35.0 / 60.0)).collect::<Vec<_>>()
+        });
+        assert!(mild == severe, "{}", strategy.name);
     }
 }

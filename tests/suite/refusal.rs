@@ -64,3 +64,48 @@ fn the_three_mix_in_their_shares() {
     assert_close(measures.diverted as f64, 3000.0, 0.05);
     assert_close(measures.deferred as f64, 1200.0, 0.08);
 }
+
+#[test]
+fn the_refused_behave_alike_at_meters_and_quotas() {
+    for settings in ["divert_share: 1", "defer_share: 0.5, divert_share: 0.2", "patience_min: 5"] {
+        let day = scenario(
+            &[("A", "B", 20.0, 2)],
+            &[("A", "B", 0.0, 1.0, 1200.0)],
+            &format!("settings: (arrivals: even, {settings})"),
+        );
+        let meter = strategy("meter", |seen, decision| {
+            seen.stations().for_each(|station| decision.meter(station, tollflow::Flow::from_veh_per_h(600.0)));
+        });
+        let (metered, booked) = (summary(&day, &meter).measures, refused(1200.0, settings));
+        assert!(booked.diverted > 150, "{settings}");
+        assert_within(metered.diverted as f64, booked.diverted as f64, 12.0);
+        assert_within(metered.deferred as f64, booked.deferred as f64, 12.0);
+    }
+}
+
+#[test]
+fn a_full_road_refuses_no_one() {
+    // The road takes 2,000 of 3,000 veh/h, so neither limit is what holds anyone.
+    let roads = [("A", "j", 0.5, 2), ("j", "B", 20.0, 1)];
+    let text = scenario_text(
+        &roads,
+        &[("A", "B", 0.0, 1.0, 3000.0)],
+        "settings: (arrivals: even, patience_min: 5, divert_share: 0.5)",
+    );
+    for rate in [3500, 10_000] {
+        let run =
+            Sandbox::with_scenario(&text).run(&format!("s.ron --regulator fixed --set fixed.rate_veh_per_h={rate}"));
+        assert_eq!(run["diverted"], 0, "{rate}");
+    }
+}
+
+#[test]
+fn the_slots_of_those_who_leave_are_freed() {
+    // Only the excess over the booked capacity is refused: (2,100 - 0.98 x 2,000) veh/h x 4 h.
+    let text = scenario_text(
+        &[("A", "B", 20.0, 1)],
+        &[("A", "B", 0.0, 4.0, 2100.0)],
+        "settings: (arrivals: even, divert_share: 1)",
+    );
+    assert_close(number(&Sandbox::with_scenario(&text).run("s.ron --regulator booking")["diverted"]), 560.0, 0.03);
+}

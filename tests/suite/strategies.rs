@@ -117,3 +117,39 @@ fn no_regulator_harms_a_quiet_day() {
         compared.iter().for_each(|standing| assert_close(time(standing), time(&compared[0]), 0.005));
     }
 }
+
+#[test]
+fn a_detector_sees_only_its_own_road() {
+    // Main's traffic queues for West. Ramp's fills nine tenths of the road to East, and shares no road with it.
+    let roads = [("Main", "J", 10.0, 2), ("J", "West", 5.0, 1), ("Ramp", "J", 0.5, 1), ("J", "East", 5.0, 1)];
+    let trips = [("Main", "West", 0.0, 1.0, 2500.0), ("Ramp", "East", 0.0, 1.0, 1800.0)];
+    let sandbox = Sandbox::with_scenario(&scenario_text(&roads, &trips, ""));
+    sandbox.run("s.ron --arrivals even --regulator alinea");
+    let pairs = sandbox.table("out/od.csv");
+    assert_eq!(cell(pairs.iter().find(|row| row["origin"] == "Ramp").unwrap(), "delay_veh_h"), 0.0);
+}
+
+#[test]
+fn a_plan_loads_a_segment_when_the_trip_gets_there() {
+    // Far is an hour from the merge, which takes 2,000 veh/h. Unregulated, streams that meet lose 750 veh-h there.
+    let roads = [("Far", "m", 100.0, 2), ("Near", "m", 1.0, 2), ("m", "City", 5.0, 1)];
+    for regulator in ["fixed", "quota"] {
+        let [apart, together] = [6.0, 7.0].map(|near| {
+            let trips = [("Far", "City", 6.0, 7.0, 1500.0), ("Near", "City", near, near + 1.0, 1500.0)];
+            Sandbox::with_scenario(&scenario_text(&roads, &trips, ""))
+                .run(&format!("s.ron --arrivals even --regulator {regulator}"))
+        });
+        assert!(delay(&apart) < 1.0, "{apart}");
+        assert!(number(&together["road_delay_veh_h"]) < 50.0, "{together}");
+    }
+}
+
+#[test]
+fn seeds_that_change_nothing_give_no_interval_and_no_verdict() {
+    let sandbox = Sandbox::new();
+    let flags = "ramp-merge --regulators none,booking --seeds 3 --arrivals even --routing static";
+    let booking = &standings(&sandbox, flags)[1];
+    assert_eq!(booking["verdict"], "untested");
+    assert!(booking["change"]["delay_veh_h"]["low"].is_null());
+    assert_mentions(&sandbox.read("out/report.html"), &["the 3 seeds changed nothing"]);
+}

@@ -13,7 +13,7 @@ use tollflow_model::random::{self, Purpose};
 use tollflow_model::{Arrivals, ClassId, Duration, PairId, Scenario, Time, TripSpan};
 
 /// Trips are drawn for this long at a time, while a station's demand is in cache. Stations take turns.
-const STRIDE: Duration = Duration::whole_seconds(1200);
+pub const STRIDE: Duration = Duration::whole_seconds(1200);
 
 /// A trip that is about to come to its station.
 #[derive(Clone, Copy, Debug)]

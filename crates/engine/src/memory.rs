@@ -7,6 +7,7 @@ use std::fs;
 use tollflow_model::text::grouped;
 use tollflow_model::{Flow, Problem, Scenario};
 
+use crate::departures::STRIDE as DRAWN_AHEAD;
 use crate::lines::Waiting;
 
 /// A line doubles its room as it grows.
@@ -15,7 +16,7 @@ const BYTES_OF_A_TRIP: f64 = 2.0 * size_of::<Waiting>() as f64;
 const FEW_TRIPS: u64 = 2_000_000;
 const REMEDY: &str = "check the demand's unit and period, or lower it with --scale";
 
-/// Refuses a scenario in which the trips that the roads can never take would not fit.
+/// Refuses a scenario whose trips under way are sure not to fit.
 pub fn check_in_advance(scenario: &Scenario) -> Result<(), Problem> {
     let (network, demand, settings) = (scenario.network(), scenario.demand(), &scenario.settings);
     if demand.routable_trips() * settings.scale < FEW_TRIPS as f64 {
@@ -30,14 +31,17 @@ pub fn check_in_advance(scenario: &Scenario) -> Result<(), Problem> {
         (trips - capacity.vehicles_in(period.end - period.start)).max(0.0)
     });
     let waiting: f64 = surplus.sum();
-    let bytes = waiting * BYTES_OF_A_TRIP;
+    // Trips are drawn a little ahead, and each has a vehicle for as long as it drives.
+    let at_once =
+        (DRAWN_AHEAD / (period.end - period.start).max(DRAWN_AHEAD)) * demand.routable_trips() * settings.scale;
+    let bytes = (waiting + 2.0 * at_once) * BYTES_OF_A_TRIP;
     if can_have(bytes) {
         return Ok(());
     }
     Err(scenario.source.problem(format!(
-        "at least {} vehicles would wait at stations for roads that cannot take them, which needs {:.1} GB of memory, \
-         more than is free; {REMEDY}",
-        grouped(waiting, 0),
+        "{} trips, of which at least {} would wait for roads that cannot take them, need {:.1} GB of memory, more than is free; {REMEDY}",
+grouped(demand.routable_trips() * settings.scale, 0),
+grouped(waiting, 0),
         bytes / 1e9
     )))
 }

@@ -50,6 +50,7 @@ class AdmissionEnv(gymnasium.Env[Vector, Vector]):
         self._critical_veh = np.maximum(network.segments["critical_veh"].to_numpy(), 1.0)
         self._simulation: Simulation | None = None
         self._delay_veh_h = 0.0
+        self._cut_short: tuple[Vector, dict[str, Any]] | None = None
         self.stations: list[str] = network.stations["name"].iloc[self._metered].tolist()
         """The metered stations, in the order of the action."""
         self.action_space = gymnasium.spaces.Box(0.0, 1.0, self._metered.shape)
@@ -63,10 +64,15 @@ class AdmissionEnv(gymnasium.Env[Vector, Vector]):
         day = int(self.np_random.integers(2**31)) if seed is None else seed
         self._simulation, self._delay_veh_h = Simulation(self.scenario.with_settings(seed=day), "none"), 0.0
         self._simulation._name = "the action"
+        self._cut_short = None
         return self._observe(self._simulation), {"seed": day}
 
     def step(self, action: Vector) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
         simulation, shares = self._simulation, np.asarray(action, dtype=np.float64)
+        if self._cut_short is not None:
+            # A loop that heeds only `terminated` ends one step later, with no further reward.
+            (observation, info), self._cut_short = self._cut_short, None
+            return observation, 0.0, True, True, info
         if simulation is None:
             raise gymnasium.error.ResetNeeded("no day is under way; call reset")
         if shares.shape != self._metered.shape:
@@ -79,6 +85,8 @@ class AdmissionEnv(gymnasium.Env[Vector, Vector]):
         is_truncated = is_over and simulation._stepper.is_cut_short()
         if is_over:
             self._simulation, info = None, {"summary": simulation.stop().summary}
+        if is_truncated:
+            self._cut_short = observation, info
         return observation, before - self._delay_veh_h, is_over and not is_truncated, is_truncated, info
 
     def render(self) -> Any:

@@ -67,7 +67,8 @@ pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Study, StudyError> {
     comparison.version = RESULTS_VERSION;
     comparison.scenario = scenario.name.clone();
     comparison.seeds = jobs.iter().map(|day| day[0].scenario.settings.seed).collect();
-    comparison.regulators = contenders.clone().map(|contender| standing(&days, contender)).collect();
+    comparison.regulators =
+        contenders.clone().map(|contender| standing(&days, contender, scenario.settings.until.is_some())).collect();
     rank(&mut comparison.regulators, scenario.settings.until.is_some());
     let curve = |scored: &mut Scored| (scored.trial.interval, std::mem::take(&mut scored.trial.network));
     Ok(Study {
@@ -118,7 +119,7 @@ fn score_day(jobs: &[Job], fetch: Fetch) -> Result<Vec<Scored>, StudyError> {
     Ok(trials.into_iter().map(score).collect())
 }
 
-fn standing(days: &[Vec<Scored>], contender: usize) -> Standing {
+fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Standing {
     let locked_seeds = |contender: usize| -> Vec<u64> {
         days.iter()
             .map(|day| &day[contender].trial.summary)
@@ -144,10 +145,13 @@ fn standing(days: &[Vec<Scored>], contender: usize) -> Standing {
         standing.change.extend(changes.map(|changes| (key.clone(), estimate(&changes[..distinct_days]))));
     }
     let change = standing.change[DELAY];
+    // No noise between days could excuse trips that never end.
+    let strands_trips = !has_end_time && standing.change["unfinished"].mean > 0.0;
     standing.verdict = match change.differs_from_zero() {
         _ if contender == 0 => Verdict::Baseline,
         _ if !(standing.gridlocked_seeds.is_empty() && locked_seeds(0).is_empty()) => Verdict::Gridlock,
         _ if days.iter().all(|day| day[contender].measures[DELAY] == day[0].measures[DELAY]) => Verdict::Same,
+        None if change.mean > 0.0 && days.len() > 1 && strands_trips => Verdict::Worse,
         None => Verdict::Untested,
         Some(false) => Verdict::Indistinguishable,
         Some(true) if change.mean < 0.0 => Verdict::Better,

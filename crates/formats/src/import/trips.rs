@@ -43,8 +43,13 @@ impl<'a> Tables<'a> {
                 named.insert(name.to_owned());
             }
         };
-        let lists: [(&Option<Table>, &[Column]); 3] =
-            [(&self.demand, &DAILY_COLUMNS[..2]), (&self.records, &RECORD_COLUMNS[..2]), (&self.counts, &[STATION])];
+        let unlisted = self.demand.as_ref().filter(|table| !table.has(DAILY_COLUMNS));
+        let matrix = unlisted.and_then(|table| Some((table, matrix_header(table, nodes)?)));
+        let lists: [(Option<&Table>, &[Column]); 3] = [
+            (self.demand.as_ref().filter(|_| matrix.is_none()), &DAILY_COLUMNS[..2]),
+            (self.records.as_ref(), &RECORD_COLUMNS[..2]),
+            (self.counts.as_ref(), &[STATION]),
+        ];
         for (table, columns) in lists {
             let Some(table) = table else { continue };
             if table.names_all(columns.iter()) {
@@ -53,12 +58,7 @@ impl<'a> Tables<'a> {
                 });
             }
         }
-        if let Some((table, header)) = self
-            .demand
-            .as_ref()
-            .filter(|table| !table.has(DAILY_COLUMNS))
-            .and_then(|table| Some((table, matrix_header(table, nodes)?)))
-        {
+        if let Some((table, header)) = matrix {
             header.names.iter().skip(1).for_each(|name| add(name));
             table.body(&header, |_, row| add(trimmed(&row[0])));
             named.retain(|name| nodes.get(name).is_some());

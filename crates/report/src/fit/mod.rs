@@ -45,7 +45,7 @@ pub fn finding(summary: &FitSummary) -> Vec<String> {
     };
     let with = |status| summary.detectors.iter().filter(|verdict| verdict.status == status).count();
     let detectors = format!(
-        "Of {} detectors, {} are left out and {} have their counts corrected.",
+        "Of {} detectors, it leaves out {} and corrects the counts of {}.",
         summary.detectors.len(),
         with(DetectorStatus::LeftOut),
         with(DetectorStatus::Corrected)

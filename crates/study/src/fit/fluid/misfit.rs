@@ -19,8 +19,10 @@ const SMOOTH_KMH: f64 = 2.0;
 /// What each of these is worth in km/h: all of the day's delay missed, at every reading; a count that is one standard
 /// deviation off; and a vehicle-hour of waiting to enter.
 const DELAY_WEIGHT: f64 = 2.0;
-const COUNT_WEIGHT: f64 = 4.2;
+const COUNT_WEIGHT: f64 = 5.5;
 const WAIT_WEIGHT: f64 = 3.0;
+/// A station's count is of the demand itself, so it weighs this many times as much as a road's.
+const STATION_WEIGHT: f64 = 4.0;
 /// A queue's tail is drawn towards a sensor at half strength from this many vehicles away.
 const NEAR_VEHICLES: f64 = 30.0;
 
@@ -118,8 +120,9 @@ impl<'a> Misfit<'a> {
                     // In standard deviations of a Poisson count.
                     let spread = (observed + 10.0).sqrt();
                     let (misfit, slope) = huber((measured.counts[step] - observed) / spread, 3.0);
-                    total += COUNT_WEIGHT * misfit;
-                    COUNT_WEIGHT * slope / spread
+                    let weight = COUNT_WEIGHT * if matches!(gauge, Gauge::Road { .. }) { 1.0 } else { STATION_WEIGHT };
+                    total += weight * misfit;
+                    weight * slope / spread
                 });
                 let Gauge::Road { free_speed, km, .. } = *gauge else { continue };
                 let speed = measured.speeds[step];

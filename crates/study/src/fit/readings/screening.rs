@@ -65,7 +65,7 @@ impl Fault {
             Self::StuckSpeed => "stuck on one speed",
             Self::Spikes => "impossibly high",
             Self::OddSpeeds => "at odds with its neighbours' speeds",
-            Self::OddCounts => "erratic in its counts beside its neighbours', so that only its speeds are used,",
+            Self::OddCounts => "erratic in its counts, which are not used,",
         }
     }
 }

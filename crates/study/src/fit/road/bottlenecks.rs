@@ -114,10 +114,13 @@ impl Neighbours<'_> {
                 if !(onset - before..onset).all(is_free) || 3 * queued().count() < 2 * after {
                     continue;
                 }
-                let sustained =
-                    down.counts[onset - before..=onset].windows(2).filter_map(|two| Some((two[0]? + two[1]?) / 2.0));
-                let discharge = average(queued().filter_map(|slot| down.counts[slot]));
-                drops.extend(sustained.reduce(f64::max).zip(discharge).map(|(peak, discharge)| 1.0 - discharge / peak));
+                // A queue shows a moment before the flow falls. One slot may owe its count to chance, and the peak seldom lasts for two.
+                let counts = &down.counts[onset - before..=onset + 1];
+                let of_one = counts.iter().flatten().copied().reduce(f64::max);
+                let of_two = counts.windows(2).filter_map(|two| Some((two[0]? + two[1]?) / 2.0)).reduce(f64::max);
+                let peak = of_one.zip(of_two).map(|(of_one, of_two)| (of_one + of_two) / 2.0);
+                let discharge = median(queued().filter_map(|slot| down.counts[slot]));
+                drops.extend(peak.zip(discharge).map(|(peak, discharge)| 1.0 - discharge / peak));
             }
         }
         drops.retain(|drop| drop.abs() <= LARGEST_DROP);
