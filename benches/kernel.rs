@@ -5,8 +5,8 @@ use std::fmt::Write;
 use divan::Bencher;
 use divan::counter::ItemsCount;
 use tollflow::{Scenario, Strategy};
-use tollflow_formats::two_layer_inputs::{RonInput, read_problem};
-use tollflow_regulate::allocate::{Method, allocate};
+use tollflow_formats::two_layer::inputs::{RonInput, read_problem};
+use tollflow_two_layer::allocation::{Method, allocate};
 
 fn main() {
     divan::main();

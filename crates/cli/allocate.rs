@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use tollflow_formats::two_layer_files::write_allocation;
-use tollflow_model::allocation::{Allocation, AllocationProblem};
+use tollflow_formats::two_layer::outputs::write_allocation;
 use tollflow_model::text::grouped;
 use tollflow_model::{Time, clock, text};
-use tollflow_regulate::allocate::{Method, allocate};
 use tollflow_report::allocation_figures;
+use tollflow_two_layer::allocation::{Allocation, AllocationProblem, Method, allocate};
 
 use super::DONE;
 use super::options::OutputArgs;

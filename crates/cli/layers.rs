@@ -1,13 +1,13 @@
 //! `tollflow layers`.
 
 use serde_json::{Value, json};
-use tollflow_formats::two_layer_files::{write_layers, write_structure};
-use tollflow_model::layers::Layers;
+use tollflow_formats::two_layer::outputs::{write_layers, write_structure};
 use tollflow_model::results::RESULTS_VERSION;
 use tollflow_model::text::grouped;
 use tollflow_model::{Scenario, Time, clock};
-use tollflow_regulate::layers;
 use tollflow_report::{finding, layer_figures, shape_figure};
+use tollflow_two_layer::network as layers;
+use tollflow_two_layer::network::Layers;
 
 use super::DONE;
 use super::options::{OutputArgs, ScenarioArgs, one_strategy};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use tollflow_formats::two_layer_inputs::read_snapshot;
-use tollflow_regulate::regulate;
+use tollflow_formats::two_layer::inputs::read_snapshot;
+use tollflow_two_layer::segment_rule::regulate;
 
 use super::DONE;
 use super::terminal::{Terminal, matrix, table};

@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tollflow_formats::two_layer_inputs::{ProblemFile, read_problem};
+use tollflow_formats::two_layer::inputs::{ProblemFile, read_problem};
 use tollflow_model::Time;
-use tollflow_model::allocation::{Allocation, AllocationProblem};
 use tollflow_model::text::first_few;
-use tollflow_regulate::allocate::{add_network, from_scenario};
+use tollflow_two_layer::allocation::{Allocation, AllocationProblem, add_network, from_scenario};
 
 use crate::builtin::{PROBLEMS, SCENARIOS, Source};
 use crate::{Error, Scenario};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tollflow_formats::two_layer_inputs::RonInput;
+use tollflow_formats::two_layer::inputs::RonInput;
 use tollflow_model::{Place, Problem, suggestion};
 
 /// An embedded RON file.

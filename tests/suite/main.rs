@@ -1,39 +1,8 @@
-//! Tollflow tested from outside, through its command and its library, with a file for each behaviour.
+//! Tollflow tested from outside, through its command and its library: a folder for each topic, a file for each behaviour.
 
-mod capacity_drop;
-mod classes;
-mod command_line;
-mod counts;
-mod cutting;
-mod demand;
-mod detectors;
-mod export;
-mod fitting;
-mod fluid_answers;
-mod hostile_input;
-mod import_gmns;
-mod import_maps;
-mod import_tables;
-mod import_tntp;
-mod import_workbooks;
-mod incidents;
-mod input_errors;
-mod manual;
-mod output_safety;
-mod planning;
-mod plazas;
-mod process;
-mod random_networks;
-mod real_data;
-mod refusal;
-mod regulator_contract;
-mod replay;
-mod reports;
-mod routing;
-mod saved_files;
-mod stepping;
-mod strategies;
+mod files;
+mod interface;
+mod observed;
+mod regulation;
 mod support;
-mod sweeps;
-mod two_layer;
-mod version_1;
+mod traffic;

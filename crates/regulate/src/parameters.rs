@@ -5,8 +5,6 @@ use std::ops::RangeInclusive;
 
 use tollflow_model::{ById, Flow, PairId, Parameter, Problems, Scenario, SegmentId, StationId, suggestion, text};
 
-use crate::catalog::Strategy;
-
 /// Accepted flows, in vehicles an hour.
 pub const FLOWS: RangeInclusive<f64> = 0.0..=1e9;
 
@@ -36,20 +34,21 @@ impl Spec {
 /// The values for one strategy. One that is wrong is noted and reads as its default, so that all are reported at once.
 pub struct Given<'a> {
     pub scenario: &'a Scenario,
-    strategy: &'static Strategy,
+    strategy: &'static str,
+    specs: Vec<&'static Spec>,
     problems: RefCell<Problems>,
 }
 
 impl<'a> Given<'a> {
-    pub fn new(strategy: &'static Strategy, scenario: &'a Scenario) -> Self {
-        let given = Self { scenario, strategy, problems: RefCell::default() };
+    pub fn new(strategy: &'static str, specs: Vec<&'static Spec>, scenario: &'a Scenario) -> Self {
+        let given = Self { scenario, strategy, specs, problems: RefCell::default() };
         for parameter in given.all() {
-            match strategy.parameters().find(|spec| spec.name == parameter.name) {
+            match given.specs.iter().find(|spec| spec.name == parameter.name) {
                 None => given.fault(
                     parameter,
                     format!(
                         "there is no such parameter; {}",
-                        suggestion(&parameter.name, strategy.parameters().map(|spec| spec.name))
+                        suggestion(&parameter.name, given.specs.iter().map(|spec| spec.name))
                     ),
                 ),
                 Some(spec) if spec.subject.is_empty() && !parameter.subject.is_empty() => {
@@ -69,7 +68,7 @@ impl<'a> Given<'a> {
     }
 
     fn all(&self) -> impl DoubleEndedIterator<Item = &'a Parameter> {
-        self.scenario.parameters.iter().filter(|parameter| parameter.regulator == self.strategy.name)
+        self.scenario.parameters.iter().filter(|parameter| parameter.regulator == self.strategy)
     }
 
     fn fault(&self, parameter: &Parameter, fault: String) {
@@ -78,7 +77,7 @@ impl<'a> Given<'a> {
 
     /// Notes what keeps the strategy from working on this scenario at all.
     pub fn require(&self, condition: Result<(), String>) {
-        let problem = |fault| self.scenario.source.problem(format!("{}: {fault}", self.strategy.name));
+        let problem = |fault| self.scenario.source.problem(format!("{}: {fault}", self.strategy));
         self.problems.borrow_mut().keep(condition.map_err(problem));
     }
 
@@ -97,7 +96,7 @@ impl<'a> Given<'a> {
     /// The value for the whole network, or the default.
     pub fn value<T>(&self, name: &str, read: impl Fn(&str) -> Result<T, String>) -> T {
         self.optional(name, &read).unwrap_or_else(|| {
-            let spec = self.strategy.parameters().find(|spec| spec.name == name);
+            let spec = self.specs.iter().find(|spec| spec.name == name);
             spec.and_then(|spec| read(spec.default).ok())
                 .expect("a strategy declares a valid default for what it reads")
         })

@@ -1,31 +1,22 @@
 //! Figures, tables and the HTML report. This crate knows nothing of the engine or of files.
 
-mod animation;
-mod axis;
-mod canvas;
-mod figure;
+mod day;
+mod draw;
 mod figures;
-pub mod finding;
 pub mod fit;
-mod html;
-mod look;
-mod map;
-mod marks;
-pub mod measures;
-mod palette;
-mod raster;
+mod page;
 mod replay;
-mod tables;
-mod traffic_map;
-pub mod typeset;
-mod view;
-mod waves;
+mod study_figures;
 
-pub use animation::replay_gif;
-pub use figure::{Datum, DrawError, Figure};
-pub use figures::{DAY_FIGURES, allocation_figures, day_figures, layer_figures, shape_figure, sweep_figure};
-pub use html::{day_report, sweep_report};
-pub use look::Look;
-pub use raster::Rasterizer;
-pub use tables::day_tables;
-pub use view::View;
+pub use day::view::View;
+pub use draw::figure::{Datum, DrawError, Figure};
+pub use draw::look::Look;
+pub use draw::raster::Rasterizer;
+pub use figures::{DAY_FIGURES, day_figures};
+pub use page::html::{day_report, sweep_report};
+pub use page::tables::day_tables;
+pub use page::{finding, measures, typeset};
+pub use replay::animation::replay_gif;
+pub use study_figures::allocation::allocation_figures;
+pub use study_figures::layers::{layer_figures, shape_figure};
+pub use study_figures::sweep::sweep_figure;

@@ -1,19 +1,19 @@
-//! Runs, comparisons over seeds, sweeps, and their statistics. This crate knows nothing of files or drawing.
+//! Studies: runs, comparisons, sweeps, and fits to what was observed.
+//!
+//! This crate knows nothing of files or of drawing.
 
-mod calibrate;
 mod compare;
-mod demand_grid;
-mod estimate;
 pub mod fit;
-mod job;
-mod running;
+mod observed;
+mod run;
 mod statistics;
-mod sweep;
-mod validate;
 
-pub use calibrate::calibrate;
-pub use compare::{Fetch, Study, compare, jobs};
-pub use estimate::{estimate_demand, queued_counts};
-pub use job::{Contender, Delays, Job, StudyError, Watcher};
-pub use running::{Running, Sink};
-pub use sweep::{Axis, Grid, Swept};
+pub use compare::paired::{Fetch, Study, compare, jobs};
+pub use compare::sweep::{Axis, Grid, Swept};
+pub use observed::calibrate::calibrate;
+pub use observed::estimate::{estimate_demand, queued_counts};
+pub use run::contender::Contender;
+pub use run::error::StudyError;
+pub use run::job::{Delays, Job};
+pub use run::progress::Watcher;
+pub use run::running::{Running, Sink};

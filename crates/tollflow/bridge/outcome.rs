@@ -9,8 +9,8 @@ use tollflow_formats::{result_files, series_tables};
 use tollflow_model::results::TripRecord;
 use tollflow_model::stored::Day;
 use tollflow_model::{clock, suggestion, text};
-use tollflow_regulate::allocate::{Method, allocate};
 use tollflow_report::{DAY_FIGURES, Figure, Look, Rasterizer, View, allocation_figures, finding, sweep_figure};
+use tollflow_two_layer::allocation::{Method, allocate};
 
 use crate::allocation::{Posed, shortcomings};
 use crate::publish::write_data;

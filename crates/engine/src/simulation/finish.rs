@@ -4,12 +4,13 @@ use tollflow_model::results::{Outcome, RESULTS_VERSION, RunResults, Summary};
 use tollflow_model::{Duration, Time, VehicleTime};
 
 use super::Simulation;
-use super::watch::Watch;
-use crate::ledger::Ending;
-use crate::regulator::{Foresight, Regulator};
-use crate::stations::Stations;
-use crate::vehicle::Trip;
-use crate::world::Roads;
+use crate::control::foresight::Foresight;
+use crate::control::regulator::Regulator;
+use crate::entities::roads::Roads;
+use crate::entities::vehicles::Trip;
+use crate::measure::ledger::Ending;
+use crate::measure::monitor::Watch;
+use crate::station::systems::Stations;
 
 impl Simulation {
     /// Visits each trip under way, with how it would end if the rest of its way ran free.

@@ -1,8 +1,7 @@
 //! A run: the worlds, and the order in which the systems work on them in each tick.
 
-mod accounts;
 mod finish;
-mod watch;
+pub mod memory;
 
 use std::sync::OnceLock;
 
@@ -10,26 +9,28 @@ use tollflow_model::results::TripRecord;
 use tollflow_model::series::Interval;
 use tollflow_model::{ById, Duration, Forecast, Problems, Scenario, Time, limits};
 
-use crate::agenda::Agenda;
-use crate::booths::ExitPlaza;
-use crate::decision::{Decision, Favours};
-use crate::departures::Departures;
-use crate::detector::Detectors;
-use crate::gate::{Gate, Tick};
-use crate::incidents::{Incidents, reawaken};
-use crate::junction::Rules;
-use crate::lanes::Lanes;
-use crate::layout::{Junction, Layout};
-use crate::memory::{self, MemoryGuard};
-use crate::mixed::{Mixed, exit_plazas};
-use crate::observation::Observation;
-use crate::regulator::{Foresight, Regulator, RegulatorError};
-use crate::routing::Router;
-use crate::shards::{Shards, side_by_side};
-use crate::stations::Stations;
-use crate::world::{Roads, Worlds, column, spawn_links};
-use accounts::Accounts;
-use watch::Watch;
+use crate::control::decision::{Decision, Favours};
+use crate::control::detector::Detectors;
+use crate::control::foresight::Foresight;
+use crate::control::observation::Observation;
+use crate::control::regulator::{Regulator, RegulatorError};
+use crate::entities::roads::Roads;
+use crate::entities::world::{Worlds, column, spawn_links};
+use crate::measure::accounts::Accounts;
+use crate::measure::monitor::Watch;
+use crate::road::drive_times::{Mixed, exit_plazas};
+use crate::road::incidents::{Incidents, reawaken};
+use crate::road::layout::{Junction, Layout};
+use crate::schedule::agenda::Agenda;
+use crate::schedule::junction::Rules;
+use crate::schedule::shards::{Shards, side_by_side};
+use crate::station::booths::ExitPlaza;
+use crate::station::departures::Departures;
+use crate::station::gate::{Gate, Tick};
+use crate::station::on_ramps::Lanes;
+use crate::station::systems::Stations;
+use crate::traveller::routing::Router;
+use memory::MemoryGuard;
 
 /// Once demand is over, a run in which nothing has moved for this long ends. A daily timetable would have opened.
 const STANDSTILL: Duration = Duration::DAY;

@@ -4,7 +4,8 @@ use tollflow_model::{ById, Position};
 
 use super::list::{List, entry, unless};
 use super::{lists, ron_text};
-use crate::{Draft, OutputFolder, WriteError, shape};
+use crate::text::shape;
+use crate::{Draft, OutputFolder, WriteError};
 
 /// Writes a draft made by [`Draft::of`]. Each station becomes a zone.
 pub fn write_gmns(draft: &Draft, folder: &mut OutputFolder) -> Result<(), WriteError> {

@@ -10,7 +10,8 @@ use tollflow_model::{
 };
 
 use super::list::{Entry, List, entry, unless};
-use crate::{Draft, shape};
+use crate::Draft;
+use crate::text::shape;
 
 fn place<'a>(name: &'a str, node: Option<&Node>) -> Entry<'a> {
     let (globe, plane) = match node.and_then(|node| node.position) {

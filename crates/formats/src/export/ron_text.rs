@@ -7,7 +7,7 @@ use tollflow_model::text::printable;
 use super::list::{List, quoted};
 use super::lists;
 use crate::Draft;
-use crate::ron_scenario::VERSION;
+use crate::scenario::ron_file::VERSION;
 
 /// A longer list goes into a table.
 const MOST_INLINE: usize = 200;

@@ -7,8 +7,9 @@ use tollflow_model::{Place, Problems, Scenario};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::ron_text;
-use crate::folder::{parent_of, refused};
-use crate::staging::{Staging, uninterrupted};
+use crate::output::error::refused;
+use crate::output::folder::parent_of;
+use crate::output::staging::{Staging, uninterrupted};
 use crate::{Draft, WriteError, file_name, read_scenario};
 
 const SEAL: &str = "// Checksums, by which Tollflow tells that it may write these files again:";

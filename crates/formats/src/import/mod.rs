@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 use tollflow_model::{Place, Problems, Scenario, Time};
 
 use crate::Draft;
-use crate::log::Log;
-use crate::names::Directory;
+use crate::scenario::names::Directory;
+use crate::text::log::Log;
 
 /// What the user says about the files. Units are sizes from [`crate::Dimension::size_of`].
 #[derive(Clone, Debug, Default)]
@@ -97,7 +97,7 @@ pub fn import(path: &Path, options: &ImportOptions) -> Result<(Draft, Vec<PathBu
 }
 
 fn read_any(job: &Job) -> Option<Draft> {
-    if !job.path.exists() && crate::workbook::split(job.path).is_none() {
+    if !job.path.exists() && crate::table::workbook::split(job.path).is_none() {
         job.log.fault(&job.source, "there is no such file or folder; check the path");
         return None;
     }

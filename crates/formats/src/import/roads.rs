@@ -8,9 +8,9 @@ use tollflow_model::{
 };
 
 use super::sense::{Frame, Lengths, could_be_degrees, fitting_unit, median};
-use crate::log::Log;
-use crate::names::{Names, link_name};
-use crate::shape::{self, Point};
+use crate::scenario::names::{Names, link_name};
+use crate::text::log::Log;
+use crate::text::shape::{self, Point};
 
 /// A road as a file gives it. Its length, speed, time and jam density are still in the file's [`Units`].
 #[derive(Clone, Debug, Default)]

@@ -3,8 +3,8 @@
 use tollflow_model::{Place, Position};
 
 use super::Job;
-use crate::shape::Point;
-use crate::units::{Dimension, KM_PER_FOOT, KM_PER_MILE};
+use crate::text::shape::Point;
+use crate::text::units::{Dimension, KM_PER_FOOT, KM_PER_MILE};
 
 /// No expressway network is this slow throughout in km/h, and none is faster in m/s.
 pub const SLOWEST_TOP_KMH: f64 = 42.0;

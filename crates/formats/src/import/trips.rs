@@ -9,12 +9,14 @@ use tollflow_model::{ById, DemandRow, End, Place, Time, TripSpan, limits};
 
 use super::{Job, stations};
 use crate::Draft;
-use crate::names::{Directory, Names};
-use crate::readings::{STATION, read_readings};
-use crate::record::Column;
-use crate::table::{Table, is_total, trimmed};
-use crate::toll_records::{RECORD_COLUMNS, read_records};
-use crate::trip_rows::{DAILY_COLUMNS, FROM, TIME_COLUMNS, TIMED_COLUMNS, TimedRows, matrix_header, read_daily};
+use crate::observed::readings::{STATION, read_readings};
+use crate::observed::toll_records::{RECORD_COLUMNS, read_records};
+use crate::scenario::names::{Directory, Names};
+use crate::scenario::trip_rows::{
+    DAILY_COLUMNS, FROM, TIME_COLUMNS, TIMED_COLUMNS, TimedRows, matrix_header, read_daily,
+};
+use crate::table::reader::{Table, is_total, trimmed};
+use crate::table::record::Column;
 
 /// The hour that a transport model's matrix is taken to stand for.
 pub fn peak_hour() -> Range<Time> {

@@ -5,6 +5,7 @@
 
 mod expectation;
 mod hindrances;
+mod policy;
 mod prices;
 mod release;
 mod resources;
@@ -21,9 +22,10 @@ use slots::{Slots, Use};
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, SegmentState};
 use tollflow_model::{ById, Duration, Flow, PairId, Scenario, SegmentId, Time, limits};
 
-use crate::bottlenecks::road_fed;
-use crate::outlook::segment_states;
+use crate::insight::bottlenecks::road_fed;
+use crate::insight::outlook::segment_states;
 use crate::parameters::{Given, Spec};
+pub use policy::Policy;
 
 /// The pair-slots that the steps of one plan may visit, and the fewest and most steps that it takes.
 const WORK: usize = 20_000_000;
@@ -51,28 +53,6 @@ pub const SPECS: &[Spec] = &[
 pub enum Knowledge {
     Forecast,
     WholeDay,
-}
-
-/// What a planner gives up for safety and for fairness.
-#[derive(Clone)]
-pub struct Policy {
-    pub fill: f64,
-    pub max_wait: Option<Duration>,
-}
-
-impl Policy {
-    /// A pair's vehicles that must go before `time`, or wait too long.
-    fn overdue(&self, seen: &Observation, pair: PairId, time: Time) -> usize {
-        // One let go in a period may leave at its very end.
-        self.max_wait
-            .map_or(0, |longest| seen.waiting(pair).take_while(|&asked| asked + longest < time + seen.period()).count())
-    }
-
-    /// What a slot of waiting costs a pair whose first vehicle has `waited`.
-    fn weight(&self, waited: Duration) -> f64 {
-        let urgency = self.max_wait.map_or(0.0, |longest| (waited / longest.max(Duration::MINUTE)).min(1.0).powi(2));
-        1.0 + 4.0 * urgency
-    }
 }
 
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use tollflow_engine::{Decision, Observation};
 use tollflow_model::{PairId, Time};
 
-use super::Policy;
+use crate::planner::policy::Policy;
 
 /// What a pair may send in the current slot.
 #[derive(Clone, Debug)]

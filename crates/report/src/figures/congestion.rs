@@ -4,12 +4,12 @@ use tollflow_model::series::NetworkSample;
 use tollflow_model::stored::Curve;
 use tollflow_model::{Duration, Time};
 
-use super::highest;
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel, gutter_for};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{band, line};
-use crate::view::View;
+use crate::draw::ranking::highest;
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel, gutter_for};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{band, line};
+use crate::day::view::View;
 
 type Measure = fn(&NetworkSample) -> f64;
 

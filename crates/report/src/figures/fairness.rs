@@ -1,11 +1,11 @@
 //! Total delay against how unevenly it falls.
 
-use super::highest;
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::points;
-use crate::view::View;
+use crate::draw::ranking::highest;
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::points;
+use crate::day::view::View;
 
 /// Each panel's axis title, measure and factor.
 const PANELS: [(&str, &str, f64); 2] = [

@@ -4,13 +4,13 @@ use plotters::prelude::*;
 use tollflow_model::LinkId;
 use tollflow_model::series::Series;
 
-use super::{highest, selection, worst};
-use crate::axis::Axis;
-use crate::canvas::{Chart, Heading, Panel, SMALL_SIZE, fitted, gutter_for};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{SCALE_HEIGHT, colour_scale};
-use crate::palette::heat;
-use crate::view::View;
+use crate::draw::ranking::{selection, highest, worst};
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Chart, Heading, Panel, SMALL_SIZE, fitted, gutter_for};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{SCALE_HEIGHT, colour_scale};
+use crate::draw::palette::heat;
+use crate::day::view::View;
 
 const ROW_HEIGHT: u32 = 18;
 const PANEL_FRAME: u32 = 60;

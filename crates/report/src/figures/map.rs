@@ -1,9 +1,9 @@
 //! The network at one time, a map for each regulator.
 
-use crate::canvas::Heading;
-use crate::figure::{Drawn, Figure, row};
-use crate::traffic_map::{Maps, arrangement, station_queue};
-use crate::view::View;
+use crate::draw::canvas::Heading;
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::traffic_map::{Maps, arrangement, station_queue};
+use crate::day::view::View;
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let (runs, network, at): (Vec<usize>, _, _) = ((0..view.runs.len()).collect(), view.network, view.at);

@@ -2,13 +2,13 @@
 
 use tollflow_model::{Duration, LinkId, Time};
 
-use super::highest;
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel, clock_ticks};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{line, points};
-use crate::palette::{FAINT_INK, Pen};
-use crate::view::View;
+use crate::draw::ranking::highest;
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel, clock_ticks};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{line, points};
+use crate::draw::palette::{FAINT_INK, Pen};
+use crate::day::view::View;
 
 /// The curves show this long before and after the road is fullest. Over a whole day the gap between them would not show.
 const REACH: Duration = Duration::whole_seconds(7200);

@@ -4,13 +4,13 @@ use plotters::style::RGBColor;
 use tollflow_model::series::{Sample, Series, StationSample};
 use tollflow_model::{Duration, Flow, StationId, Time};
 
-use super::highest;
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel, gutter_for};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{band, line};
-use crate::palette::{Pen, tint};
-use crate::view::{View, titled};
+use crate::draw::ranking::highest;
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel, gutter_for};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{band, line};
+use crate::draw::palette::{Pen, tint};
+use crate::day::view::{View, titled};
 
 const DEMAND: RGBColor = RGBColor(200, 170, 90);
 /// Flows over shorter steps than the day in this many would be mostly noise.

@@ -2,12 +2,12 @@
 
 use tollflow_model::StationId;
 
-use super::{highest, selection, worst};
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::line;
-use crate::view::{View, timed, titled};
+use crate::draw::ranking::{selection, highest, worst};
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::line;
+use crate::day::view::{View, timed, titled};
 
 const MOST_STATIONS: usize = 6;
 

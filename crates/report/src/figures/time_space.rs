@@ -3,13 +3,13 @@
 use plotters::prelude::*;
 use tollflow_model::{LinkId, NodeId};
 
-use super::highest;
-use crate::axis::Axis;
-use crate::canvas::{Chart, Heading, Panel};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{SCALE_HEIGHT, colour_scale};
-use crate::palette::heat;
-use crate::view::{View, titled};
+use crate::draw::ranking::highest;
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Chart, Heading, Panel};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{SCALE_HEIGHT, colour_scale};
+use crate::draw::palette::heat;
+use crate::day::view::{View, titled};
 
 const PLACES: usize = 120;
 const TIMES: usize = 280;

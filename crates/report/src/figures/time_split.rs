@@ -3,13 +3,13 @@
 use plotters::prelude::*;
 use tollflow_model::comparison::Estimate;
 
-use super::{highest, lowest};
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel, SMALL_SIZE, fitted, gutter_for};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{line, points, whisker};
-use crate::palette::{FAINT_INK, INK, Pen};
-use crate::view::View;
+use crate::draw::ranking::{lowest, highest};
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel, SMALL_SIZE, fitted, gutter_for};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{line, points, whisker};
+use crate::draw::palette::{FAINT_INK, INK, Pen};
+use crate::day::view::View;
 
 const PARTS: [(&str, &str, RGBColor); 3] = [
     ("on the road", "road_delay_veh_h", RGBColor(70, 50, 60)),

@@ -2,13 +2,13 @@
 
 use tollflow_model::validation::{Check, Quantity};
 
-use super::highest;
-use crate::axis::Axis;
-use crate::canvas::{Heading, Panel};
-use crate::figure::{Drawn, Figure, row};
-use crate::marks::{line, points};
-use crate::palette::{BLUE, FAINT_INK, Marker, Pen, VERMILION};
-use crate::view::View;
+use crate::draw::ranking::highest;
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Heading, Panel};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::marks::{line, points};
+use crate::draw::palette::{BLUE, FAINT_INK, Marker, Pen, VERMILION};
+use crate::day::view::View;
 
 const PANELS: [(Quantity, &str); 3] =
     [(Quantity::Flow, "flow (veh/h)"), (Quantity::Speed, "speed (km/h)"), (Quantity::TravelTime, "travel time (min)")];

@@ -5,12 +5,12 @@ use plotters::style::text_anchor::HPos;
 use tollflow_model::fitting::{Contours, FitSummary};
 
 use super::curves::clock;
-use crate::axis::Axis;
-use crate::canvas::{Area, Chart, Heading, Panel, SMALL_SIZE, write};
-use crate::figure::{Drawn, Figure, row};
-use crate::look::Look;
-use crate::marks::{SCALE_HEIGHT, colour_scale, line, pixel};
-use crate::palette::{BLUE, Pen, heat};
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Area, Chart, Heading, Panel, SMALL_SIZE, write};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::look::Look;
+use crate::draw::marks::{SCALE_HEIGHT, colour_scale, line, pixel};
+use crate::draw::palette::{BLUE, Pen, heat};
 
 const HEIGHT: u32 = 380;
 const GAP: RGBColor = RGBColor(205, 210, 215);

@@ -2,13 +2,13 @@
 
 use tollflow_model::fitting::{Contours, Gapped};
 
-use crate::axis::Axis;
-use crate::canvas::{Area, Heading, Panel, clock_ticks};
-use crate::figure::{Drawn, Figure, row};
-use crate::figures::highest;
-use crate::look::Look;
-use crate::marks::line;
-use crate::palette::{BLUE, PALE, Pen};
+use crate::draw::axis::Axis;
+use crate::draw::canvas::{Area, Heading, Panel, clock_ticks};
+use crate::draw::figure::{Drawn, Figure, row};
+use crate::draw::look::Look;
+use crate::draw::marks::line;
+use crate::draw::palette::{BLUE, PALE, Pen};
+use crate::draw::ranking::highest;
 
 const PENS: [(&str, Pen); 2] = [("observed", Pen::solid(PALE, 4)), ("simulated", Pen::solid(BLUE, 2))];
 /// Flows are drawn at this many detectors, spread along the route.

@@ -8,11 +8,11 @@ use tollflow_model::fitting::{Contours, DetectorStatus, FitSummary};
 use tollflow_model::text::grouped;
 use tollflow_model::validation::Criterion;
 
-use crate::figure::{DrawError, Figure};
-use crate::html::{element, figures_part, note, page, shell_word};
-use crate::look::Look;
-use crate::measures::TextTable;
-use crate::typeset;
+use crate::draw::figure::{DrawError, Figure};
+use crate::draw::look::Look;
+use crate::page::html::{element, figures_part, note, page, shell_word};
+use crate::page::measures::TextTable;
+use crate::page::typeset;
 
 /// The figures of a fit; none if no route passes a detector with speeds.
 pub fn figures(summary: &FitSummary, contours: &Contours) -> Result<Vec<Figure>, DrawError> {

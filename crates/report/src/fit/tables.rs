@@ -3,7 +3,7 @@
 use tollflow_model::fitting::{Bottleneck, DetectorStatus, FitSummary};
 use tollflow_model::text::grouped;
 
-use crate::measures::TextTable;
+use crate::page::measures::TextTable;
 
 fn table<const COLUMNS: usize>(header: [&str; COLUMNS], rows: impl Iterator<Item = [String; COLUMNS]>) -> TextTable {
     std::iter::once(header.map(String::from)).chain(rows).map(Vec::from).collect()

@@ -66,7 +66,8 @@ fn bottleneck(setup: &Setup, head: &Head, shares: &[f64], results: &RunResults) 
     let link = setup.graph.links[head.link];
     let capacity = network.segments()[network.segment_of(link)].capacity.veh_per_h();
     let active = || head.episodes.iter().cloned().flatten();
-    let passed = |step: usize| crate::validate::measure(results, network, Site::Link(link), &steps.period(step)).0;
+    let passed =
+        |step: usize| crate::observed::validate::measure(results, network, Site::Link(link), &steps.period(step)).0;
 
     let mut found = Bottleneck::default();
     found.link = network.links()[link].name.clone();

@@ -10,13 +10,13 @@ use tollflow_model::{
     Position, Problem, Road, Scenario, ScenarioParts, Speed, StationId, limits,
 };
 
-use super::Choices;
 use super::fluid::{Controls, Graph};
 use super::readings::{Grid, Layout, ObservedDay, SiteInfo, direction_shown};
 use super::road::{self, Evidence, Traffic};
 use super::setup::{Setup, check_size, withhold};
-use crate::demand_grid::DemandGrid;
-use crate::estimate::even_demand;
+use crate::fit::choices::Choices;
+use crate::observed::demand_grid::DemandGrid;
+use crate::observed::estimate::even_demand;
 use crate::statistics::average;
 
 const MOST_DETECTORS: usize = 400;

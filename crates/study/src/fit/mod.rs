@@ -10,6 +10,7 @@
 //! bottleneck that the readings show.
 
 mod assessment;
+mod choices;
 mod corridor;
 mod fluid;
 mod own_network;
@@ -19,21 +20,12 @@ mod scenario;
 mod search;
 mod setup;
 
-use tollflow_model::fitting::{Contours, Direction, FitSummary, Milepost, Readings};
-use tollflow_model::{Date, Scenario};
+use tollflow_model::Scenario;
+use tollflow_model::fitting::{Contours, FitSummary, Milepost, Readings};
 
-use crate::job::{StudyError, Watcher};
-
-/// What the user says about a fit.
-#[derive(Clone, Debug, Default)]
-pub struct Choices {
-    /// The day; without one, the typical weekday.
-    pub date: Option<Date>,
-    /// The sites to withhold, by name.
-    pub leave_out: Vec<String>,
-    /// Which way a corridor's traffic runs; without it, the readings decide.
-    pub direction: Option<Direction>,
-}
+use crate::run::error::StudyError;
+use crate::run::progress::Watcher;
+pub use choices::Choices;
 
 /// The road to fit.
 pub enum Road<'a> {

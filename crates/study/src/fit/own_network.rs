@@ -7,14 +7,14 @@ use tollflow_model::text::first_few;
 use tollflow_model::validation::{Reading, Site};
 use tollflow_model::{DemandRow, Duration, End, Length, Network, Problem, Scenario, StationId};
 
-use super::Choices;
 use super::fluid::{Controls, Graph};
 use super::readings::{Grid, Layout, ObservedDay, SiteInfo, judge_count_share};
 use super::road::{self, Traffic};
 use super::scenario::FITTED_CAPACITY;
 use super::setup::{Setup, check_size, withhold};
-use crate::demand_grid::{DemandGrid, row};
-use crate::estimate::{Estimated, estimate};
+use crate::fit::choices::Choices;
+use crate::observed::demand_grid::{DemandGrid, row};
+use crate::observed::estimate::{Estimated, estimate};
 
 /// The share of its mean rate that a pair of the prior has at any time, so that counts outside its hours can be met.
 const PRIOR_FLOOR: f64 = 0.01;

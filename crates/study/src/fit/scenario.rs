@@ -7,7 +7,7 @@ use tollflow_model::{Incident, Restriction, Scenario, Time, random};
 use super::fluid::{Controls, Curves, Delays, Wave};
 use super::road::Head;
 use super::setup::Setup;
-use crate::demand_grid::{DemandGrid, Steps};
+use crate::observed::demand_grid::{DemandGrid, Steps};
 
 /// The name of the incidents that hold a bottleneck's capacity through the day.
 pub const FITTED_CAPACITY: &str = "fitted capacity";

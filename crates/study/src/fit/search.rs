@@ -12,9 +12,11 @@ use tollflow_model::results::RunResults;
 use super::fluid::{Descent, Measured, Misfit, Wave};
 use super::scenario::Candidate;
 use super::setup::Setup;
-use crate::job::{Contender, StudyError, Watcher};
-use crate::running::Running;
-use crate::validate::measure;
+use crate::observed::validate::measure;
+use crate::run::contender::Contender;
+use crate::run::error::StudyError;
+use crate::run::progress::Watcher;
+use crate::run::running::Running;
 
 /// Candidates are tried on these many seeds, none of which is the scenario's own, so that no fit owes anything to luck.
 const SEEDS: u64 = 2;

@@ -6,7 +6,7 @@ use tollflow_model::{Duration, Place, Problem, Scenario, StationId, limits, sugg
 use super::fluid::{Controls, Graph, Wave};
 use super::readings::{ObservedDay, SiteInfo};
 use super::road::FittedRoad;
-use crate::demand_grid::{DemandGrid, Steps};
+use crate::observed::demand_grid::{DemandGrid, Steps};
 
 /// The most links times ticks that the fluid model holds, at 32 bytes each.
 const MOST_CELLS: usize = 40_000_000;

@@ -8,8 +8,8 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 use tollflow_model::limits;
 
-use crate::decode;
-use crate::shape::Point;
+use crate::text::decode;
+use crate::text::shape::Point;
 
 type Failure = Box<dyn std::error::Error>;
 pub type Tags<'a> = &'a [(&'a str, &'a str)];

@@ -14,8 +14,8 @@ use super::roads::{RawNetwork, RawRoad, Tally, Units};
 use super::sense::{Frame, could_be_degrees};
 use super::{Job, plain_file_name, stations};
 use crate::Draft;
-use crate::log::Log;
-use crate::shape::Point;
+use crate::text::log::Log;
+use crate::text::shape::Point;
 use elements::Element;
 use ways::{Traits, Way, tag};
 

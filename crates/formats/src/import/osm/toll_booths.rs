@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use tollflow_model::{ById, NetworkParts, NodeId, Place, StationId};
 
-use crate::log::Log;
+use crate::text::log::Log;
 
 /// Names the booths' nodes and stations. `booths` holds each one's name, which may be empty.
 pub fn name_places(booths: &BTreeMap<NodeId, &str>, parts: &mut NetworkParts, place: &Place, log: &Log) {

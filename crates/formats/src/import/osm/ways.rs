@@ -1,7 +1,7 @@
 //! What a way's tags say about a motorway or ramp.
 
 use super::elements::Tags;
-use crate::units::KM_PER_MILE;
+use crate::text::units::KM_PER_MILE;
 
 /// The free speed where there is no limit. It is Germany's advised one.
 const UNLIMITED_KMH: f64 = 130.0;

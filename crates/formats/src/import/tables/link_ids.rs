@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use tollflow_model::{LinkId, NetworkParts};
 
-use crate::names::{Directory, tidy_id};
-use crate::record::Record;
+use crate::scenario::names::{Directory, tidy_id};
+use crate::table::record::Record;
 
 pub struct LinkIds<'a> {
     pub directory: &'a Directory,

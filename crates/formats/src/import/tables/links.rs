@@ -7,13 +7,14 @@ use tollflow_model::{NetworkParts, Road, limits};
 use super::Config;
 use super::nodes::Places;
 use super::uses::ALLOWED_USES;
+use crate::Dimension;
 use crate::import::Job;
 use crate::import::roads::{RawRoad, Tally, Units};
 use crate::import::sense::{self, Frame, Stated, median};
-use crate::names::tidy_id;
-use crate::record::{Column, Record, means_missing};
-use crate::table::Table;
-use crate::{Dimension, shape};
+use crate::scenario::names::tidy_id;
+use crate::table::reader::Table;
+use crate::table::record::{Column, Record, means_missing};
+use crate::text::shape;
 
 pub const COLUMNS: &[Column] = &[
     Column::optional(&["length_km", "length", "distance", "dist", "长度", "里程"]).measuring(Dimension::Length),
@@ -151,9 +152,9 @@ pub fn read(
     let first_point = network.points.iter().flatten().next().filter(|_| lengths.frame == Frame::Globe);
     let in_miles = match first_point {
         Some(&point) => Some(sense::signs_in_miles(point)),
-        None => {
-            length.filter(|size| [crate::units::KM_PER_MILE, crate::units::KM_PER_FOOT].contains(size)).map(|_| true)
-        }
+        None => length
+            .filter(|size| [crate::text::units::KM_PER_MILE, crate::text::units::KM_PER_FOOT].contains(size))
+            .map(|_| true),
     };
     let top = speeds.get(speeds.len().saturating_sub(1 + speeds.len() / 20)).copied().unwrap_or(0.0);
     let top = if top <= sense::SLOWEST_TOP_KMH { speeds.last().copied() } else { Some(top) };
@@ -173,8 +174,10 @@ pub fn read(
         speed,
         time,
         // Jam densities are per mile or per kilometre, even where lengths are in feet or metres.
-        jam_density: if !is_density_per_km && [crate::units::KM_PER_MILE, crate::units::KM_PER_FOOT].contains(&length) {
-            1.0 / crate::units::KM_PER_MILE
+        jam_density: if !is_density_per_km
+            && [crate::text::units::KM_PER_MILE, crate::text::units::KM_PER_FOOT].contains(&length)
+        {
+            1.0 / crate::text::units::KM_PER_MILE
         } else {
             1.0
         },

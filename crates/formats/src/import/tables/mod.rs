@@ -17,11 +17,13 @@ use tollflow_model::{Place, Time};
 
 use super::sense::Frame;
 use super::{Job, trips};
-use crate::names::Directory;
-use crate::record::Column;
-use crate::ron_scenario::read_extras;
-use crate::table::{Table, plain};
-use crate::{Dimension, Draft, decode};
+use crate::scenario::names::Directory;
+use crate::scenario::ron_file::read_extras;
+use crate::table::reader::Table;
+use crate::table::record::Column;
+use crate::text::decode;
+use crate::text::spelling::plain;
+use crate::{Dimension, Draft};
 use link_ids::LinkIds;
 pub use roles::names_roads;
 use roles::{Role, Roles};

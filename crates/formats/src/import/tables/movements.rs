@@ -9,9 +9,9 @@ use tollflow_model::{ById, Highway, Length, Link, LinkId, NetworkParts, Node, No
 
 use super::link_ids::LinkIds;
 use super::uses::{ALLOWED_USES, Uses};
-use crate::names::Names;
-use crate::record::Column;
-use crate::table::Table;
+use crate::scenario::names::Names;
+use crate::table::reader::Table;
+use crate::table::record::Column;
 
 const COLUMNS: &[Column] = &[
     Column::required(&["node_id"]),

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use tollflow_model::{Id, NodeId, Road, limits};
 
 use crate::import::roads::RawNetwork;
-use crate::names::{Names, tidy_id};
-use crate::record::{Column, Record, means_missing};
-use crate::table::{Table, plain};
+use crate::scenario::names::{Names, tidy_id};
+use crate::table::reader::Table;
+use crate::table::record::{Column, Record, means_missing};
+use crate::text::spelling::plain;
 
 pub const COLUMNS: &[Column] = &[
     Column::required(&[

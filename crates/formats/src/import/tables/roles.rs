@@ -7,12 +7,13 @@ use tollflow_model::text::first_few;
 
 use super::{links, nodes};
 use crate::import::{Job, plain_file_name};
-use crate::readings;
-use crate::record::Column;
-use crate::table::{Table, plain};
-use crate::toll_records::RECORD_COLUMNS;
-use crate::trip_rows::DAILY_COLUMNS;
-use crate::workbook;
+use crate::observed::readings;
+use crate::observed::toll_records::RECORD_COLUMNS;
+use crate::scenario::trip_rows::DAILY_COLUMNS;
+use crate::table::reader::Table;
+use crate::table::record::Column;
+use crate::table::workbook;
+use crate::text::spelling::plain;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {

@@ -11,10 +11,10 @@ use tollflow_model::{Flow, Highway, Length, Link, LinkId, NetworkParts, Node, No
 use super::link_ids::LinkIds;
 use super::uses::{ALLOWED_USES, Uses};
 use crate::import::roads::Tally;
-use crate::names::Names;
-use crate::record::{Column, Record};
-use crate::shape;
-use crate::table::Table;
+use crate::scenario::names::Names;
+use crate::table::reader::Table;
+use crate::table::record::{Column, Record};
+use crate::text::shape;
 
 const COLUMNS: &[Column] = &[
     Column::required(&["link_id"]),

@@ -9,9 +9,9 @@ use super::link_ids::LinkIds;
 use super::uses::{ALLOWED_USES, Uses};
 use crate::Draft;
 use crate::import::roads::Tally;
-use crate::names::tidy_id;
-use crate::record::{Column, Record};
-use crate::table::Table;
+use crate::scenario::names::tidy_id;
+use crate::table::reader::Table;
+use crate::table::record::{Column, Record};
 
 const COLUMNS: &[Column] = &[
     Column::required(&["link_id"]),

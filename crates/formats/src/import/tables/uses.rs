@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::record::{Column, Record};
-use crate::table::{Table, plain};
+use crate::table::reader::Table;
+use crate::table::record::{Column, Record};
+use crate::text::spelling::plain;
 
 pub const ALLOWED_USES: Column = Column::optional(&["allowed_uses"]);
 const GROUP_COLUMNS: &[Column] =

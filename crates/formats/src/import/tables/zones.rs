@@ -8,8 +8,8 @@ use super::nodes::{Listing, Places};
 use crate::Draft;
 use crate::import::trips::Tables;
 use crate::import::{Job, stations};
-use crate::names::Names;
-use crate::record::Column;
+use crate::scenario::names::Names;
+use crate::table::record::Column;
 
 /// Adds the stations, and returns other names that tables may call them by.
 pub fn add_stations(

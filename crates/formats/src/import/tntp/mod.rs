@@ -12,11 +12,11 @@ use tollflow_model::{End, NodeId, Place, Road, limits};
 use super::roads::{RawNetwork, Units};
 use super::sense::{Stated, median};
 use super::{Job, files_in, plain_file_name, trips};
-use crate::decode::read_text;
-use crate::folder::parent_of;
-use crate::shape::Point;
-use crate::table::plain;
-use crate::units::{KM_PER_FOOT, KM_PER_MILE};
+use crate::output::folder::parent_of;
+use crate::text::decode::read_text;
+use crate::text::shape::Point;
+use crate::text::spelling::plain;
+use crate::text::units::{KM_PER_FOOT, KM_PER_MILE};
 use crate::{Dimension, Draft};
 use syntax::{Document, values};
 

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use tollflow_model::{Place, limits, text};
 
-use crate::log::Log;
-use crate::table::plain;
+use crate::text::log::Log;
+use crate::text::spelling::plain;
 
 /// A file's metadata and rows.
 pub struct Document<'a> {

@@ -10,7 +10,7 @@ use tollflow_model::{Duration, Network};
 
 use super::controls::Controls;
 use super::graph::Graph;
-use crate::demand_grid::Steps;
+use crate::observed::demand_grid::Steps;
 
 /// A link that is driven in less than this is made longer, which adds room but no delay.
 const TICK: Duration = Duration::whole_seconds(10);

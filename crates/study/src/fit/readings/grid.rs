@@ -7,7 +7,7 @@ use tollflow_model::fitting::{Gapped, Readings};
 use tollflow_model::validation::{Reading, Site};
 use tollflow_model::{Duration, Length, Problem, Time, limits};
 
-use crate::demand_grid::Steps;
+use crate::observed::demand_grid::Steps;
 use crate::statistics::median;
 
 /// The lengths that a slot may have, in minutes. In a shorter one, chance says more than traffic does.

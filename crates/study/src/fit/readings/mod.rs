@@ -9,7 +9,7 @@ use tollflow_model::text::first_few;
 use tollflow_model::validation::{Reading, Site};
 use tollflow_model::{Date, Duration, Problem, Speed, Time};
 
-use crate::demand_grid::Steps;
+use crate::observed::demand_grid::Steps;
 use crate::statistics::{average, median};
 pub use direction::direction_shown;
 pub use grid::{Grid, Series, SiteInfo};

@@ -8,10 +8,10 @@ use std::ops::Range;
 use tollflow_model::text::first_few;
 use tollflow_model::{Duration, Network};
 
-use super::Traffic;
 use super::evidence::Evidence;
-use crate::demand_grid::Steps;
 use crate::fit::readings::Series;
+use crate::fit::road::traffic::Traffic;
+use crate::observed::demand_grid::Steps;
 use crate::statistics::{average, median, quantile};
 
 /// Past a head, speed as a share of that in light traffic rises by the first of these, to at least the second.

@@ -6,9 +6,9 @@
 use tollflow_model::fitting::Stretch;
 use tollflow_model::{Density, Flow, Network, NetworkParts, Road, Speed};
 
-use super::Traffic;
 use super::bottlenecks::Head;
 use super::evidence::Evidence;
+use crate::fit::road::traffic::Traffic;
 use crate::statistics::{average, quantile};
 
 /// The wave speed of a link that never queued, and the ones that a fit may choose from, in km/h.

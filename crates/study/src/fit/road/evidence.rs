@@ -6,8 +6,8 @@ use tollflow_model::fitting::Gapped;
 use tollflow_model::validation::DetectorSeries;
 use tollflow_model::{Flow, LinkId, Network, Speed};
 
-use crate::calibrate::calibrate;
 use crate::fit::readings::{ObservedDay, Sensor, Series};
+use crate::observed::calibrate::calibrate;
 use crate::statistics::average;
 
 /// Traffic is slow, and so in a queue, below this share of its speed when light.

@@ -3,16 +3,18 @@
 mod bottlenecks;
 mod diagram;
 mod evidence;
+mod traffic;
 
 use tollflow_model::fitting::Stretch;
 use tollflow_model::{Network, NetworkParts, Settings};
 
 use super::fluid::{Controls, Graph};
-use crate::demand_grid::Steps;
+use crate::observed::demand_grid::Steps;
 use crate::statistics::average;
 pub use bottlenecks::Head;
 pub use diagram::{set_free_speeds, set_triangle};
 pub use evidence::{Evidence, evidence_by_link};
+pub use traffic::Traffic;
 
 pub struct FittedRoad {
     pub heads: Vec<Head>,
@@ -20,32 +22,6 @@ pub struct FittedRoad {
     /// For each link, the one that most of its traffic takes next.
     pub onward: Vec<Option<usize>>,
     pub assumptions: Vec<String>,
-}
-
-/// The first guess at the traffic, which stands in wherever nothing was counted.
-pub struct Traffic<'a> {
-    pub graph: &'a Graph,
-    pub steps: Steps,
-    /// The vehicles on each link in each step.
-    pub flows: &'a [Vec<f64>],
-    pub turns: &'a [Vec<f64>],
-}
-
-impl Traffic<'_> {
-    fn onward(&self) -> Vec<Option<usize>> {
-        let vehicles = |turn: usize| -> f64 {
-            self.flows[self.graph.turns[turn].from]
-                .iter()
-                .zip(&self.turns[turn])
-                .map(|(flow, share)| flow * share)
-                .sum()
-        };
-        let busiest = |turns: &std::ops::Range<usize>| {
-            let staying = turns.clone().filter(|&turn| self.graph.turns[turn].to.is_some());
-            self.graph.turns[staying.max_by(|&a, &b| vehicles(a).total_cmp(&vehicles(b)))?].to
-        };
-        self.graph.turns_from.iter().map(busiest).collect()
-    }
 }
 
 /// Sets the capacity, wave speed and drop of every link that the readings bear on. Free speeds must be set already.

@@ -1,0 +1,63 @@
+//! The components of every link, lent out side by side to the systems that work on roads.
+
+use crate::entities::world::column;
+use crate::road::layout::Layout;
+use crate::road::link::{Contest, Entrance, Exit, Slot, Traffic};
+use hecs::{ArchetypeColumnMut, World};
+use tollflow_model::{Id, SegmentId, Time};
+
+/// The components of every link.
+pub struct Roads<'w> {
+    pub traffic: ArchetypeColumnMut<'w, Traffic>,
+    pub exits: ArchetypeColumnMut<'w, Exit>,
+    pub entrances: ArchetypeColumnMut<'w, Entrance>,
+    pub contests: ArchetypeColumnMut<'w, Contest>,
+    pub layout: &'w Layout,
+}
+
+impl<'w> Roads<'w> {
+    pub fn of(world: &'w World, layout: &'w Layout) -> Self {
+        Self { traffic: column(world), exits: column(world), entrances: column(world), contests: column(world), layout }
+    }
+
+    #[inline]
+    pub fn row(&self, segment: SegmentId) -> usize {
+        self.layout.inlet_of[segment].position()
+    }
+
+    /// Every segment with its row, in the order of those.
+    pub fn segments(&self) -> impl Iterator<Item = (usize, SegmentId)> + use<'w> {
+        self.layout.segment_at.iter().enumerate().filter_map(|(row, &id)| Some((row, id?)))
+    }
+
+    pub fn traffic(&self, segment: SegmentId) -> &Traffic {
+        &self.traffic[self.row(segment)]
+    }
+
+    pub fn exit(&self, segment: SegmentId) -> &Exit {
+        &self.exits[self.row(segment)]
+    }
+
+    pub fn entrance(&self, segment: SegmentId) -> &Entrance {
+        &self.entrances[self.row(segment)]
+    }
+
+    pub fn contest(&self, segment: SegmentId) -> &Contest {
+        &self.contests[self.row(segment)]
+    }
+
+    /// The vehicle that leaves a segment next.
+    pub fn head(&self, segment: SegmentId) -> Option<&Slot> {
+        self.traffic(segment).slots.front()
+    }
+
+    /// Counts in the room that has come back. Junctions do so only when they run out of it, which would let lists grow.
+    pub fn count_room(&mut self, now: Time) {
+        for ((entrance, exit), link) in
+            self.entrances.iter_mut().zip(self.exits.iter_mut()).zip(self.traffic.iter_mut())
+        {
+            entrance.room += std::mem::take(&mut exit.unlisted) as i32;
+            entrance.collect_room(now, &mut link.freed);
+        }
+    }
+}

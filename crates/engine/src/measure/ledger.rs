@@ -1,0 +1,267 @@
+//! The account of every trip, from when it wanted to leave. Sums are whole numbers, so their order does not matter.
+
+use std::collections::VecDeque;
+
+use prefetch_index::prefetch_index;
+use tollflow_model::results::{ClassSummary, Measures, Outcome, StationTotals, TripRecord, TripTotals, by_city};
+use tollflow_model::{ById, CityId, ClassId, Duration, Pair, PairId, Scenario, StationId, Time, balance};
+
+use crate::entities::vehicles::Trip;
+use crate::measure::histogram::Histogram;
+
+/// How a trip ended, or at best would have.
+#[derive(Clone, Copy, Debug)]
+pub struct Ending {
+    pub outcome: Outcome,
+    pub by_highway: bool,
+    /// When it entered, or when the run ended if it never did.
+    pub entered: Time,
+    pub arrived: Time,
+}
+
+/// What every booking needs of a pair, kept small so that it stays in cache.
+#[derive(Clone, Copy, Debug)]
+struct Heading {
+    origin: StationId,
+    destination: StationId,
+    free_time: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    scenario: Scenario,
+    headings: ById<PairId, Heading>,
+    /// The totals of the trips that have ended; admissions are apart until [`Self::end_run`].
+    pub pairs: ById<PairId, TripTotals>,
+    pub admitted: ById<PairId, u32>,
+    city_of: ById<StationId, CityId>,
+    pub classes: ById<ClassId, TripTotals>,
+    waits: Histogram,
+    delays: Histogram,
+    /// The trips that have arrived, now and at each minute of the last hour.
+    pub arrivals: u64,
+    arrivals_by_minute: VecDeque<u64>,
+    busiest_hour: u64,
+    /// Each city's outbound plus inbound admissions in the current hour.
+    this_hour: ById<CityId, f64>,
+    /// The sums of hourly volume, and of the hourly objective times that volume.
+    hourly: (f64, f64),
+    /// The trips inside cities, by hour.
+    intrazonal: Vec<Vec<(CityId, f64)>>,
+    /// The trips that ended since they were last taken, if they are wanted one by one.
+    pub records: Option<Vec<TripRecord>>,
+}
+
+impl Ledger {
+    pub fn new(scenario: &Scenario) -> Self {
+        let (network, demand) = (scenario.network(), scenario.demand());
+        let mut intrazonal: Vec<Vec<_>> = Vec::new();
+        for row in scenario.demand().intrazonal() {
+            let hours = row.span.start.hours() as usize..row.span.end.hours().ceil() as usize;
+            intrazonal.resize(intrazonal.len().max(hours.end), Vec::new());
+            for hour in hours {
+                let start = Time::START + Duration::HOUR * hour as i64;
+                let end = (start + Duration::HOUR).min(scenario.settings.until.unwrap_or(Time::NEVER));
+                intrazonal[hour].push((
+                    network.stations()[row.origin].city,
+                    row.span.trips_in(&(start..end)) * scenario.settings.scale,
+                ));
+            }
+        }
+        Self {
+            scenario: scenario.clone(),
+            headings: demand
+                .pairs()
+                .iter()
+                .map(|&Pair { origin, destination, free_time, .. }| Heading { origin, destination, free_time })
+                .collect(),
+            pairs: ById::filled(demand.pairs().len(), TripTotals::default()),
+            admitted: ById::filled(demand.pairs().len(), 0),
+            city_of: network.stations().iter().map(|station| station.city).collect(),
+            classes: ById::filled(network.classes().len(), TripTotals::default()),
+
+            waits: Histogram::default(),
+            delays: Histogram::default(),
+            arrivals: 0,
+            arrivals_by_minute: VecDeque::from([0]),
+            busiest_hour: 0,
+            this_hour: ById::filled(network.cities().len(), 0.0),
+            hourly: (0.0, 0.0),
+            intrazonal,
+            records: None,
+        }
+    }
+
+    /// Starts to load what admitting a pair's trip will need.
+    #[inline]
+    pub fn fetch_heading(&self, pair: PairId) {
+        prefetch_index(&*self.headings, pair.index());
+        prefetch_index(&*self.admitted, pair.index());
+    }
+
+    /// Starts to load what closing a pair's trip will need.
+    #[inline]
+    pub fn fetch(&self, pair: PairId) {
+        prefetch_index(&*self.headings, pair.index());
+        let totals = &self.pairs[pair];
+        prefetch_index(std::slice::from_ref(&totals.free_flow), 0);
+        prefetch_index(std::slice::from_ref(&totals.road_delay), 0);
+        prefetch_index(std::slice::from_ref(&totals.completed), 0);
+    }
+
+    #[inline]
+    pub fn destination(&self, trip: &Trip) -> StationId {
+        self.headings[trip.pair].destination
+    }
+
+    /// Counts a vehicle onto the expressway, and returns where it entered.
+    #[inline]
+    pub fn admit(&mut self, trip: &Trip) -> StationId {
+        let pair = self.headings[trip.pair];
+        self.admitted[trip.pair] += 1;
+        self.classes.get_mut(trip.driver.class().index()).into_iter().for_each(|class| class.admitted += 1);
+        self.this_hour[self.city_of[pair.origin]] += 1.0;
+        self.this_hour[self.city_of[pair.destination]] += 1.0;
+        pair.origin
+    }
+
+    /// The time of a trip's quickest route at its own top speed.
+    #[inline]
+    pub fn free_time(&self, trip: &Trip) -> Duration {
+        if self.classes.is_empty() {
+            return self.headings[trip.pair].free_time;
+        }
+        self.scenario.demand().route_for(trip.pair, trip.driver.class()).1
+    }
+
+    #[inline]
+    pub fn close(&mut self, trip: &Trip, ending: Ending) {
+        let free_time = self.free_time(trip);
+        let wait = ending.entered - trip.wanted;
+        let lost_on_the_way = ending.arrived - ending.entered - free_time;
+        let add_to = |totals: &mut TripTotals| {
+            *match ending.outcome {
+                Outcome::Completed => &mut totals.completed,
+                Outcome::Diverted => &mut totals.diverted,
+                Outcome::Unfinished => &mut totals.unfinished,
+            } += 1;
+            *(if ending.by_highway { &mut totals.diversion_delay } else { &mut totals.road_delay }) += lost_on_the_way;
+            totals.free_flow += free_time;
+            totals.wait += wait;
+            totals.longest_wait = totals.longest_wait.max(wait);
+            if trip.is_deferred() {
+                totals.deferred += 1;
+                totals.deferral += trip.deferral - (trip.asked - ending.entered).max(Duration::ZERO);
+            }
+        };
+        add_to(&mut self.pairs[trip.pair]);
+        self.classes.get_mut(trip.driver.class().index()).into_iter().for_each(add_to);
+        self.waits.add(wait);
+        self.delays.add(wait + lost_on_the_way);
+        let has_arrived = ending.outcome != Outcome::Unfinished;
+        self.arrivals += u64::from(has_arrived);
+        if let Some(records) = &mut self.records {
+            records.push(TripRecord {
+                id: trip.id,
+                pair: trip.pair,
+                class: trip.driver.class(),
+                outcome: ending.outcome,
+                wanted: trip.wanted,
+                entered: Some(trip.entered).filter(|&time| time != Time::NEVER),
+                arrived: has_arrived.then_some(ending.arrived),
+                wait,
+                delay: wait + lost_on_the_way,
+            });
+        }
+    }
+
+    pub fn end_minute(&mut self) {
+        self.busiest_hour = self.busiest_hour.max(self.arrivals - self.arrivals_by_minute[0]);
+        self.arrivals_by_minute.push_back(self.arrivals);
+        if self.arrivals_by_minute.len() > 60 {
+            self.arrivals_by_minute.pop_front();
+        }
+    }
+
+    /// Closes the hour that holds the moment before `now`.
+    pub fn end_hour(&mut self, now: Time) {
+        let inside_cities = self.intrazonal.get((now - Duration::MICROSECOND).hours() as usize);
+        inside_cities.into_iter().flatten().for_each(|&(city, trips)| self.this_hour[city] += 2.0 * trips);
+        let volume: f64 = self.this_hour.iter().sum();
+        self.hourly.0 += volume;
+        self.hourly.1 += volume * balance::objective(&balance::intensities(&self.this_hour));
+        self.this_hour.fill(0.0);
+    }
+
+    /// Completes the pairs' totals.
+    pub fn end_run(&mut self) {
+        self.pairs.iter_mut().zip(self.admitted.iter()).for_each(|(totals, &count)| totals.admitted = count.into());
+    }
+
+    /// The trips inside cities that fall within the run.
+    pub fn intrazonal_trips(&self) -> f64 {
+        self.intrazonal.iter().flatten().fold(0.0, |sum, (_, trips)| sum + trips)
+    }
+
+    /// Each station's totals, but for those of its queue.
+    pub fn stations(&self) -> ById<StationId, StationTotals> {
+        let network = self.scenario.network();
+        let mut stations = ById::filled(network.stations().len(), StationTotals::default());
+        for (pair, totals) in self.scenario.demand().pairs().iter().zip(self.pairs.iter()) {
+            stations[pair.origin].outbound.add(totals);
+            stations[pair.destination].inbound += totals.admitted;
+        }
+        let cities = by_city(&stations, network);
+        let mut volumes: ById<CityId, f64> =
+            cities.iter().map(|city| (city.outbound.admitted + city.inbound) as f64).collect();
+        self.intrazonal.iter().flatten().for_each(|&(city, trips)| volumes[city] += 2.0 * trips);
+        let intensities = balance::intensities(&volumes);
+        stations
+            .iter_mut()
+            .zip(network.stations().iter())
+            .for_each(|(totals, station)| totals.intensity = intensities[station.city.index()]);
+        stations
+    }
+
+    /// The results by class.
+    pub fn class_summaries(&self) -> Vec<ClassSummary> {
+        let summaries = self.scenario.network().classes().iter().zip(self.classes.iter()).map(|(class, totals)| {
+            let mut summary = ClassSummary::default();
+            (summary.name, summary.trips) = (class.name.clone(), totals.trips());
+            summary.total_time_veh_h = (totals.free_flow + totals.delay()).hours();
+            (summary.delay_veh_h, summary.wait_veh_h) = (totals.delay().hours(), totals.wait.hours());
+            summary.delay_cost = summary.delay_veh_h * class.value_of_time_per_h;
+            summary
+        });
+        summaries.collect()
+    }
+
+    /// The measures that concern trips.
+    pub fn measures(&self, stations: &[StationTotals]) -> Measures {
+        let (mut all, cities) = (TripTotals::default(), by_city(stations, self.scenario.network()));
+        cities.iter().for_each(|city| all.add(&city.outbound));
+        let origins = cities.iter().filter(|city| city.outbound.trips() > 0);
+        let mut measures = Measures::default();
+        measures.trips = all.trips();
+        measures.completed = all.completed;
+        measures.diverted = all.diverted;
+        measures.unfinished = all.unfinished;
+        measures.deferred = all.deferred;
+        measures.total_time_veh_h = (all.free_flow + all.delay()).hours();
+        measures.delay_veh_h = all.delay().hours();
+        measures.wait_veh_h = all.wait.hours();
+        measures.deferral_veh_h = all.deferral.hours();
+        measures.road_delay_veh_h = all.road_delay.hours();
+        measures.diversion_delay_veh_h = all.diversion_delay.hours();
+        measures.throughput_veh_per_h = self.busiest_hour;
+        measures.wait_p95_min = self.waits.quantile(0.95).minutes();
+        measures.wait_max_min = all.longest_wait.minutes();
+        measures.gini_trips = self.delays.gini();
+        measures.gini_cities = balance::gini(origins.map(|city| (city.outbound.mean_delay_min(), 1.0)).collect());
+        measures.objective = balance::objective(&cities.iter().map(|city| city.intensity).collect::<Vec<_>>());
+        measures.hourly_objective = if self.hourly.0 > 0.0 { self.hourly.1 / self.hourly.0 } else { 0.0 };
+        measures.delay_cost =
+            self.class_summaries().iter().map(|class| class.delay_cost).reduce(|sum, cost| sum + cost);
+        measures
+    }
+}

@@ -1,0 +1,12 @@
+//! The systems that measure: the account of every trip, and the samples of roads and stations.
+//!
+//! Sums are whole numbers, so their order does not matter.
+
+pub mod accounts;
+pub mod gridlock;
+pub mod histogram;
+pub mod ledger;
+pub mod monitor;
+pub mod recorder;
+pub mod roadside;
+pub mod survey;

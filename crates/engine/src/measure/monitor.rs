@@ -1,0 +1,105 @@
+//! The systems that measure: the survey and station queues each minute, and the samples of each interval.
+
+use hecs::World;
+use tollflow_model::results::Gridlock;
+use tollflow_model::series::{LinkSample, NetworkSample};
+use tollflow_model::{ById, Duration, Network, Scenario, StationId, Time};
+
+use crate::entities::roads::Roads;
+use crate::entities::world::column;
+use crate::measure::accounts::Accounts;
+use crate::measure::gridlock;
+use crate::measure::recorder::Recorder;
+use crate::measure::roadside::Roadside;
+use crate::measure::survey::Survey;
+use crate::road::incidents::Incidents;
+use crate::road::layout::Layout;
+use crate::road::link::ROOM_COUNT;
+use crate::schedule::agenda::Agenda;
+use crate::station::entry_plaza::EntryBooths;
+use crate::station::gate::Gate;
+use crate::station::systems::Stations;
+
+#[derive(Clone, Debug)]
+pub struct Watch {
+    pub survey: Survey,
+    pub recorder: Recorder,
+    pub roadside: Roadside,
+    pub gridlock: Option<Gridlock>,
+    pub congested_km_h: f64,
+    /// Each station's longest queue, and how long it overflowed.
+    pub queue_records: ById<StationId, (u32, Duration)>,
+    sampled_arrivals: u64,
+}
+
+impl Watch {
+    pub fn new(scenario: &Scenario, layout: &Layout) -> Self {
+        Self {
+            survey: Survey::new(layout),
+            recorder: Recorder::new(scenario, layout),
+            roadside: Roadside::new(scenario),
+            gridlock: None,
+            congested_km_h: 0.0,
+            queue_records: ById::filled(scenario.network().stations().len(), (0, Duration::ZERO)),
+            sampled_arrivals: 0,
+        }
+    }
+
+    /// Returns the links' samples if an interval ends now.
+    pub fn look_at_roads(
+        &mut self,
+        now: Time,
+        roads: &mut Roads,
+        network: &Network,
+        agenda: &Agenda,
+        incidents: &Incidents,
+    ) -> Option<Vec<LinkSample>> {
+        if now.is_multiple_of(Duration::MINUTE) {
+            self.survey.update(roads, network, now);
+            self.roadside.read(roads, network, incidents, now);
+            self.congested_km_h += self.survey.congested.km() * Duration::MINUTE.hours();
+            if self.gridlock.is_none() {
+                self.gridlock = gridlock::find(&self.survey.held, roads, agenda, network, now);
+            }
+        }
+        if now.is_multiple_of(ROOM_COUNT) {
+            roads.count_room(now);
+        }
+        now.is_multiple_of(self.recorder.interval).then(|| self.recorder.sample_links(roads, network, now))
+    }
+
+    pub fn look_at_stations(&mut self, now: Time, world: &World) {
+        if !now.is_multiple_of(Duration::MINUTE) {
+            return;
+        }
+        let (queues, booths) = (Stations::queues(world), column::<EntryBooths>(world));
+        for (((longest, overflow), &queue), booths) in
+            self.queue_records.iter_mut().zip(queues.iter()).zip(booths.iter())
+        {
+            *longest = queue.max(*longest);
+            *overflow += Duration::MINUTE * i64::from(booths.0.as_ref().is_some_and(|plaza| queue > plaza.storage));
+        }
+    }
+
+    pub fn end_interval(
+        &mut self,
+        now: Time,
+        links: Vec<LinkSample>,
+        world: &World,
+        accounts: &Accounts,
+        deferred: u32,
+    ) {
+        let (queues, paying, arrivals) =
+            (Stations::queues(world), accounts.paying.len() as u32, accounts.ledger.arrivals);
+        let whole = NetworkSample {
+            on_road: links.iter().map(|link| link.vehicles).sum::<u32>() + paying,
+            queued_on_road: self.survey.queued_vehicles + paying,
+            waiting: queues.iter().sum(),
+            deferred,
+            on_highway: accounts.highways.vehicles() as u32,
+            congested_km: self.survey.congested.km(),
+            arrivals: (arrivals - std::mem::replace(&mut self.sampled_arrivals, arrivals)) as u32,
+        };
+        self.recorder.end_interval(links, &column::<Gate>(world), &queues, whole, now);
+    }
+}

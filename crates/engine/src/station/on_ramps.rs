@@ -1,0 +1,57 @@
+//! Puts the vehicles that a gate passes into the lanes that lead onto the road, each with its route.
+
+use tollflow_model::{Id, PairId, Time};
+
+use crate::entities::roads::Roads;
+use crate::entities::vehicles::Reserve;
+use crate::road::bucket::CARRY_OVER;
+use crate::road::link::Slot;
+use crate::schedule::agenda::Agenda;
+use crate::station::gate::{Beyond, Leaving, Tick};
+use crate::station::queues::Waiting;
+use crate::traveller::detours::Knowledge;
+use crate::traveller::routing::Router;
+
+/// A vehicle that gave up waiting, when, and what for.
+pub type Leaver = (PairId, Waiting, Time, Leaving);
+
+/// The lanes, as the gates see them.
+pub struct Lanes<'a, 'w> {
+    pub roads: &'a mut Roads<'w>,
+    pub router: &'a mut Router,
+    pub agenda: &'a mut Agenda,
+    pub tick: &'a Tick,
+    pub leaving: &'a mut Vec<Leaver>,
+    pub reserve: &'a mut Reserve,
+}
+
+impl Beyond for Lanes<'_, '_> {
+    #[inline]
+    fn try_lane(&mut self, pair: PairId, waiting: &Waiting, time: Time) -> bool {
+        let class = waiting.driver.class();
+        let knowledge = if waiting.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Closures };
+        let cursor = self.router.choose(pair, class, waiting.id);
+        let cursor = self.router.detour(cursor, time, class, knowledge);
+        let (layout, hop) = (self.roads.layout, self.router.routes().hop(cursor));
+        let (next, first) = (layout.turn(hop), hop.segment().expect("a route between two stations has a segment"));
+        let inlet = layout.lane_into[first].expect("a route starts at a station");
+        let (exit, slots) = (&self.roads.exits[inlet.position()], &mut self.roads.traffic[inlet.position()].slots);
+        let ahead = slots.len() as i64 - i64::from(CARRY_OVER);
+        if exit.headway * ahead > self.tick.span.end - self.tick.span.start {
+            self.router.note_lane_wait(first, time - waiting.asked);
+            return false;
+        }
+        let vehicle =
+            if waiting.has_vehicle() { Some(waiting.vehicle) } else { self.reserve.take(waiting.new_trip(pair)) };
+        let Some(vehicle) = vehicle else { return false };
+        if slots.is_empty() {
+            self.agenda.schedule(layout, inlet, time.max(exit.bucket.opens()));
+        }
+        slots.push_back(Slot { ready: time, vehicle, lost_micros: 0, driver: waiting.driver, cursor, next });
+        true
+    }
+
+    fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving) {
+        self.leaving.push((pair, *waiting, time, how));
+    }
+}

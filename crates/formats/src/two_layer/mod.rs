@@ -1,0 +1,4 @@
+//! The files of the two-layer model's problems and answers.
+
+pub mod inputs;
+pub mod outputs;

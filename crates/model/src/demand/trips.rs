@@ -1,0 +1,278 @@
+//! Who wants to go where and when, with each pair's quickest free-flow route.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::{limits, random};
+use crate::network::paths::{Cursor, Routes, Tree};
+use crate::{ById, ClassId, Duration, Id, Network, PairId, SegmentId, StationId, Time};
+
+/// Trips from one station to another in one period, as an input lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DemandRow<Place = StationId> {
+    /// Where they start.
+    pub origin: Place,
+    /// Where they end.
+    pub destination: Place,
+    /// How many leave, and when.
+    pub span: TripSpan,
+}
+
+/// Trips that want to leave at a steady rate over a period.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TripSpan {
+    /// When the period starts.
+    pub start: Time,
+    /// When it ends, which is after it starts.
+    pub end: Time,
+    /// How many leave in it; need not be whole.
+    pub trips: f64,
+    /// Their class, unless it is drawn by the classes' shares.
+    pub class: Option<ClassId>,
+}
+
+impl TripSpan {
+    /// Trips of any class.
+    pub fn new(period: Range<Time>, trips: f64) -> Self {
+        Self { start: period.start, end: period.end, trips, class: None }
+    }
+
+    /// Whether it is a recorded trip, which leaves at one instant.
+    pub fn is_recorded(&self) -> bool {
+        self.end - self.start == Duration::MICROSECOND
+    }
+
+    /// As a rate. A recorded trip, which leaves at one instant, counts for the quarter of an hour that holds it.
+    pub fn smoothed(self) -> Self {
+        const QUARTER: Duration = Duration::whole_seconds(900);
+        if self.end - self.start >= Duration::whole_seconds(1) {
+            return self;
+        }
+        let end = self.start.next_multiple(QUARTER);
+        Self { start: end - QUARTER, end, ..self }
+    }
+
+    /// The trips that fall inside `period`.
+    pub fn trips_in(&self, period: &Range<Time>) -> f64 {
+        let overlap = self.end.min(period.end) - self.start.max(period.start);
+        self.trips * (overlap / (self.end - self.start)).max(0.0)
+    }
+}
+
+/// An origin and a destination with trips and a route between them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Pair {
+    /// Where its trips start.
+    pub origin: StationId,
+    /// Where they end.
+    pub destination: StationId,
+    /// The quickest route at free flow.
+    pub route: Cursor,
+    /// The time of that route.
+    pub free_time: Duration,
+    spans: Range<usize>,
+}
+
+/// All the demand of a scenario.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Demand {
+    /// In order of origin, then destination.
+    pairs: ById<PairId, Pair>,
+    pairs_from: ById<StationId, Range<usize>>,
+    spans: Vec<TripSpan>,
+    routes: Routes,
+    intrazonal: Vec<DemandRow>,
+    unroutable: Vec<DemandRow>,
+    /// Each class's quickest route and its time, pair by pair; empty unless some class is slow.
+    class_routes: Vec<(Cursor, Duration)>,
+    /// Whether its list of pairs depends on what one recorded day happened to hold.
+    lists_recorded_pairs: bool,
+}
+
+impl Demand {
+    /// Groups rows by pair and routes each pair. The order of the rows does not matter.
+    pub fn new(network: &Network, mut rows: Vec<DemandRow>) -> Self {
+        rows.retain(|row| row.span.trips > 0.0);
+        Self::of_listed_pairs(network, rows)
+    }
+
+    /// A recorded day and the usual one, with the same pairs, so that an id means the same in both.
+    pub(crate) fn with_usual(network: &Network, day: &[DemandRow], usual: &[DemandRow]) -> [Self; 2] {
+        [(day, usual), (usual, day)].map(|(own, other)| {
+            let has_trips = |row: &&DemandRow| row.span.trips > 0.0;
+            let emptied = |row: &DemandRow| DemandRow { span: TripSpan { trips: 0.0, ..row.span }, ..*row };
+            let rows = own.iter().filter(has_trips).copied().chain(other.iter().filter(has_trips).map(emptied));
+            Self { lists_recorded_pairs: true, ..Self::of_listed_pairs(network, rows.collect()) }
+        })
+    }
+
+    /// A row without trips still makes a pair.
+    fn of_listed_pairs(network: &Network, mut rows: Vec<DemandRow>) -> Self {
+        rows.sort_unstable_by_key(|row| {
+            (row.origin, row.destination, row.span.start, row.span.end, row.span.trips.to_bits(), row.span.class)
+        });
+        let groups: Vec<&[DemandRow]> =
+            rows.chunk_by(|a, b| (a.origin, a.destination) == (b.origin, b.destination)).collect();
+        let mut demand = Self::default();
+        let routed = demand.route(network, &groups);
+        for (rows, routed) in groups.into_iter().zip(routed) {
+            let DemandRow { origin, destination, .. } = rows[0];
+            let rows = rows.iter().filter(|row| row.span.trips > 0.0);
+            match routed {
+                _ if origin == destination => demand.intrazonal.extend(rows),
+                None => demand.unroutable.extend(rows),
+                Some((route, free_time)) => {
+                    let first = demand.spans.len();
+                    demand.spans.extend(rows.map(|row| row.span));
+                    let spans = first..demand.spans.len();
+                    demand.pairs.push(Pair { origin, destination, route, free_time, spans });
+                }
+            }
+        }
+        let before = |station: usize| demand.pairs.partition_point(|pair| pair.origin.index() < station);
+        demand.pairs_from = (0..network.stations().len()).map(|station| before(station)..before(station + 1)).collect();
+        if network.has_slow_classes() {
+            demand.route_slow_classes(network);
+        }
+        demand
+    }
+
+    /// A slow class gains less by a fast road, so its quickest route may be a shorter one.
+    fn route_slow_classes(&mut self, network: &Network) {
+        let classes = network.classes().len();
+        let for_all = self.pairs.iter().flat_map(|pair| std::iter::repeat_n((pair.route, pair.free_time), classes));
+        self.class_routes = for_all.collect();
+        let mut by_destination: Vec<PairId> = self.pairs.ids().collect();
+        by_destination.sort_by_key(|&pair| self.pairs[pair].destination);
+        let node_of = |station: StationId| network.stations()[station].node;
+        for class in network.classes().ids() {
+            let Some(times) = network.slow_times(class) else { continue };
+            for bound_alike in by_destination.chunk_by(|&a, &b| self.pairs[a].destination == self.pairs[b].destination)
+            {
+                let target = node_of(self.pairs[bound_alike[0]].destination);
+                let tree = Tree::towards(network, target, |segment| times[segment].micros());
+                for &pair in bound_alike {
+                    let Pair { origin, route, .. } = self.pairs[pair];
+                    let usual_time = self.routes.time(route, |segment| times[segment]);
+                    let own_time = tree.cost(node_of(origin)).map_or(usual_time, Duration::from_micros);
+                    let is_quicker = own_time < usual_time;
+                    let route = if is_quicker { self.routes.add(tree.path(node_of(origin))) } else { route };
+                    self.class_routes[pair.index() * classes + class.index()] = (route, own_time);
+                }
+            }
+        }
+    }
+
+    /// A class's quickest route at free flow, and its time.
+    #[inline]
+    pub fn route_for(&self, pair: PairId, class: ClassId) -> (Cursor, Duration) {
+        if self.class_routes.is_empty() {
+            return (self.pairs[pair].route, self.pairs[pair].free_time);
+        }
+        self.class_routes[pair.index() * (self.class_routes.len() / self.pairs.len()) + class.index()]
+    }
+
+    /// A pair's own number in [0, 1), by which pairs take turns. It tells nothing of the day's other pairs.
+    pub fn phase(&self, pair: PairId) -> f64 {
+        let Pair { origin, destination, .. } = self.pairs[pair];
+        let by_ends = origin.index() * limits::STATIONS + destination.index();
+        random::spread(if self.lists_recorded_pairs { by_ends } else { pair.index() })
+    }
+
+    /// Each group's route and its time, from one search for each destination.
+    fn route(&mut self, network: &Network, groups: &[&[DemandRow]]) -> Vec<Option<(Cursor, Duration)>> {
+        let mut by_destination: Vec<usize> = (0..groups.len()).collect();
+        by_destination.sort_by_key(|&group| groups[group][0].destination);
+        let mut routed = vec![None; groups.len()];
+        for bound_alike in by_destination.chunk_by(|&a, &b| groups[a][0].destination == groups[b][0].destination) {
+            let tree = Tree::quickest(network, network.stations()[groups[bound_alike[0]][0].destination].node);
+            for &group in bound_alike {
+                let origin = network.stations()[groups[group][0].origin].node;
+                routed[group] =
+                    tree.cost(origin).map(|micros| (self.routes.add(tree.path(origin)), Duration::from_micros(micros)));
+            }
+        }
+        routed
+    }
+
+    /// Every pair that loads the network, in order of origin and then destination.
+    pub fn pairs(&self) -> &ById<PairId, Pair> {
+        &self.pairs
+    }
+
+    /// The pairs that start at a station.
+    pub fn pairs_from(&self, station: StationId) -> impl ExactSizeIterator<Item = PairId> + Clone + use<> {
+        self.pairs_from[station].clone().map(PairId::at)
+    }
+
+    /// A pair's trips, in order of start.
+    pub fn spans(&self, pair: PairId) -> &[TripSpan] {
+        &self.spans[self.pairs[pair].spans.clone()]
+    }
+
+    /// All of a pair's trips.
+    pub fn trips_of(&self, pair: PairId) -> f64 {
+        self.spans(pair).iter().map(|span| span.trips).sum()
+    }
+
+    /// The store that holds every pair's route.
+    pub fn routes(&self) -> &Routes {
+        &self.routes
+    }
+
+    /// A pair's quickest route at free flow.
+    pub fn route_of(&self, pair: PairId) -> impl Iterator<Item = SegmentId> + Clone + use<'_> {
+        self.routes.segments(self.pairs[pair].route)
+    }
+
+    /// Trips inside one city, which count towards its intensity and never load the expressway.
+    pub fn intrazonal(&self) -> &[DemandRow] {
+        &self.intrazonal
+    }
+
+    /// The trips that have no route, in order of origin and destination.
+    pub fn unroutable(&self) -> &[DemandRow] {
+        &self.unroutable
+    }
+
+    /// Every row, whether it loads the network or not.
+    pub fn rows(&self) -> impl Iterator<Item = DemandRow> {
+        let routed = self.pairs.iter().flat_map(|pair| {
+            self.spans[pair.spans.clone()].iter().map(|&span| DemandRow {
+                origin: pair.origin,
+                destination: pair.destination,
+                span,
+            })
+        });
+        routed.chain(self.intrazonal.iter().chain(&self.unroutable).copied())
+    }
+
+    /// The pair from one station to another, if it has trips.
+    pub fn pair_between(&self, origin: StationId, destination: StationId) -> Option<PairId> {
+        let from = self.pairs_from[origin].clone();
+        let place = (*self.pairs)[from.clone()].binary_search_by_key(&destination, |pair| pair.destination).ok()?;
+        Some(PairId::at(from.start + place))
+    }
+
+    /// The trips that load the network.
+    pub fn routable_trips(&self) -> f64 {
+        self.spans.iter().fold(0.0, |sum, span| sum + span.trips)
+    }
+
+    /// The trips inside cities.
+    pub fn intrazonal_trips(&self) -> f64 {
+        self.intrazonal.iter().fold(0.0, |sum, row| sum + row.span.trips)
+    }
+
+    /// The trips that have no route.
+    pub fn unroutable_trips(&self) -> f64 {
+        self.unroutable.iter().fold(0.0, |sum, row| sum + row.span.trips)
+    }
+
+    /// From when the first trip may leave to when the last has wanted to.
+    pub fn period(&self) -> Range<Time> {
+        let start = self.spans.iter().map(|span| span.start).min().unwrap_or_default();
+        start..self.spans.iter().map(|span| span.end).max().unwrap_or_default()
+    }
+}

@@ -1,0 +1,30 @@
+//! `predictive`: plans admissions over a rolling horizon from what an operator could know.
+
+use tollflow_model::{Duration, text};
+
+use crate::strategy::Strategy;
+use crate::parameters::{Given, Spec};
+use crate::planner::{self, Knowledge, Planner, Policy};
+
+const SPECS: &[Spec] = &[
+    Spec::new("fill", "0.99", "the share of a bottleneck's capacity that is planned; the rest absorbs chance"),
+    Spec::new("max_wait_min", "", "the longest that it holds anyone, whatever that does to the road"),
+];
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "predictive",
+    summary: "Prices every segment's coming time slots, and holds the trips for which waiting is cheaper.",
+    gate: "booking",
+    knows: "vehicles on the road and their routes, station queues, current capacities and the forecast",
+    specs: &[planner::SPECS, SPECS],
+    make: |given| Box::new(Planner::new(given, Knowledge::Forecast, policy(given))),
+};
+
+fn policy(given: &Given) -> Policy {
+    Policy {
+        fill: given.number("fill", 0.1..=1.5),
+        max_wait: given
+            .optional("max_wait_min", |digits| text::number(digits, &(0.0..=1e5)))
+            .map(|minutes| Duration::MINUTE.scaled(minutes)),
+    }
+}

@@ -1,0 +1,15 @@
+//! `two-layer`: the whole strategy of Wang and Wang (2025). The lower layer cuts what the upper one has allocated.
+
+use crate::strategy::Strategy;
+use crate::strategies::quota::{self, UpperLayer};
+use crate::requests::Layered;
+use crate::strategies::segment::{self, LowerLayer};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "two-layer",
+    summary: "Wang and Wang's whole strategy: quota, and then segment on what it admits.",
+    gate: "booking",
+    knows: "vehicles on the road, station queues, routes and the forecast; bookings one control period ahead",
+    specs: &[quota::SPECS, segment::SPECS],
+    make: |given| Box::new(Layered::new(vec![Box::new(UpperLayer::new(given)), Box::new(LowerLayer::new(given))])),
+};

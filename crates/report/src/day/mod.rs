@@ -1,0 +1,5 @@
+//! A stored day, made ready for its figures.
+
+pub mod view;
+pub mod waves;
+pub mod winners;

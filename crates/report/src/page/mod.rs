@@ -1,0 +1,7 @@
+//! The report: its finding in sentences, its tables, and the page that holds them.
+
+pub mod finding;
+pub mod html;
+pub mod measures;
+pub mod tables;
+pub mod typeset;

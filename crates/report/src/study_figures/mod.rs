@@ -1,0 +1,5 @@
+//! The figures of sweeps and of the two-layer model.
+
+pub mod allocation;
+pub mod layers;
+pub mod sweep;

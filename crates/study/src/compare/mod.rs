@@ -1,0 +1,6 @@
+//! The same days under several regulators, once or over a grid of settings.
+//!
+//! Every regulator meets the same vehicles on each seed, so differences are paired.
+
+pub mod paired;
+pub mod sweep;

@@ -1,0 +1,8 @@
+//! The command, the library, the reports and the manual.
+
+pub mod command_line;
+pub mod manual;
+pub mod process;
+pub mod reports;
+pub mod stepping;
+pub mod sweeps;
