@@ -146,3 +146,12 @@ def test_the_python_in_the_docs_runs(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     ended = subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, capture_output=True, text=True)
     assert blocks and ended.returncode == 0, ended.stderr
+
+
+def test_every_command_is_a_function(tmp_path):
+    written = tollflow.command("export", scenario={"source": "two-cities"}, out=tmp_path / "gmns")
+    with pytest.warns(tollflow.TollflowWarning, match="--period is not used"):
+        imported = tollflow.command("import", path=written["folder"], out=tmp_path / "again.ron", period="7:00-8:00")
+    assert imported["trips"] == pytest.approx(tollflow.command("check", source="two-cities")["trips"])
+    with pytest.raises(tollflow.InputError, match="unknown field `scenario`.*`source`"):
+        tollflow.command("check", scenario="two-cities")

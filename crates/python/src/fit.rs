@@ -1,14 +1,13 @@
 //! Fits to detector readings.
 
 use std::path::PathBuf;
-use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use tollflow::{FitOptions, bridge};
 
+use crate::errors::{detached, raise};
 use crate::results::Picture;
 use crate::scenario::Scenario;
-use crate::{detached, raise};
 
 #[pyclass(module = "tollflow._native")]
 pub struct Fitted(tollflow::Fitted);
@@ -27,14 +26,13 @@ impl Fitted {
             (Some(network), None) => FitOptions::on_network(readings, &network.0),
             (Some(network), Some(stations)) => FitOptions::on_network(readings, &network.0).with_stations(stations),
             (None, Some(stations)) => FitOptions::corridor(readings, stations),
-            (None, None) => return Err(crate::InputError::new_err("there is no road; give `stations` or `network`")),
+            (None, None) => {
+                return Err(crate::errors::InputError::new_err("there is no road; give `stations` or `network`"));
+            }
         };
         settings.iter().try_for_each(|(key, value)| options.set(key, value)).map_err(raise)?;
-        let interrupt = OnceLock::new();
-        let is_interrupted =
-            || Python::attach(|py| py.check_signals()).is_err_and(|signal| interrupt.set(signal).is_ok());
-        let fitted = detached(py, || bridge::fit_until(&options, &is_interrupted));
-        interrupt.into_inner().map_or(fitted.map(Self), Err)
+        let (fitted, _) = crate::interruptible::perform(py, |watcher| tollflow::fit_with(&options, watcher))?;
+        Ok(Self(fitted))
     }
 
     fn scenario(&self) -> Scenario {

@@ -1,31 +1,14 @@
 //! `tollflow._native`: the library's bridge, as Python classes. `tollflow/_native.pyi` lists them.
 #![cfg(feature = "extension")]
 
+mod errors;
 mod fit;
+mod interruptible;
 mod results;
 mod scenario;
 mod stepper;
 
-use pyo3::prelude::*;
-
-pyo3::import_exception!(tollflow._errors, TollflowError);
-pyo3::import_exception!(tollflow._errors, InputError);
-
-/// The Python exception for an error, with the same message.
-fn raise(error: tollflow::Error) -> PyErr {
-    if error.is_bad_input() {
-        InputError::new_err(error.to_string())
-    } else {
-        TollflowError::new_err(error.to_string())
-    }
-}
-
-/// Does `work` while other Python threads run.
-fn detached<T: Send>(py: Python, work: impl FnOnce() -> Result<T, tollflow::Error> + Send) -> PyResult<T> {
-    py.detach(work).map_err(raise)
-}
-
-#[pymodule]
+#[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;
 
@@ -48,11 +31,20 @@ mod _native {
 
     #[pyfunction]
     fn command_line(py: Python, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| tollflow::cli::main(arguments))
+        py.detach(|| tollflow_cli::main(arguments))
+    }
+
+    /// Does a command. Returns its JSON, and its warnings.
+    #[pyfunction]
+    fn command(py: Python, name: &str, request: &str) -> PyResult<(String, Vec<String>)> {
+        let work = |watcher: &dyn tollflow::Watcher| tollflow::bridge::command(name, request, watcher);
+        let (answer, mut warnings) = crate::interruptible::perform(py, work)?;
+        warnings.extend(answer.caveat().map(String::from));
+        Ok((answer.json().to_owned(), warnings))
     }
 
     #[pyfunction]
     fn parse_clock(text: &str) -> PyResult<f64> {
-        tollflow::bridge::parse_clock(text).map_err(crate::raise)
+        tollflow::bridge::parse_clock(text).map_err(crate::errors::raise)
     }
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use tollflow::bridge::{self, Choice};
 
+use crate::errors::{detached, raise};
 use crate::scenario::Scenario;
-use crate::{detached, raise};
 
 #[pyclass(module = "tollflow._native")]
 pub struct Plan(bridge::Plan);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use tollflow::bridge;
 
-use crate::{detached, raise};
+use crate::errors::{detached, raise};
 
 #[pyclass(frozen, module = "tollflow._native")]
 pub struct Scenario(pub tollflow::Scenario);

@@ -2,14 +2,16 @@
 
 use std::sync::Mutex;
 
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+
 use tollflow::bridge::{self, Keep};
 use tollflow::{Duration, Time};
 
+use crate::errors::InputError;
+use crate::errors::{detached, raise};
 use crate::results::Outcome;
 use crate::scenario::Scenario;
-use crate::{InputError, detached, raise};
 
 /// The mutex only makes it `Sync`: PyO3 already lets one thread at a time borrow it. The box keeps its alignment.
 #[pyclass(module = "tollflow._native")]
@@ -17,10 +19,6 @@ pub struct Stepper(Mutex<Option<Box<bridge::Stepper>>>);
 
 fn ended() -> PyErr {
     InputError::new_err("this simulation has been ended; fork it beforehand to go on with a copy")
-}
-
-fn numbers(bytes: &[u8]) -> Vec<f64> {
-    bytes.as_chunks().0.iter().map(|&number| f64::from_ne_bytes(number)).collect()
 }
 
 impl Stepper {
@@ -69,14 +67,24 @@ impl Stepper {
         Ok(self.inner()?.simulation.delay_veh_h())
     }
 
-    fn read<'py>(&mut self, py: Python<'py>, table: &str, argument: f64) -> PyResult<Bound<'py, PyBytes>> {
+    fn read<'py>(&mut self, py: Python<'py>, table: &str, argument: f64) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let values = self.inner()?.read(table, argument).map_err(raise)?;
-        Ok(PyBytes::new(py, &values.into_iter().flat_map(f64::to_ne_bytes).collect::<Vec<_>>()))
+        Ok(PyArray1::from_vec(py, values))
     }
 
-    fn step(&mut self, py: Python, rates: &[u8], quotas: &[u8]) -> PyResult<()> {
+    fn step(
+        &mut self,
+        py: Python,
+        rates: Option<PyReadonlyArray1<f64>>,
+        quotas: Option<PyReadonlyArray1<f64>>,
+    ) -> PyResult<()> {
+        // Other Python threads may change the arrays meanwhile, so the step gets copies.
+        let copy =
+            |limits: Option<PyReadonlyArray1<f64>>| limits.map_or(Vec::new(), |limits| limits.as_array().to_vec());
+        let rates = copy(rates);
+        let quotas = copy(quotas);
         let inner = self.inner()?;
-        detached(py, || inner.step(&numbers(rates), &numbers(quotas)))
+        detached(py, || inner.step(&rates, &quotas))
     }
 
     fn advance(&mut self, py: Python, until_s: f64) -> PyResult<()> {

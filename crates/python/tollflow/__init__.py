@@ -9,6 +9,7 @@ The names in `__all__`, and `tollflow.gym.AdmissionEnv`, keep working in later r
 """
 
 from ._allocation import Allocation, allocate
+from ._command import command
 from ._decision import Decision, Regulator
 from ._errors import InputError, RegulatorError, TollflowError, TollflowWarning
 from ._figure import Figure
@@ -40,6 +41,7 @@ __all__ = [
     "TollflowWarning",
     "__version__",
     "allocate",
+    "command",
     "compare",
     "fit",
     "run",

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._network import Network
 from ._observation import Observation
 
 Rates: TypeAlias = ArrayLike | Mapping[str, float] | None
+
+Limits: TypeAlias = NDArray[np.float64] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,16 +29,16 @@ Regulator: TypeAlias = Callable[[Observation], Decision | Rates]
 """Called each control period. It returns a `Decision`, or just its rates, or `None` to leave every gate open."""
 
 
-def packed(decision: Decision | Rates, network: Network) -> tuple[bytes, bytes]:
+def packed(decision: Decision | Rates, network: Network) -> tuple[Limits, Limits]:
     """The rates and quotas as the engine takes them. Raises ValueError with what is wrong."""
     if decision is None:
-        return b"", b""
+        return None, None
     if isinstance(decision, Decision):
         return packed_rates(decision.rates_veh_per_h, network), packed_quotas(decision.quotas_veh, network)
-    return packed_rates(decision, network), b""
+    return packed_rates(decision, network), None
 
 
-def packed_rates(rates: Rates, network: Network) -> bytes:
+def packed_rates(rates: Rates, network: Network) -> Limits:
     stations = network._facts["stations"]
     if isinstance(rates, Mapping):
         by_row: list[Any] = [np.inf] * len(stations)
@@ -46,14 +48,14 @@ def packed_rates(rates: Rates, network: Network) -> bytes:
     return checked(rates, "rate", "station", len(stations), lambda row: str(stations[row][0]))
 
 
-def packed_quotas(quotas: ArrayLike | None, network: Network) -> bytes:
+def packed_quotas(quotas: ArrayLike | None, network: Network) -> Limits:
     stations, pairs = network._facts["stations"], network._facts["pairs"]
     return checked(quotas, "quota", "pair", len(pairs), lambda row: " > ".join(stations[at][0] for at in pairs[row]))
 
 
-def checked(limits: ArrayLike | None, limit: str, subject: str, count: int, name: Callable[[int], str]) -> bytes:
+def checked(limits: ArrayLike | None, limit: str, subject: str, count: int, name: Callable[[int], str]) -> Limits:
     if limits is None:
-        return b""
+        return None
     wanted = f"give {count} numbers, one for each {subject}, with inf for no limit"
     try:
         values = np.asarray(limits, dtype=np.float64)
@@ -65,4 +67,4 @@ def checked(limits: ArrayLike | None, limit: str, subject: str, count: int, name
     if not is_fine.all():
         row, whole = int(np.argmin(is_fine)), "" if limit == "rate" else "a whole number, "
         raise ValueError(f"it set a {limit} of {values[row]:g} at {name(row)}; a {limit} must be {whole}zero or more")
-    return values.tobytes()
+    return values

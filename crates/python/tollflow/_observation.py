@@ -82,4 +82,6 @@ class Observation:
     def _read(self, table: str, argument: float = 0) -> Array:
         if self._stepper.now_s() != self.time_s:
             raise InputError("the simulation has moved on since this observation; keep its arrays, or observe again")
-        return np.frombuffer(self._stepper.read(table, argument))
+        values = self._stepper.read(table, argument)
+        values.flags.writeable = False
+        return values

@@ -15,5 +15,5 @@ pub use observed::estimate::{estimate_demand, queued_counts};
 pub use run::contender::Contender;
 pub use run::error::StudyError;
 pub use run::job::{Delays, Job};
-pub use run::progress::Watcher;
+pub use run::progress::{Watcher, stage};
 pub use run::running::{Running, Sink};

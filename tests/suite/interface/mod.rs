@@ -1,6 +1,7 @@
 //! The command, the library, the reports and the manual.
 
 pub mod command_line;
+pub mod library;
 pub mod manual;
 pub mod process;
 pub mod reports;

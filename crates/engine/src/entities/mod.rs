@@ -8,6 +8,7 @@
 //!
 //! Links and stations are spawned once. Vehicles have a world of their own, so that one thread can work on them while another works on the links.
 
+pub mod columns;
 pub mod roads;
 pub mod vehicles;
 pub mod world;

@@ -1,9 +1,9 @@
 //! The components of every link, lent out side by side to the systems that work on roads.
 
-use crate::entities::world::column;
+use crate::entities::columns::NetworkWorld;
 use crate::road::layout::Layout;
 use crate::road::link::{Contest, Entrance, Exit, Slot, Traffic};
-use hecs::{ArchetypeColumnMut, World};
+use hecs::ArchetypeColumnMut;
 use tollflow_model::{Id, SegmentId, Time};
 
 /// The components of every link.
@@ -16,8 +16,14 @@ pub struct Roads<'w> {
 }
 
 impl<'w> Roads<'w> {
-    pub fn of(world: &'w World, layout: &'w Layout) -> Self {
-        Self { traffic: column(world), exits: column(world), entrances: column(world), contests: column(world), layout }
+    pub fn of(world: &'w NetworkWorld, layout: &'w Layout) -> Self {
+        Self {
+            traffic: world.column(),
+            exits: world.column(),
+            entrances: world.column(),
+            contests: world.column(),
+            layout,
+        }
     }
 
     #[inline]

@@ -1,10 +1,6 @@
-//! The hecs worlds: one of links and stations, whose components are lent out column by column, and one of vehicles.
-//!
-//! Links and stations are spawned once, in id order, and never change their set of components. So an entity's row in
-//! its archetype is its id, and systems index columns directly. Vehicles are spawned as they are needed, and have a
-//! world of their own so that one thread can work on them while another works on the links.
+//! The two worlds of a simulation, and the spawning of links.
 
-use hecs::{ArchetypeColumnMut, Component, World};
+use crate::entities::columns::NetworkWorld;
 use tollflow_model::{Duration, Scenario};
 
 use crate::entities::vehicles::Vehicles;
@@ -16,33 +12,28 @@ use crate::station::gate::Gate;
 
 #[derive(Default)]
 pub struct Worlds {
-    pub network: World,
+    pub network: NetworkWorld,
     pub vehicles: Vehicles,
 }
 
 impl Clone for Worlds {
     fn clone(&self) -> Self {
-        fn copies<T: Component + Clone>(world: &World) -> std::vec::IntoIter<T> {
-            Vec::from(&*column::<T>(world)).into_iter()
-        }
-        let (old, mut new) = (&self.network, Self { network: World::new(), vehicles: self.vehicles.clone() });
-        let ends = copies::<Exit>(old).zip(copies::<Entrance>(old));
-        let links = copies::<Traffic>(old).zip(ends).zip(copies::<Contest>(old));
-        new.network
-            .spawn_batch(links.map(|((traffic, (exit, entrance)), contest)| (traffic, exit, entrance, contest)))
-            .for_each(drop);
-        let stations = copies::<Departures>(old).zip(copies::<Gate>(old)).zip(copies::<EntryBooths>(old));
-        new.network.spawn_batch(stations.map(|((departures, gate), booths)| (departures, gate, booths))).for_each(drop);
-        new
+        let old = &self.network;
+        let mut network = NetworkWorld::default();
+
+        let ends = old.copies::<Exit>().zip(old.copies::<Entrance>());
+        let links = old.copies::<Traffic>().zip(ends).zip(old.copies::<Contest>());
+        network.spawn_all(links.map(|((traffic, (exit, entrance)), contest)| (traffic, exit, entrance, contest)));
+
+        let stations = old.copies::<Departures>().zip(old.copies::<Gate>()).zip(old.copies::<EntryBooths>());
+        network.spawn_all(stations.map(|((departures, gate), booths)| (departures, gate, booths)));
+
+        Self { network, vehicles: self.vehicles.clone() }
     }
 }
 
-/// The column of a component that only one archetype has.
-pub fn column<T: Component>(world: &World) -> ArchetypeColumnMut<'_, T> {
-    world.archetypes().find_map(|archetype| archetype.get::<&mut T>()).expect("spawning a batch makes its archetype")
-}
-
-pub fn spawn_links(world: &mut World, scenario: &Scenario, layout: &Layout) {
+/// Spawns a link for each segment and each on-ramp, in the layout's order.
+pub fn spawn_links(world: &mut NetworkWorld, scenario: &Scenario, layout: &Layout) {
     let (network, pce) = (scenario.network(), scenario.network().mean_pce());
     let mut lanes = layout.lanes.iter();
     // A lane has the components of the segment that it feeds, so that all inlets share columns; its entrance is unused.
@@ -61,5 +52,5 @@ pub fn spawn_links(world: &mut World, scenario: &Scenario, layout: &Layout) {
             Contest::new(segment.capacity * pce, segment.dropped_share(scenario.settings.capacity_drop)),
         )
     });
-    world.spawn_batch(links).for_each(drop);
+    world.spawn_all(links);
 }

@@ -1,12 +1,11 @@
 //! The systems that measure: the survey and station queues each minute, and the samples of each interval.
 
-use hecs::World;
+use crate::entities::columns::NetworkWorld;
 use tollflow_model::results::Gridlock;
 use tollflow_model::series::{LinkSample, NetworkSample};
 use tollflow_model::{ById, Duration, Network, Scenario, StationId, Time};
 
 use crate::entities::roads::Roads;
-use crate::entities::world::column;
 use crate::measure::accounts::Accounts;
 use crate::measure::gridlock;
 use crate::measure::recorder::Recorder;
@@ -68,11 +67,11 @@ impl Watch {
         now.is_multiple_of(self.recorder.interval).then(|| self.recorder.sample_links(roads, network, now))
     }
 
-    pub fn look_at_stations(&mut self, now: Time, world: &World) {
+    pub fn look_at_stations(&mut self, now: Time, world: &NetworkWorld) {
         if !now.is_multiple_of(Duration::MINUTE) {
             return;
         }
-        let (queues, booths) = (Stations::queues(world), column::<EntryBooths>(world));
+        let (queues, booths) = (Stations::queues(world), world.column::<EntryBooths>());
         for (((longest, overflow), &queue), booths) in
             self.queue_records.iter_mut().zip(queues.iter()).zip(booths.iter())
         {
@@ -85,7 +84,7 @@ impl Watch {
         &mut self,
         now: Time,
         links: Vec<LinkSample>,
-        world: &World,
+        world: &NetworkWorld,
         accounts: &Accounts,
         deferred: u32,
     ) {
@@ -100,6 +99,6 @@ impl Watch {
             congested_km: self.survey.congested.km(),
             arrivals: (arrivals - std::mem::replace(&mut self.sampled_arrivals, arrivals)) as u32,
         };
-        self.recorder.end_interval(links, &column::<Gate>(world), &queues, whole, now);
+        self.recorder.end_interval(links, &world.column::<Gate>(), &queues, whole, now);
     }
 }

@@ -1,4 +1,16 @@
-//! A run: the worlds, and the order in which the systems work on them in each tick.
+//! A run: the worlds, and the order in which the systems work on them.
+//!
+//! Time moves in ticks of a minute at most. In each, [`Simulation::step`] runs these systems in turn:
+//!
+//! 1. `update_roads` starts and ends incidents, and shows drivers the travel times.
+//! 2. `control` asks the regulator, if a control period starts.
+//! 3. `release` gives vehicles to the trips that want to leave.
+//! 4. `feed` passes them through their gates onto the on-ramps.
+//! 5. The junctions move every vehicle as far as it gets in the tick.
+//! 6. `send_off` takes the refused who will not wait, and `recall` those still on an on-ramp.
+//! 7. `take_stock` books admissions and arrivals, and measures the roads.
+//!
+//! Systems that touch different worlds run side by side, if there are threads for it.
 
 mod finish;
 pub mod memory;
@@ -15,7 +27,7 @@ use crate::control::foresight::Foresight;
 use crate::control::observation::Observation;
 use crate::control::regulator::{Regulator, RegulatorError};
 use crate::entities::roads::Roads;
-use crate::entities::world::{Worlds, column, spawn_links};
+use crate::entities::world::{Worlds, spawn_links};
 use crate::measure::accounts::Accounts;
 use crate::measure::monitor::Watch;
 use crate::road::drive_times::{Mixed, exit_plazas};
@@ -191,17 +203,31 @@ impl Simulation {
         let under_way = self.trips - self.stations.unreleased - self.accounts.ledger.arrivals;
         let has_memory = self.memory.check(under_way);
         has_memory.map_err(|cause| RunError { culprit: "a lack of memory", time: self.now, cause: cause.into() })?;
+        let tick = self.next_tick();
+        self.move_traffic(&tick);
+        self.now = tick.span.end;
+        self.take_stock();
+        Ok(())
+    }
+
+    fn next_tick(&self) -> Tick {
         let settings = &self.scenario.settings;
         let rhythms = [Duration::MINUTE, settings.control_period, settings.route_refresh, self.watch.recorder.interval];
         let latest = settings.until.unwrap_or(Time::NEVER).min(self.incidents.next_change());
         let end = rhythms.iter().fold(latest, |end, &step| end.min(self.now.next_multiple(step)));
-        let tick = Tick {
+        Tick {
             span: self.now..end,
             period: self.period_start..self.period_start + settings.control_period,
             refusal: self.decision.refusal,
             favours: self.decision.favours,
             seed: settings.seed,
-        };
+        }
+    }
+
+    /// Takes trips from their stations onto the roads, and along them, to the end of the tick.
+    fn move_traffic(&mut self, tick: &Tick) {
+        let end = tick.span.end;
+        let settings = &self.scenario.settings;
         let onset = if settings.capacity_drop > 0.0 { settings.drop_onset } else { Time::NEVER.elapsed() };
 
         let Self { scenario, worlds, layout, agenda, stations, router, shards, .. } = self;
@@ -211,7 +237,7 @@ impl Simulation {
             let mut leaving = Vec::new();
             let mut roads = Roads::of(world, layout);
             let mut lanes =
-                Lanes { roads: &mut roads, router, agenda, tick: &tick, leaving: &mut leaving, reserve: &mut reserve };
+                Lanes { roads: &mut roads, router, agenda, tick, leaving: &mut leaving, reserve: &mut reserve };
             stations.feed(world, scenario.network(), &mut lanes);
             let rules = Rules { layout, routes: router.routes(), mixed: self.mixed.as_ref(), onset, window_end: end };
             shards.run_until(end, &mut roads, agenda, &mut self.exit_plazas, rules);
@@ -223,11 +249,8 @@ impl Simulation {
         };
         let (leaving, ()) = side_by_side(is_parallel, drive, prepare);
         reserve.settle(vehicles);
-        stations.send_off(leaving, vehicles, scenario, &tick, &mut self.accounts.highways);
+        stations.send_off(leaving, vehicles, scenario, tick, &mut self.accounts.highways);
         Stations::recall(worlds, layout, agenda);
-        self.now = end;
-        self.take_stock();
-        Ok(())
     }
 
     /// Books the tick's trips and looks at the roads, side by side if there are threads for it.
@@ -245,7 +268,7 @@ impl Simulation {
         let (now, routes, world, mut moves) =
             (self.now, self.router.routes(), &*world, std::mem::take(&mut agenda.moves));
         let any_moved = !(moves.admissions.is_empty() && moves.arrivals.is_empty());
-        let settle = || accounts.settle(now, &mut moves, vehicles, &mut column::<Gate>(world), routes);
+        let settle = || accounts.settle(now, &mut moves, vehicles, &mut world.column::<Gate>(), routes);
         let look = || watch.look_at_roads(now, &mut Roads::of(world, layout), scenario.network(), agenda, incidents);
         let ((), links) = side_by_side(self.shards.is_parallel(), settle, look);
         agenda.moves = moves;
@@ -278,7 +301,7 @@ impl Simulation {
         let (mut roads, mut changed) = (Roads::of(&self.worlds.network, &self.layout), Vec::new());
         if let Some(mixed) = self.mixed.as_mut().filter(|_| is_change) {
             changed =
-                self.incidents.advance(&self.scenario, &mut roads, &mut column::<Gate>(&self.worlds.network), mixed);
+                self.incidents.advance(&self.scenario, &mut roads, &mut self.worlds.network.column::<Gate>(), mixed);
             for &segment in &changed {
                 let drive_time = network.drive_time(segment, &network.restriction(segment, now), None);
                 self.watch.recorder.note_speed(&roads, network, segment, drive_time, now);
@@ -310,10 +333,10 @@ impl Simulation {
             foresight,
             scenario: &self.scenario,
             roads: &Roads::of(world, &self.layout),
-            gates: &column::<Gate>(world),
+            gates: &world.column::<Gate>(),
             queues: &queues,
             incidents: &self.incidents,
-            departures: &column::<Departures>(world),
+            departures: &world.column::<Departures>(),
             router: &self.router,
             survey: &self.watch.survey,
             detectors: &self.detectors,

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use hecs::{Entity, World};
+use crate::entities::columns::NetworkWorld;
+use hecs::Entity;
 use prefetch_index::prefetch_index;
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{ById, ClassId, Duration, Flow, Id, Network, PairId, Scenario, SegmentId, StationId, Time};
@@ -24,7 +25,7 @@ use crate::traveller::off_peak::Peaks;
 
 use crate::entities::roads::Roads;
 use crate::entities::vehicles::{Reserve, Trip, Vehicles};
-use crate::entities::world::{Worlds, column};
+use crate::entities::world::Worlds;
 
 /// A vehicle is fetched into cache this many trips before it starts its own.
 const FETCH_AHEAD: usize = 12;
@@ -53,7 +54,7 @@ pub struct Stations {
 }
 
 impl Stations {
-    pub fn spawn(world: &mut World, scenario: &Scenario) -> Self {
+    pub fn spawn(world: &mut NetworkWorld, scenario: &Scenario) -> Self {
         let departures = Departures::of_stations(scenario);
         let unreleased = departures.iter().map(Departures::undrawn).sum();
         let (network, settings) = (scenario.network(), &scenario.settings);
@@ -67,7 +68,7 @@ impl Stations {
             ];
             (departures, Gate::new(Lines::new(scenario.demand().pairs_from(id), kinds)), EntryBooths(plaza))
         });
-        world.spawn_batch(stations).for_each(drop);
+        world.spawn_all(stations);
         Self {
             fleet: Fleet::new(scenario),
             unreleased,
@@ -81,13 +82,13 @@ impl Stations {
     }
 
     /// Draws new trips up to `horizon`.
-    pub fn draw_until(world: &World, horizon: Time) {
-        column::<Departures>(world).iter_mut().for_each(|station| station.draw_until(horizon));
+    pub fn draw_until(world: &NetworkWorld, horizon: Time) {
+        world.column::<Departures>().iter_mut().for_each(|station| station.draw_until(horizon));
     }
 
     /// Brings back the deferred trips that are due before `period_end`, up to which new ones must be drawn.
-    pub fn bring_back(&mut self, world: &World, scenario: &Scenario, period_end: Time) {
-        let mut departures = column::<Departures>(world);
+    pub fn bring_back(&mut self, world: &NetworkWorld, scenario: &Scenario, period_end: Time) {
+        let mut departures = world.column::<Departures>();
         while let Some(&Reverse((time, id, pair, class, vehicle))) =
             self.deferred.peek().filter(|next| next.0.0 < period_end)
         {
@@ -99,16 +100,16 @@ impl Stations {
 
     /// Sets the gates as the regulator decided, or says what is wrong with the decision.
     pub fn apply(
-        world: &World,
+        world: &NetworkWorld,
         layout: &Layout,
         scenario: &Scenario,
         decision: &Decision,
         period_end: Time,
     ) -> Result<(), String> {
         decision.refusal.check()?;
-        let mut gates = column::<Gate>(world);
+        let mut gates = world.column::<Gate>();
         gates.iter_mut().for_each(Gate::open);
-        let exits = column::<Exit>(world);
+        let exits = world.column::<Exit>();
         for &(station, rate) in &decision.rates {
             let at =
                 scenario.network().stations().get(station.index()).ok_or("it metered a station of another scenario")?;
@@ -132,7 +133,7 @@ impl Stations {
                 .origin;
             gates[origin.index()].set_quota(pair, vehicles, scenario.demand().phase(pair));
         }
-        for (gate, departures) in gates.iter_mut().zip(column::<Departures>(world).iter()) {
+        for (gate, departures) in gates.iter_mut().zip(world.column::<Departures>().iter()) {
             let coming = departures.upcoming.iter().take_while(|trip| trip.time < period_end);
             gate.find_slack_quotas(coming.map(|trip| trip.pair));
         }
@@ -149,8 +150,8 @@ impl Stations {
         let mut needed = 0;
         self.coming.clear();
         self.coming_ends.clear();
-        let mut gates = column::<Gate>(world);
-        for (departures, gate) in column::<Departures>(world).iter_mut().zip(gates.iter_mut()) {
+        let mut gates = world.column::<Gate>();
+        for (departures, gate) in world.column::<Departures>().iter_mut().zip(gates.iter_mut()) {
             let demand_before = gate.tally.demand;
             while let Some(&Departure { time, pair, id, class, vehicle }) =
                 departures.upcoming.front().filter(|next| next.time < end)
@@ -197,8 +198,8 @@ impl Stations {
     }
 
     /// Visits the trips that wait without a vehicle.
-    pub fn each_without_vehicle(world: &World, mut visit: impl FnMut(Trip)) {
-        let (gates, booths) = (column::<Gate>(world), column::<EntryBooths>(world));
+    pub fn each_without_vehicle(world: &NetworkWorld, mut visit: impl FnMut(Trip)) {
+        let (gates, booths) = (world.column::<Gate>(), world.column::<EntryBooths>());
         for (gate, booths) in gates.iter().zip(booths.iter()) {
             let lines = gate.lines.all.iter().enumerate().flat_map(|(number, line)| {
                 let pair = gate.lines.pair_at(number / gate.lines.per_pair());
@@ -225,12 +226,12 @@ impl Stations {
     }
 
     /// Runs every gate over one tick.
-    pub fn feed(&self, world: &World, network: &Network, lanes: &mut Lanes) {
+    pub fn feed(&self, world: &NetworkWorld, network: &Network, lanes: &mut Lanes) {
         let tick = lanes.tick;
         lanes.router.forget_lane_waits();
         self.coming.iter().for_each(|&(pair, _)| lanes.router.fetch(pair));
         let mut start = 0;
-        let (mut gates, mut booths) = (column::<Gate>(world), column::<EntryBooths>(world));
+        let (mut gates, mut booths) = (world.column::<Gate>(), world.column::<EntryBooths>());
         for (((gate, booths), &end), station) in
             gates.iter_mut().zip(booths.iter_mut()).zip(&self.coming_ends).zip(network.stations().iter())
         {
@@ -279,8 +280,8 @@ impl Stations {
 
     /// Takes back the vehicles that are still in lanes.
     pub fn recall(Worlds { network: world, vehicles }: &Worlds, layout: &Layout, agenda: &mut Agenda) {
-        let (mut roads, mut gates) = (Roads::of(world, layout), column::<Gate>(world));
-        let (trips, mut booths) = (vehicles.world.view::<&Trip>(), column::<EntryBooths>(world));
+        let (mut roads, mut gates) = (Roads::of(world, layout), world.column::<Gate>());
+        let (trips, mut booths) = (vehicles.world.view::<&Trip>(), world.column::<EntryBooths>());
         for lane in &layout.lanes {
             let slots = &mut roads.traffic[lane.inlet.position()].slots;
             if slots.is_empty() {
@@ -299,8 +300,8 @@ impl Stations {
     }
 
     /// The vehicles waiting at each station, those in its plaza included.
-    pub fn queues(world: &World) -> ById<StationId, u32> {
-        let (gates, booths) = (column::<Gate>(world), column::<EntryBooths>(world));
+    pub fn queues(world: &NetworkWorld) -> ById<StationId, u32> {
+        let (gates, booths) = (world.column::<Gate>(), world.column::<EntryBooths>());
         let in_plaza = |booths: &EntryBooths| booths.0.as_ref().map_or(0, |plaza| plaza.served.len() as u32);
         gates.iter().zip(booths.iter()).map(|(gate, booths)| gate.waiting + in_plaza(booths)).collect()
     }

@@ -4,6 +4,7 @@ use tollflow_model::{ById, Position};
 
 use super::list::{List, entry, unless};
 use super::{lists, ron_text};
+use crate::scenario::station_fields;
 use crate::text::shape;
 use crate::{Draft, OutputFolder, WriteError};
 
@@ -27,17 +28,17 @@ pub fn write_gmns(draft: &Draft, folder: &mut OutputFolder) -> Result<(), WriteE
     let nodes = List::new(parts.nodes.len(), move |index| {
         let (node, (id, station)) = (&(*parts.nodes)[index], (*station_at)[index].unzip());
         let (x, y) = node.position.map(shape::point_of).unzip();
-        entry![
-            "node_id" => &node.name,
-            "x_coord" => x,
-            "y_coord" => y,
-            "zone_id" => station.map(|station| &station.name),
-            "zone_order" => id.map(|id| id.index() as f64),
-            "zone_city" => station.and_then(|station| unless(&parts.cities[station.city].name, &station.name)),
-            "share" => station.and_then(|station| station.share),
-            "merge_lanes" => station.and_then(|station| station.merge_lanes),
-            "through" => unless(node.is_through, true),
-        ]
+        let mut fields = entry![
+        "node_id" => &node.name,
+        "x_coord" => x,
+        "y_coord" => y,
+        "zone_id" => station.map(|station| &station.name),
+        "zone_order" => id.map(|id| id.index() as f64),
+        "zone_city" => station.and_then(|station| unless(&parts.cities[station.city].name, &station.name)),
+        ];
+        fields.extend(station_fields::values(station).map(|(name, value)| (name, value.into())));
+        fields.extend(entry!["through" => unless(node.is_through, true)]);
+        fields
     });
     let links = List::of(&parts.links, |link| {
         let (from, to) = (&parts.nodes[link.from], &parts.nodes[link.to]);

@@ -11,6 +11,7 @@ use tollflow_model::{
 
 use super::list::{Entry, List, entry, unless};
 use crate::Draft;
+use crate::scenario::station_fields;
 use crate::text::shape;
 
 fn place<'a>(name: &'a str, node: Option<&Node>) -> Entry<'a> {
@@ -41,12 +42,12 @@ pub fn places(draft: &Draft) -> [List<'_>; 2] {
             .filter(|_| city.stations[0].index() == index);
         let mut fields = place(&station.name, (index < own).then_some(node));
         fields.extend(entry![
-            "city" => unless(&city.name, &station.name),
-            "at" => (index >= own).then_some(&node.name),
-            "share" => station.share,
-            "population" => population,
-            "merge_lanes" => station.merge_lanes,
+        "city" => unless(&city.name, &station.name),
+        "at" => (index >= own).then_some(&node.name),
+
+        "population" => population,
         ]);
+        fields.extend(station_fields::values(Some(station)).map(|(name, value)| (name, value.into())));
         fields
     };
     [List::new(stations.len(), station), List::of(&(**nodes)[own..], |node| place(&node.name, Some(node)))]

@@ -6,4 +6,5 @@ pub mod draft;
 pub mod names;
 pub mod ron_file;
 pub mod ron_tree;
+pub mod station_fields;
 pub mod trip_rows;

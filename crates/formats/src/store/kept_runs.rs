@@ -7,7 +7,7 @@ use tollflow_model::results::Trial;
 
 use crate::output::error::{WriteError, refused};
 use crate::output::staging::Staging;
-use crate::store::packed::{pack, unpack};
+use crate::store::packed::{pack_trial, unpack_trial};
 
 /// The folder `runs` of a sweep's results. Several processes may add to it at once.
 pub struct KeptRuns {
@@ -28,13 +28,13 @@ impl KeptRuns {
 
     /// A run, unless it is missing or damaged.
     pub fn get(&self, key: &str) -> Option<Trial> {
-        unpack(&fs::read(self.path(key)).ok()?).ok()
+        unpack_trial(&fs::read(self.path(key)).ok()?).ok()
     }
 
     /// Keeps a run. It appears whole or not at all.
     pub fn put(&self, key: &str, trial: &Trial) -> Result<(), WriteError> {
         let target = self.path(key);
-        let written = self.staging.create(key).and_then(|file| pack(trial, file));
+        let written = self.staging.create(key).and_then(|file| pack_trial(trial, file));
         written.and_then(|()| fs::rename(self.staging.path().join(key), &target)).map_err(refused(&target))
     }
 }

@@ -1,16 +1,19 @@
 //! Results as MessagePack, behind a line that names the format and a checksum that finds damage.
 //!
-//! Structs are stored as lists, so a later version may only add fields at the end, with defaults.
+//! What users keep goes through the types of `version_1`. Only what passes between two processes of one release is
+//! packed as it is.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tollflow_model::results::RESULTS_VERSION;
+use tollflow_model::results::{RESULTS_VERSION, Trial};
 use tollflow_model::stored::Stored;
 use tollflow_model::{Place, Problem};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use super::version_1;
 
 const MARK: &str = "tollflow results ";
 
@@ -42,6 +45,21 @@ pub fn pack(value: &impl Serialize, out: impl Write) -> io::Result<()> {
     out.write_all(&sum.digest().to_le_bytes())
 }
 
+/// Writes the archive of a results folder.
+pub fn write_archive(stored: &Stored, out: impl Write) -> io::Result<()> {
+    pack(&version_1::Archive::of(stored), out)
+}
+
+/// Writes what a comparison needs of one run.
+pub fn pack_trial(trial: &Trial, out: impl Write) -> io::Result<()> {
+    pack(&version_1::Trial::of(trial), out)
+}
+
+/// The trial that [`pack_trial`] made these bytes of.
+pub fn unpack_trial(bytes: &[u8]) -> Result<Trial, String> {
+    unpack(bytes).map(version_1::Trial::restore)
+}
+
 /// Reads the archive of a results folder.
 pub fn read_archive(folder: &Path) -> Result<Stored, Problem> {
     let path = folder.join(ARCHIVE);
@@ -50,6 +68,7 @@ pub fn read_archive(folder: &Path) -> Result<Stored, Problem> {
     std::fs::read(&path)
         .map_err(unreadable)
         .and_then(|bytes| unpack(&bytes))
+        .map(version_1::Archive::restore)
         .map_err(|fault| Place::new(path.display()).problem(fault))
 }
 

@@ -178,6 +178,16 @@ pub struct VehicleTime(i128);
 additive!(VehicleTime);
 
 impl VehicleTime {
+    /// From vehicle-microseconds.
+    pub const fn from_micros(micros: i128) -> Self {
+        Self(micros)
+    }
+
+    /// In vehicle-microseconds.
+    pub const fn micros(self) -> i128 {
+        self.0
+    }
+
     /// In vehicle-hours.
     pub fn hours(self) -> f64 {
         self.0 as f64 / MICROS_PER_HOUR

@@ -20,7 +20,7 @@ pub struct DetectorSite {
 }
 
 /// One detector over one interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DetectorSample {
     /// The vehicles that it counted.
     pub count_veh: f32,
@@ -29,7 +29,7 @@ pub struct DetectorSample {
 }
 
 /// What every detector measured in a run. Intervals start at 00:00.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct DetectorLog {
     /// The length of an interval.
     pub interval: Duration,

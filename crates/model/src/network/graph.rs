@@ -37,9 +37,7 @@ impl Serialize for Network {
 impl<'de> Deserialize<'de> for Network {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (parts, mean_pce) = Deserialize::deserialize(deserializer)?;
-        let mut network = Self::new(parts);
-        network.count_in_mix(mean_pce);
-        Ok(network)
+        Ok(Self::with_mix(parts, mean_pce))
     }
 }
 
@@ -85,6 +83,13 @@ impl Network {
     /// The time that a class takes on a segment that runs free.
     pub fn free_time_for(&self, segment: SegmentId, class: ClassId) -> Duration {
         self.slow_times(class).map_or(self.segments[segment].free_time, |times| times[segment])
+    }
+
+    /// The network whose segments count in vehicles of a mix with this mean passenger-car equivalent.
+    pub fn with_mix(parts: NetworkParts, mean_pce: f64) -> Self {
+        let mut network = Self::new(parts);
+        network.count_in_mix(mean_pce);
+        network
     }
 
     /// Counts the segments' capacity and storage in vehicles of a mix with this mean passenger-car equivalent.

@@ -35,12 +35,7 @@ pub struct Restriction {
     /// A speed that no one exceeds.
     pub speed_limit: Option<Speed>,
     /// The share of its lanes that it has along its whole length, which is above one where lanes are added.
-    #[serde(default = "usual_lane_share")]
     pub lane_share: f64,
-}
-
-fn usual_lane_share() -> f64 {
-    Restriction::NONE.lane_share
 }
 
 impl Restriction {

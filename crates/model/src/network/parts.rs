@@ -100,6 +100,13 @@ pub struct Station {
     pub exit_plaza: Option<Plaza>,
 }
 
+impl Station {
+    /// A station with nothing but its name and its place.
+    pub fn new(name: &str, city: CityId, node: NodeId) -> Self {
+        Self { name: name.into(), city, node, share: None, merge_lanes: None, entry_plaza: None, exit_plaza: None }
+    }
+}
+
 /// A city or zone.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct City {
@@ -119,7 +126,6 @@ pub struct NetworkParts {
     pub stations: ById<StationId, Station>,
     pub classes: ById<ClassId, VehicleClass>,
     pub incidents: Vec<Incident>,
-    #[serde(default)]
     pub detectors: ById<DetectorId, DetectorSite>,
 }
 
@@ -127,16 +133,7 @@ impl NetworkParts {
     /// Adds a station at a node, to a city that exists or else to a new one of its own name.
     pub fn add_station(&mut self, name: &str, city: Option<CityId>, node: NodeId) -> StationId {
         let city = city.unwrap_or_else(|| self.cities.push(City { name: name.into(), stations: Vec::new() }));
-        let station = Station {
-            name: name.into(),
-            city,
-            node,
-            share: None,
-            merge_lanes: None,
-            entry_plaza: None,
-            exit_plaza: None,
-        };
-        let id = self.stations.push(station);
+        let id = self.stations.push(Station::new(name, city, node));
         self.cities[city].stations.push(id);
         id
     }

@@ -20,12 +20,7 @@ pub struct Road {
     /// The density of one lane at a standstill.
     pub lane_jam_density: Density,
     /// Its capacity drop as a multiple of the setting `capacity_drop`.
-    #[serde(default = "usual_drop_factor")]
     pub drop_factor: f64,
-}
-
-fn usual_drop_factor() -> f64 {
-    Road::USUAL.drop_factor
 }
 
 impl Road {

@@ -103,7 +103,7 @@ pub struct Observed {
 }
 
 /// What is compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Quantity {
     /// In vehicles an hour.
     Flow,
@@ -125,7 +125,7 @@ impl Quantity {
 }
 
 /// One site's observed and simulated value over an hour, or over one reading that is longer.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub struct Check {
     pub quantity: Quantity,

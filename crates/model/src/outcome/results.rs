@@ -148,7 +148,7 @@ impl Summary {
 }
 
 /// The trips of a pair, a city or the whole run, and where their time went.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[allow(missing_docs)] // Each field is the measure of the same name.
 pub struct TripTotals {
     pub completed: u64,
@@ -199,7 +199,7 @@ impl TripTotals {
 }
 
 /// One link over the whole run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LinkTotals {
     /// The vehicles that left it.
     pub exits: u64,
@@ -216,7 +216,7 @@ pub struct LinkTotals {
 }
 
 /// One station over the whole run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StationTotals {
     /// The trips that start here.
     pub outbound: TripTotals,
@@ -291,7 +291,7 @@ pub struct TripRecord {
 }
 
 /// Everything that a run gives.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct RunResults {
     /// The run in brief.
     pub summary: Summary,
@@ -308,12 +308,11 @@ pub struct RunResults {
     /// Each observation beside its simulated value.
     pub checks: Vec<Check>,
     /// What the detectors measured.
-    #[serde(default)]
     pub detectors: DetectorLog,
 }
 
 /// What a comparison needs of one run.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Trial {
     /// The run in brief.
     pub summary: Summary,

@@ -1,7 +1,5 @@
 //! What happened through the day, interval by interval.
 
-use serde::{Deserialize, Serialize};
-
 use std::ops::Range;
 
 use crate::{Duration, Flow, Id, LinkId, StationId, Time};
@@ -13,7 +11,7 @@ pub trait Sample: Copy + Default {
 }
 
 /// One link over one interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LinkSample {
     /// The vehicles that left it.
     pub exits: u32,
@@ -44,7 +42,7 @@ impl Sample for LinkSample {
 }
 
 /// One station over one interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StationSample {
     /// The trips that wanted to leave.
     pub demand: u32,
@@ -81,7 +79,7 @@ impl Sample for StationSample {
 }
 
 /// The whole network at the end of one interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct NetworkSample {
     /// The vehicles on the expressway.
     pub on_road: u32,
@@ -113,9 +111,15 @@ impl Sample for NetworkSample {
 }
 
 /// Samples of many subjects, stored interval by interval.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grid<T> {
     rows: Vec<Vec<T>>,
+}
+
+impl<T> From<Vec<Vec<T>>> for Grid<T> {
+    fn from(rows: Vec<Vec<T>>) -> Self {
+        Self { rows }
+    }
 }
 
 impl<T: Sample> Grid<T> {
@@ -152,7 +156,7 @@ pub struct Interval {
 }
 
 /// A run's samples. Intervals start at 00:00; the last may be cut short by the run's end.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Series {
     /// The length of an interval.
     pub interval: Duration,

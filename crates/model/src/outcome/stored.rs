@@ -1,12 +1,7 @@
 //! All that a report is drawn from, as a results folder keeps it.
-//!
-//! These types and all that they hold are stored field by field, in order. A later version may only add fields and
-//! variants at the end, with defaults.
 
 use std::ops::Range;
 use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
 
 use crate::outcome::comparison::{Comparison, SweepTable};
 use crate::outcome::results::RunResults;
@@ -14,7 +9,7 @@ use crate::outcome::series::NetworkSample;
 use crate::{Duration, Network, Scenario, StationId, Time};
 
 /// The contents of a results folder's archive.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub enum Stored {
     /// Of `run` or `compare`.
     Day(Arc<Day>),
@@ -23,7 +18,7 @@ pub enum Stored {
 }
 
 /// How a scenario was run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Setup {
     /// The scenario's name.
     pub name: String,
@@ -44,7 +39,6 @@ pub struct Setup {
     /// When runs were told to stop.
     pub until: Option<Time>,
     /// The regulators that came from a user's own program.
-    #[serde(default)]
     pub own_regulators: Vec<String>,
 }
 
@@ -77,7 +71,7 @@ impl Setup {
 pub type Curve = (Duration, Vec<NetworkSample>);
 
 /// One scenario under one or more regulators.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Day {
     /// How it was run.
     pub setup: Setup,

@@ -58,8 +58,8 @@ impl Rasterizer {
         let tree = self.parse(&figure.svg)?;
         let page = svg2pdf::PageOptions { dpi: DOTS_PER_INCH / SCALE };
         // Letters go in as outlines. Embedded fonts come out in hash order, so the bytes would differ from run to run.
-        let options = svg2pdf::ConversionOptions { embed_text: false, ..Default::default() };
-        let pdf = svg2pdf::to_pdf(&tree, options, page).map_err(DrawError::of)?;
+        let outlines = self.parse(&tree.to_string(&Default::default()))?;
+        let pdf = svg2pdf::to_pdf(&outlines, Default::default(), page).map_err(DrawError::of)?;
         Ok([encode_png(&render(&tree, SCALE)?).map_err(DrawError::of)?, with_sorted_resources(&pdf)])
     }
 }

@@ -1,14 +1,31 @@
 //! How long work is followed and stopped.
 
-/// Follows work as it goes, from any thread.
+/// Follows work as it goes, and can stop it. It is called from any thread. `()` ignores everything.
 pub trait Watcher: Sync {
+    /// Hears that a stage begins, such as `simulating`, and how many runs it is made of.
+    fn start(&self, _activity: &str, _runs: usize) {}
+
     /// Hears that this share of one run has been done since it last heard.
     fn advance(&self, _share_of_a_run: f64) {}
 
-    /// Whether to give up.
+    /// Hears that the stage has ended, whether well or not.
+    fn finish(&self) {}
+
+    /// Hears of something that was assumed, or that needs care.
+    fn warn(&self, _warning: &str) {}
+
+    /// Whether to give up. The work then ends with an error, and earlier results stay as they were.
     fn should_stop(&self) -> bool {
         false
     }
 }
 
 impl Watcher for () {}
+
+/// Does one stage of work between [`Watcher::start`] and [`Watcher::finish`].
+pub fn stage<T>(watcher: &dyn Watcher, activity: &str, runs: usize, work: impl FnOnce() -> T) -> T {
+    watcher.start(activity, runs);
+    let outcome = work();
+    watcher.finish();
+    outcome
+}

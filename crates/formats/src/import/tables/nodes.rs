@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use tollflow_model::{Id, NodeId, Road, limits};
+use tollflow_model::{Id, NodeId, limits};
 
 use crate::import::roads::RawNetwork;
 use crate::scenario::names::{Names, tidy_id};
+use crate::scenario::station_fields::{self, StationFields};
 use crate::table::reader::Table;
 use crate::table::record::{Column, Record, means_missing};
 use crate::text::spelling::plain;
@@ -37,8 +38,6 @@ pub const COLUMNS: &[Column] = &[
     Column::optional(&["through"]),
     Column::optional(&["zone_order"]),
     Column::optional(&["zone_city"]),
-    Column::optional(&["share"]),
-    Column::optional(&["merge_lanes"]),
 ];
 /// The columns that tell a table of nodes from others.
 pub const TRAITS: &[Column] = COLUMNS.split_at(4).0.split_at(1).1;
@@ -52,8 +51,7 @@ pub struct Listing {
     pub population: Option<f64>,
     pub order: Option<f64>,
     pub city: Option<String>,
-    pub share: Option<f64>,
-    pub merge_lanes: Option<f64>,
+    pub fields: StationFields,
 }
 
 pub struct Places {
@@ -95,7 +93,7 @@ pub fn read(table: &Table, is_gmns: bool) -> Option<Places> {
     let mut places =
         Places { are_listed: true, are_in_km: table.has(&[Column::required(&["x_km"])]), ..Places::unlisted() };
     let mut labels = Vec::new();
-    table.records(COLUMNS, |record| {
+    table.records(&station_fields::columns_after(COLUMNS), |record| {
         if places.listings.len() > limits::NODES {
             return;
         }
@@ -119,8 +117,7 @@ pub fn read(table: &Table, is_gmns: bool) -> Option<Places> {
             population: record.number("population", &(0.0..=1e10)),
             order: record.number("zone_order", &(0.0..=1e9)),
             city: text("zone_city").map(str::to_owned),
-            share: record.number("share", &(0.0..=1e12)),
-            merge_lanes: record.number("merge_lanes", &Road::LANES),
+            fields: StationFields::read(record),
         });
     })?;
     let is_own = |(index, label): (usize, &String)| places.names.get(label).is_none_or(|node| node.index() == index);

@@ -48,7 +48,7 @@ pub fn add_stations(
     draft.populations = ById::filled(parts.cities.len(), None);
     for station in parts.stations.iter_mut() {
         let (listing, population) = (&listings[station.node.index()], &mut draft.populations[station.city]);
-        (station.share, station.merge_lanes) = (listing.share, listing.merge_lanes);
+        listing.fields.give_to(station);
         *population = population.iter().copied().chain(listing.population).reduce(|a, b| a + b);
     }
     job.log.keep(&job.source, limits::check_count(parts.stations.len(), limits::STATIONS, "stations"));

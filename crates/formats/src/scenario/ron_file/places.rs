@@ -1,10 +1,11 @@
 //! A scenario's `cities`, `stations` and `junctions`.
 
-use tollflow_model::{ById, City, CityId, NetworkParts, Node, NodeId, Place, Position, Road, limits};
+use tollflow_model::{ById, City, CityId, NetworkParts, Node, NodeId, Place, Position, limits};
 
 use super::Lists;
 use crate::scenario::names::Names;
 use crate::scenario::ron_tree::Fields;
+use crate::scenario::station_fields::{self, StationFields};
 use crate::table::record::{Column, Record};
 use crate::text::log::Log;
 
@@ -20,9 +21,7 @@ const STATION_COLUMNS: &[Column] = &[
     Column::optional(&["through"]),
     Column::optional(&["city"]),
     Column::optional(&["at"]),
-    Column::optional(&["share"]),
     Column::optional(&["population"]),
-    Column::optional(&["merge_lanes"]),
 ];
 const JUNCTION_COLUMNS: &[Column] = STATION_COLUMNS.split_at(8).0;
 
@@ -42,9 +41,8 @@ struct Listed {
     city: String,
     /// Its own node, or a junction's name.
     at: Result<NodeId, String>,
-    share: Option<f64>,
     population: Option<f64>,
-    merge_lanes: Option<f64>,
+    fields: StationFields,
 }
 
 pub fn read(root: &Fields, lists: &Lists) -> Places {
@@ -57,7 +55,9 @@ pub fn read(root: &Fields, lists: &Lists) -> Places {
     let mut listed = Vec::new();
     let cities = if root.get("stations").is_some() { root.get("cities") } else { root.require("cities") };
     for list in cities.into_iter().chain(root.get("stations")) {
-        lists.each(list, STATION_COLUMNS, |record| listed.extend(places.list_station(record)));
+        lists.each(list, &station_fields::columns_after(STATION_COLUMNS), |record| {
+            listed.extend(places.list_station(record))
+        });
         list.log().keep(&list.place(), limits::check_count(listed.len(), limits::STATIONS, "stations"));
     }
     if let Some(junctions) = root.get("junctions") {
@@ -83,14 +83,14 @@ impl Places {
 
     fn list_station(&mut self, record: &Record) -> Option<Listed> {
         let name = record.text("name")?.to_owned();
-        let (share, population) = (record.number("share", &(0.0..=1e12)), record.number("population", &(0.0..=1e10)));
-        let (merge_lanes, city) =
-            (record.number("merge_lanes", &Road::LANES), record.text("city").unwrap_or(&name).to_owned());
+        let population = record.number("population", &(0.0..=1e10));
+        let fields = StationFields::read(record);
+        let city = record.text("city").unwrap_or(&name).to_owned();
         let at = match record.text("at") {
             Some(junction) => Err(junction.to_owned()),
             None => Ok(self.add_node(record)?),
         };
-        Some(Listed { place: record.place.clone(), name, city, at, share, population, merge_lanes })
+        Some(Listed { place: record.place.clone(), name, city, at, population, fields })
     }
 
     fn add_stations(&mut self, listed: &[Listed], log: &Log) {
@@ -116,8 +116,7 @@ impl Places {
             });
             _ = cities.define(&entry.city, city);
             let station = self.parts.add_station(&entry.name, Some(city), node);
-            (self.parts.stations[station].share, self.parts.stations[station].merge_lanes) =
-                (entry.share, entry.merge_lanes);
+            entry.fields.give_to(&mut self.parts.stations[station]);
             self.populations[city] = self.populations[city].into_iter().chain(entry.population).reduce(|a, b| a + b);
             places.push(&entry.place);
         }

@@ -1,5 +1,0 @@
-//! The `tollflow` command.
-
-fn main() -> std::process::ExitCode {
-    tollflow::cli::main(std::env::args_os()).into()
-}

@@ -1,0 +1,20 @@
+//! `tollflow check`.
+
+use tollflow::commands::{self, Answer};
+use tollflow::{Error, Watcher};
+
+use super::shared::ScenarioArgs;
+
+/// Validate and describe a scenario, without simulating
+#[derive(clap::Args)]
+#[command(after_help = "Example: tollflow check my-network.ron")]
+pub struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+}
+
+impl Args {
+    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+        commands::check(&self.scenario.into(), watcher)
+    }
+}

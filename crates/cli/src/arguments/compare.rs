@@ -1,0 +1,29 @@
+//! `tollflow compare`.
+
+use tollflow::commands::{self, Answer};
+use tollflow::{Error, Watcher};
+
+use super::shared::{ContenderArgs, OutputArgs, ScenarioArgs};
+
+/// Simulate the same days under several regulators, and write a report
+#[derive(clap::Args)]
+#[command(after_help = "Example: tollflow compare jilin --regulators none,segment --seeds 10")]
+pub struct Args {
+    #[command(flatten)]
+    contenders: ContenderArgs,
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Args {
+    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+        let mut request = commands::CompareRequest::default();
+        request.scenario = self.scenario.into();
+        request.regulators = self.contenders.regulators;
+        request.seeds = Some(self.contenders.seeds as usize);
+        request.output = self.output.into();
+        commands::compare(&request, watcher)
+    }
+}

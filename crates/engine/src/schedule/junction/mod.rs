@@ -1,0 +1,321 @@
+//! The hot loop: junctions move vehicles from link to link.
+//!
+//! # How a vehicle moves
+//!
+//! A link is a queue. A vehicle that enters is put at its back, with the time at which it reaches the exit at free speed.
+//! Nothing happens to it until it is first. It then passes the junction at the earliest moment at which all these hold:
+//!
+//! 1. It has reached the exit.
+//! 2. Its link's exit has capacity for it.
+//! 3. The next link of its route has capacity at its entrance, and room.
+//! 4. It has its turn, if other links' first vehicles want the same entrance at that moment.
+//!
+//! `advance` finds that moment, `pass` takes the vehicle off its link, and `enter` puts it on the next. The room that it
+//! frees travels back up the link, and reaches the entrance a wave time later. A vehicle that finds no room, and none on its
+//! way, sleeps until the link ahead wakes it. If it has lost more than the onset time in a queue, the entrance that holds
+//! that queue back drops its capacity, until `recover` finds the queue gone.
+//!
+//! # How that is made fast
+//!
+//! Vehicles and room both take time to cross a link. Within a window shorter than that, no junction can affect another, so
+//! each runs through its own few events while its links are in cache, with no heap. Only junctions joined by shorter links
+//! form a group, and take turns. On a large network, `prefetch` loads the next junctions' vehicles meanwhile.
+//!
+//! What a junction does depends only on its links' contents, never on the window or on the order of visits.
+
+mod prefetch;
+mod rows;
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use tollflow_model::{Duration, Id, Time};
+
+use crate::road::layout::{Inlet, Junction, Parts};
+use crate::road::link::Slot;
+use crate::road::merge::Rival;
+use crate::schedule::agenda::{Earliest, Moves, earliest};
+use crate::station::booths::ExitPlaza;
+pub use rows::{Rows, Rules};
+
+/// A network with more links than this does not stay in cache from one window to the next.
+const CACHED_LINKS: usize = 1000;
+
+/// The system that moves vehicles from link to link. It is compiled twice, so that plain scenarios pay for no extras.
+struct Junctions<'a, const MIXED: bool> {
+    rows: Rows<'a>,
+    rules: Rules<'a>,
+    moves: &'a mut Moves,
+    /// Whether fetching ahead pays.
+    is_large: bool,
+}
+
+/// Advances parts through the window. Their junctions and all the neighbours of those must be among the rows.
+pub fn advance<'a>(parts: &Parts, rows: Rows<'a>, rules: Rules<'a>, moves: &'a mut Moves) {
+    let is_large = rules.layout.segment_at.len() > CACHED_LINKS;
+    match rules.mixed {
+        None => Junctions::<false> { rows, rules, moves, is_large }.advance_parts(parts),
+        Some(_) => Junctions::<true> { rows, rules, moves, is_large }.advance_parts(parts),
+    }
+}
+
+impl<const MIXED: bool> Junctions<'_, MIXED> {
+    #[inline]
+    fn row(&self, inlet: Inlet) -> usize {
+        inlet.position() - self.rows.first_inlet
+    }
+
+    #[inline]
+    fn rows_into(&self, junction: Junction) -> Range<usize> {
+        self.rows.of_inlets(junction, self.rules.layout)
+    }
+
+    #[inline]
+    fn wake_of(&mut self, junction: Junction) -> &mut Time {
+        &mut self.rows.wake[junction.position() - self.rows.first_junction]
+    }
+
+    #[inline]
+    fn plaza(&mut self, junction: Junction) -> Option<&mut ExitPlaza> {
+        if MIXED { self.rows.plazas[junction.position() - self.rows.first_junction].as_deref_mut() } else { None }
+    }
+
+    fn advance_parts(&mut self, parts: &Parts) {
+        let end = self.rules.window_end;
+        for (place, &junction) in parts.lone.iter().enumerate() {
+            if self.is_large {
+                prefetch::ahead_of(&parts.lone[place..], &self.rows, &self.rules);
+            }
+            if *self.wake_of(junction) < end {
+                self.advance(junction, end);
+            }
+        }
+        parts.groups.iter().for_each(|group| self.advance_group(group));
+    }
+
+    /// Advances junctions that can affect one another within the window, earliest first.
+    fn advance_group(&mut self, group: &[Junction]) {
+        group.iter().for_each(|&junction| self.enlist(junction));
+        while let Some(Reverse((time, junction))) = self.moves.pending.pop() {
+            if time == *self.wake_of(junction) {
+                self.advance(junction, self.rules.window_end.min(time + self.rules.layout.lookahead[junction]));
+                self.enlist(junction);
+            }
+        }
+    }
+
+    /// Lists a junction of a group for its next turn in this window.
+    #[inline]
+    fn enlist(&mut self, junction: Junction) {
+        let wake = *self.wake_of(junction);
+        if wake < self.rules.window_end {
+            self.moves.pending.push(Reverse((wake, junction)));
+        }
+    }
+
+    /// Gives a sleeping inlet something to do.
+    #[inline]
+    fn wake(&mut self, junction: Junction, row: usize, time: Time) {
+        self.rows.due[row] = time;
+        if time < *self.wake_of(junction) {
+            *self.wake_of(junction) = time;
+            self.enlist(junction);
+        }
+    }
+
+    /// Makes one junction's moves that fall before `until`.
+    fn advance(&mut self, junction: Junction, until: Time) {
+        let inlets = self.rows_into(junction);
+        loop {
+            let Earliest { time: now, place, tied } = earliest(&self.rows.due[inlets.clone()]);
+            if now >= until {
+                *self.wake_of(junction) = now;
+                return;
+            }
+            let (row, outlet) = (inlets.start + place, self.wanted_by(inlets.start + place));
+            let opens = match outlet.map(|outlet| self.row(outlet)) {
+                Some(onward) => Some(self.rows.entrances[onward].opens(now, &mut self.rows.traffic[onward].freed)),
+                None => self.plaza(junction).map(|plaza| plaza.opens(now)),
+            };
+            match opens {
+                Some(later) if later > now => self.rows.due[row] = later,
+                _ => {
+                    let row =
+                        if tied && opens.is_some() { self.contest(junction, outlet, now).unwrap_or(row) } else { row };
+                    self.pass(junction, row, now);
+                }
+            }
+        }
+    }
+
+    /// The segment that an inlet's first vehicle enters next.
+    #[inline]
+    fn wanted_by(&self, row: usize) -> Option<Inlet> {
+        self.rows.traffic[row].slots.front()?.next
+    }
+
+    /// Whose turn it is, if several inlets want `outlet`, or else the exit plaza, now.
+    #[inline(never)]
+    fn contest(&mut self, junction: Junction, outlet: Option<Inlet>, now: Time) -> Option<usize> {
+        let inlets = self.rows_into(junction);
+        let onward = outlet.map(|outlet| self.row(outlet));
+        let rows = &mut self.rows;
+        let wants_outlet = |row: usize| rows.traffic[row].slots.front().is_some_and(|first| first.next == outlet);
+        let rival = |row: usize| Rival {
+            inlet: Inlet::at(rows.first_inlet + row),
+            turn_length: rows.exits[row].turn_length(),
+            left: rows.exits[row].left,
+        };
+        let rivals = inlets.filter(|&row| rows.due[row] == now && wants_outlet(row)).map(rival);
+        // An inlet that is alone has no one to take turns with.
+        rivals.clone().nth(1)?;
+
+        let winner = match onward {
+            Some(onward) => rows.contests[onward].merge.winner(rows.entrances[onward].entered, rivals),
+            None => {
+                let plaza = rows.plazas[junction.position() - rows.first_junction].as_mut()?;
+                plaza.merge.winner(plaza.entered, rivals)
+            }
+        };
+        winner.map(|inlet| self.row(inlet))
+    }
+
+    /// Moves an inlet's first vehicle on.
+    #[inline(always)]
+    fn pass(&mut self, junction: Junction, row: usize, now: Time) {
+        let (traffic, exit) = (&mut self.rows.traffic[row], &mut self.rows.exits[row]);
+        let mut slot = traffic.slots.pop_front().expect("only an inlet that holds a vehicle is due");
+        if self.is_large {
+            prefetch::after_leaving(traffic, self.rules.routes);
+        }
+
+        // The vehicle behind is due once it has reached the exit, and the exit has capacity again.
+        let behind = traffic.slots.front().map_or(Time::NEVER, |next| next.ready);
+        let (queue_is_gone, waited) = (behind > now && slot.lost_micros == 0, now - slot.ready);
+        exit.first_ready = behind;
+        exit.left += 1;
+        let mut headway = exit.headway;
+        if MIXED
+            && exit.jammed
+            && let Some(dropped) = self.rows.contests[row].dropped_exit
+        {
+            headway = dropped;
+            self.rows.contests[row].breakdown += dropped * i64::from(exit.bucket.opens() == now);
+        }
+        let own_headway =
+            self.rules.mixed.filter(|_| MIXED).map_or(headway, |mixed| mixed.fleet.headway_of(slot.driver, headway));
+        exit.bucket.take_weighted(now, headway, own_headway);
+        self.rows.due[row] = behind.max(exit.bucket.opens()).max(now);
+
+        // It books the time that it lost, and sends the room that it frees upstream.
+        let mut first_room = None;
+        if exit.is_lane() {
+            self.moves.admissions.push((slot.vehicle, now));
+        } else {
+            let lost = i64::from(slot.lost_micros) + waited.micros();
+            slot.lost_micros = lost.min(u32::MAX.into()) as u32;
+            exit.jammed |= lost > self.rules.onset.micros();
+            exit.lost += waited.micros();
+            exit.leaving_times += now.elapsed().micros();
+            if !MIXED && exit.is_roomy && waited == Duration::ZERO {
+                exit.unlisted += 1;
+            } else {
+                let (room_arrives, was_empty) = (now + exit.wave_time, traffic.freed.is_empty());
+                (0..if MIXED { slot.driver.room } else { 1 }).for_each(|_| traffic.freed.push_back(room_arrives));
+                first_room = (was_empty && !traffic.freed.is_empty()).then_some(room_arrives);
+            }
+        }
+        let jammed = exit.jammed;
+        if let Some(room_arrives) = first_room.filter(|_| self.rows.entrances[row].starved) {
+            self.wake_starved(row, room_arrives);
+        }
+
+        // It goes on, or has arrived.
+        match slot.next {
+            Some(outlet) => self.enter(outlet, slot, now, if jammed { self.inlet_bit(row) } else { 0 }),
+            None => {
+                let arrives = self.plaza(junction).map_or(now, |plaza| plaza.enter(now, slot.driver.is_tagged()));
+                self.moves.arrivals.push((slot.vehicle, arrives));
+            }
+        }
+        if jammed && queue_is_gone {
+            self.recover(junction, row);
+        }
+    }
+
+    /// Puts a vehicle on a segment. `jammed_inlet` is the bit of the inlet that it comes from, if that is jammed.
+    #[inline(always)]
+    fn enter(&mut self, outlet: Inlet, slot: Slot, now: Time, jammed_inlet: u32) {
+        let (row, mixed) = (self.row(outlet), self.rules.mixed.filter(|_| MIXED));
+        let entrance = &mut self.rows.entrances[row];
+        let is_jammed = entrance.jammed_inlets | jammed_inlet != 0;
+        let headway = if is_jammed {
+            entrance.headway_in_jam(&mut self.rows.contests[row], now, jammed_inlet)
+        } else {
+            entrance.headway
+        };
+        entrance.bucket.take_weighted(
+            now,
+            headway,
+            mixed.map_or(headway, |mixed| mixed.fleet.headway_of(slot.driver, headway)),
+        );
+        entrance.room -= if MIXED { slot.driver.room.into() } else { 1 };
+        entrance.entered += 1;
+        entrance.entering_times += now.elapsed().micros();
+
+        // Time lost counts towards a drop only while one queue reaches through the junction.
+        let cursor = slot.cursor.advanced();
+        let ready = now + mixed.map_or(entrance.free_time, |mixed| mixed.drive_time(outlet, slot.driver));
+        let lost_micros = if entrance.is_backed_up(now) { slot.lost_micros } else { 0 };
+        let slot =
+            Slot { ready, lost_micros, cursor, next: self.rules.layout.turn(self.rules.routes.hop(cursor)), ..slot };
+        let slots = &mut self.rows.traffic[row].slots;
+        // A vehicle passes those that would reach the exit later, which are all still driving freely.
+        let is_first = if MIXED && slots.back().is_some_and(|last| last.ready > ready) {
+            let place = slots.partition_point(|other| other.ready <= ready);
+            slots.insert(place, slot);
+            place == 0
+        } else {
+            slots.push_back(slot);
+            slots.len() == 1
+        };
+        if self.is_large {
+            prefetch::after_entering(&self.rows.traffic[row]);
+        }
+        if is_first {
+            self.rows.exits[row].first_ready = ready;
+            self.wake(self.rules.layout.downstream[outlet], row, ready.max(self.rows.exits[row].bucket.opens()));
+        }
+    }
+
+    /// Wakes the inlets that wait for room in a segment.
+    #[cold]
+    fn wake_starved(&mut self, row: usize, room_arrives: Time) {
+        self.rows.entrances[row].starved = false;
+        let segment = Inlet::at(self.rows.first_inlet + row);
+        let junction = self.rules.layout.upstream[segment];
+        for feeder in self.rows_into(junction) {
+            if self.rows.due[feeder] == Time::NEVER && self.wanted_by(feeder) == Some(segment) {
+                self.wake(junction, feeder, room_arrives);
+            }
+        }
+    }
+
+    /// Restores the capacity that an inlet's queue had taken away.
+    #[cold]
+    fn recover(&mut self, junction: Junction, row: usize) {
+        self.rows.exits[row].jammed = false;
+        if MIXED && !self.rows.contests[row].is_exit_held {
+            self.rows.contests[row].dropped_exit = None;
+        }
+        for &outlet in &self.rules.layout.outlets[junction] {
+            self.rows.entrances[self.row(outlet)].jammed_inlets &= !self.inlet_bit(row);
+        }
+    }
+
+    /// A junction's inlets are consecutive, so up to 32 have a bit each.
+    #[inline]
+    fn inlet_bit(&self, row: usize) -> u32 {
+        1 << ((self.rows.first_inlet + row) % 32)
+    }
+}

@@ -1,0 +1,88 @@
+//! What the Python package needs beyond the public library, as plain bytes, numbers and text. None of it is promised.
+#![allow(missing_docs)]
+
+mod by_name;
+mod outcome;
+mod plan;
+mod readings;
+mod stepper;
+
+use serde_json::json;
+use tollflow_formats::packed::{pack, unpack};
+
+pub use by_name::command;
+pub use outcome::{Choice, Outcome, Picture, allocation, fit_results};
+pub use plan::{Plan, Task};
+pub use stepper::{Keep, Stepper};
+
+use crate::{Error, Scenario, Strategy};
+
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "\n");
+
+/// A built-in strategy, or else a name for the decisions that come from outside.
+pub fn strategy(name: &str, is_built_in: bool) -> Result<Strategy, Error> {
+    if is_built_in { Strategy::named(name) } else { Ok(Strategy::custom(name, || tollflow_engine::Unregulated)) }
+}
+
+/// A whole scenario, for another process of the same release.
+pub fn pack_scenario(scenario: &Scenario) -> Result<Vec<u8>, Error> {
+    let mut bytes = RELEASE.as_bytes().to_vec();
+    pack(&scenario.0, &mut bytes).map_err(Error::other)?;
+    Ok(bytes)
+}
+
+pub fn unpack_scenario(bytes: &[u8]) -> Result<Scenario, Error> {
+    let packed = bytes.strip_prefix(RELEASE.as_bytes()).ok_or_else(|| {
+        Error::input("this scenario was pickled by another release of Tollflow; install the same one on every machine")
+    })?;
+    unpack(packed).map(Scenario).map_err(Error::input)
+}
+
+/// The regulator that a scenario names.
+pub fn own_regulator(scenario: &Scenario) -> Option<&str> {
+    scenario.0.regulator.as_ref().map(|(name, _)| &**name)
+}
+
+pub fn parse_clock(text: &str) -> Result<f64, Error> {
+    tollflow_model::clock::parse(text).map(|time| time.hours()).map_err(Error::input)
+}
+
+/// What does not change in a run, as JSON, in the order of the arrays.
+pub fn describe(scenario: &Scenario) -> String {
+    let (network, pairs) = (scenario.0.network(), scenario.0.demand().pairs());
+    let stations = network.stations().iter().map(|station| {
+        let leaving = network.leaving(station.node).map(|(id, _)| network.segments()[id].capacity.veh_per_h());
+        json!([station.name, network.cities()[station.city].name, leaving.fold(0.0, |sum, capacity| sum + capacity)])
+    });
+    let segments = network.segments().iter().map(|segment| {
+        let link = &network.links()[segment.pieces[0].link];
+        let ends = [segment.from, segment.to].map(|node| &network.nodes()[node].name);
+        let (length, free_time) = (segment.length.km(), segment.free_time.seconds());
+        json!([
+            link.name,
+            link.road_name,
+            ends[0],
+            ends[1],
+            length,
+            free_time,
+            segment.capacity.veh_per_h(),
+            segment.critical_count()
+        ])
+    });
+    json!({
+        "stations": Vec::from_iter(stations),
+        "segments": Vec::from_iter(segments),
+        "pairs": Vec::from_iter(pairs.iter().map(|pair| [pair.origin.index(), pair.destination.index()])),
+        "period_s": scenario.0.settings.control_period.seconds(),
+    })
+    .to_string()
+}
+
+pub fn station_named(scenario: &Scenario, name: &str) -> Result<usize, Error> {
+    scenario.0.network().station_named(name).map(|station| station.index()).map_err(Error::input)
+}
+
+pub fn segments_named(scenario: &Scenario, name: &str) -> Result<Vec<usize>, Error> {
+    let segments = scenario.0.network().segments_named(name).map_err(Error::input)?;
+    Ok(segments.into_iter().map(|segment| segment.index()).collect())
+}

@@ -1,0 +1,116 @@
+//! `tollflow run`.
+
+use std::fs::File;
+
+use serde::Deserialize;
+use tollflow_formats::trip_sheets::{TripSheet, TripTable};
+use tollflow_formats::{OutputFolder, SeriesSheets};
+use tollflow_model::results::TripRecord;
+use tollflow_model::series::Interval;
+use tollflow_report::{finding, measures};
+use tollflow_study::{Sink, Watcher};
+
+use super::answer::Answer;
+use super::check::overload_paragraph;
+use super::columns::table_if_filled;
+use super::options::{Output, ScenarioChoice, commit, on_threads, one_strategy, warn};
+use crate::{Error, Run, Scenario, Strategy};
+
+/// What [`run`] is to do.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RunRequest {
+    /// The scenario.
+    pub scenario: ScenarioChoice,
+    /// The regulator; by default the scenario's, or none.
+    pub regulator: Option<String>,
+    /// Whether to write `trips.csv`.
+    pub trips: bool,
+    /// Whether to write `toll_records.csv`.
+    pub records: bool,
+    /// Where the results go.
+    pub output: Output,
+}
+
+/// Simulates one day under one regulator, and writes its results.
+pub fn run(request: &RunRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    let scenario = request.scenario.load(watcher)?;
+    let strategy = one_strategy(request.regulator.as_deref(), &scenario)?;
+    scenario.0.check_runnable()?;
+    let mut folder = request.output.open(&[scenario.name(), strategy.name()], &scenario.0.files)?;
+
+    let wanted = [request.trips.then_some(TripTable::Trips), request.records.then_some(TripTable::TollRecords)];
+    let run = on_threads(request.output.threads, || {
+        let run = simulate(&scenario, &strategy, wanted.into_iter().flatten(), &mut folder, watcher)?;
+        warn(watcher, run.loaded.write(&mut folder, &run.day, !request.output.no_plots)?);
+        Ok(run)
+    })?;
+    let folder = commit(folder, watcher)?;
+
+    let summary = run.summary();
+    warn(watcher, finding::trouble(summary));
+    let caveat = finding::poor_fit(summary);
+    let paragraphs = vec![
+        caveat.clone().unwrap_or_default(),
+        format!("{}, seed {}", scenario.name(), summary.seed),
+        table_if_filled(&measures::of_run(summary, false)),
+        table_if_filled(&measures::by_class(summary, None)),
+        table_if_filled(&measures::of_fit(summary)),
+        overload_paragraph(&run.loaded),
+        format!("Results are in {}", folder.display()),
+    ];
+    let mut answer = Answer::new(summary, paragraphs)?;
+    answer.caveat = caveat;
+    answer.has_gridlock = summary.gridlock.is_some();
+    Ok(answer)
+}
+
+/// The tables that are written as the run goes, so that they never have to fit in memory.
+struct Streams<'a> {
+    scenario: &'a tollflow_model::Scenario,
+    series: SeriesSheets,
+    trips: Vec<(TripTable, TripSheet<File>)>,
+}
+
+impl Sink for Streams<'_> {
+    fn wants_trips(&self) -> bool {
+        !self.trips.is_empty()
+    }
+
+    fn take_trips(&mut self, trips: &mut [TripRecord]) {
+        self.trips.iter_mut().for_each(|(_, sheet)| sheet.add(self.scenario, trips));
+    }
+
+    fn wants_intervals(&self) -> bool {
+        true
+    }
+
+    fn take_interval(&mut self, interval: &Interval) {
+        self.series.add(self.scenario.network(), interval.end, &interval.network, &interval.links, &interval.stations);
+    }
+
+    fn has_failed(&self) -> bool {
+        self.series.has_failed() || self.trips.iter().any(|(_, sheet)| sheet.has_failed())
+    }
+}
+
+/// Runs, and streams the series and these tables of trips into the folder.
+fn simulate(
+    scenario: &Scenario,
+    strategy: &Strategy,
+    tables: impl Iterator<Item = TripTable>,
+    folder: &mut OutputFolder,
+    watcher: &dyn Watcher,
+) -> Result<Run, Error> {
+    let mut streams = Streams { scenario: &scenario.0, series: SeriesSheets::start(folder, "")?, trips: Vec::new() };
+    for table in tables {
+        streams.trips.push((table, TripSheet::new(table, folder.create(table.file())?)));
+    }
+    let run = Run::simulate(scenario, strategy, watcher, &mut streams)?;
+    streams.series.finish(folder)?;
+    for (table, sheet) in streams.trips {
+        sheet.finish().map_err(|cause| folder.failure(table.file(), cause))?;
+    }
+    Ok(run)
+}

@@ -1,0 +1,72 @@
+//! One day under one strategy.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use tollflow_formats::OutputFolder;
+use tollflow_model::results::{RunResults, Summary};
+use tollflow_model::stored::Day;
+use tollflow_study::{Running, Sink, Watcher};
+
+use crate::output::folder::{write_folder, write_series};
+use crate::output::loaded::Loaded;
+use crate::{Error, Scenario, Strategy};
+
+/// Simulates a scenario under one strategy.
+pub fn run(scenario: &Scenario, strategy: &Strategy) -> Result<Run, Error> {
+    run_with(scenario, strategy, &())
+}
+
+/// [`run`], with progress and cancelling.
+pub fn run_with(scenario: &Scenario, strategy: &Strategy, watcher: &dyn Watcher) -> Result<Run, Error> {
+    Run::simulate(scenario, strategy, watcher, &mut ())
+}
+
+/// The results of one run.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub(crate) loaded: Loaded,
+    pub(crate) day: Arc<Day>,
+}
+
+impl Run {
+    pub(crate) fn simulate(
+        scenario: &Scenario,
+        strategy: &Strategy,
+        watcher: &dyn Watcher,
+        sink: &mut dyn Sink,
+    ) -> Result<Self, Error> {
+        let (running, mut loaded) = (Running::new(&scenario.0, &strategy.0, true)?, None);
+        let results = rayon::in_place_scope(|scope| {
+            if running.simulation.is_parallel() {
+                scope.spawn(|_| loaded = Some(Loaded::new(scenario)));
+            }
+            tollflow_study::stage(watcher, "simulating", 1, || running.complete(watcher, sink))
+        })?;
+        Ok(Self::against(loaded.unwrap_or_else(|| Loaded::new(scenario)), results))
+    }
+
+    pub(crate) fn of(scenario: &Scenario, results: RunResults) -> Self {
+        Self::against(Loaded::new(scenario), results)
+    }
+
+    fn against(loaded: Loaded, mut results: RunResults) -> Self {
+        results.summary.overloaded_links = loaded.overloaded_names();
+        Self { day: loaded.day(vec![results]).into(), loaded }
+    }
+
+    /// The run in brief.
+    pub fn summary(&self) -> &Summary {
+        &self.day.runs[0].summary
+    }
+
+    /// Writes the tables, figures and report that `tollflow run` does. Returns any warnings.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        write_folder(folder.as_ref(), &self.loaded.scenario, |folder| self.write_into(folder, true))
+    }
+
+    pub(crate) fn write_into(&self, folder: &mut OutputFolder, with_plots: bool) -> Result<Vec<String>, Error> {
+        write_series(folder, &self.day)?;
+        self.loaded.write(folder, &self.day, with_plots)
+    }
+}
