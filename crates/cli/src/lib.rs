@@ -11,7 +11,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use tollflow::Watcher;
+use tollflow::Progress;
 
 use arguments::{
     allocate, calibrate, check, compare, estimate, export, fit, import, layers, new, regulate, report, run, sweep,

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use tollflow::Watcher;
+use tollflow::Progress;
 
 use crate::terminal::note;
 
@@ -58,7 +58,7 @@ impl Stage {
     }
 }
 
-impl Watcher for Console {
+impl Progress for Console {
     fn start(&self, activity: &str, runs: usize) {
         if let Ok(mut stage) = self.0.lock() {
             *stage = Some(Stage::new(activity, runs));

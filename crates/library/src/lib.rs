@@ -29,4 +29,4 @@ pub use tollflow_model::fitting::{Bottleneck, CapacityPeriod, DetectorStatus, De
 pub use tollflow_model::results::{ClassSummary, Gridlock, Measures, Summary};
 pub use tollflow_model::validation::{Agreement, Criterion, DelayAgreement, Fit};
 pub use tollflow_model::{ClassId, Duration, Flow, Length, PairId, SegmentId, StationId, Time};
-pub use tollflow_study::Watcher;
+pub use tollflow_study::Progress;

@@ -12,39 +12,41 @@ use tollflow_scenarios::SCENARIOS;
 
 /// A network with its demand and settings. It is cheap to clone.
 #[derive(Clone, Debug)]
-pub struct Scenario(pub(crate) tollflow_model::Scenario);
+pub struct Scenario {
+    pub(crate) model: tollflow_model::Scenario,
+}
 
 impl Scenario {
     /// Loads a `.ron` file, a GMNS folder or a built-in scenario such as `jilin`.
     pub fn load(source: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self(match Source::find(source.as_ref(), SCENARIOS.iter())? {
+        Ok(Self { model: match Source::find(source.as_ref(), SCENARIOS.iter())? {
             Source::Builtin(builtin) => parse_scenario(builtin.text, Path::new(builtin.name), check_parameters)?,
             Source::File(path) => read_scenario(&path, check_parameters)?,
             Source::Folder(path) => read_gmns(&path)?,
-        }))
+        } })
     }
 
     /// Reads a scenario from RON text. Tables that it names are looked for in the current folder.
     pub fn from_ron(text: &str) -> Result<Self, Error> {
-        Ok(Self(parse_scenario(text, Path::new("scenario"), check_parameters)?))
+        Ok(Self { model: parse_scenario(text, Path::new("scenario"), check_parameters)? })
     }
 
     /// Changes a setting such as `capacity_drop`, or a parameter such as `segment.max_congestion`, as `--set` does.
     pub fn set(&mut self, key: &str, value: impl ToString) -> Result<(), Error> {
-        let mut changed = self.0.clone();
+        let mut changed = self.model.clone();
         changed.set(key, &value.to_string(), &Place::default())?;
         check_parameters(&changed)?;
-        self.0 = changed;
+        self.model = changed;
         Ok(())
     }
 
     /// Its name.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.model.name
     }
 
     /// What had to be assumed in reading it.
     pub fn assumptions(&self) -> Vec<String> {
-        self.0.assumptions.iter().map(ToString::to_string).collect()
+        self.model.assumptions.iter().map(ToString::to_string).collect()
     }
 }

@@ -10,17 +10,19 @@ use crate::Error;
 
 /// A way to regulate, from which each run makes a fresh [`Regulator`].
 #[derive(Clone)]
-pub struct Strategy(pub(crate) Contender);
+pub struct Strategy {
+    pub(crate) contender: Contender,
+}
 
 impl Strategy {
     /// A built-in strategy, such as `none` or `segment`. It takes its parameters from the scenario.
     pub fn named(name: &str) -> Result<Self, Error> {
         let strategy = tollflow_regulate::strategy(name).map_err(Error::input)?;
-        Ok(Self(Contender {
+        Ok(Self { contender: Contender {
             name: strategy.name.into(),
             make: Arc::new(|scenario| strategy.build(scenario)),
             is_built_in: true,
-        }))
+        } })
     }
 
     /// A strategy of your own. `make` is called once or more for each run.
@@ -42,12 +44,12 @@ impl Strategy {
     /// # Ok::<(), tollflow::Error>(())
     /// ```
     pub fn custom<R: Regulator + 'static>(name: &str, make: impl Fn() -> R + Send + Sync + 'static) -> Self {
-        Self(Contender { name: name.into(), make: Arc::new(move |_| Ok(Box::new(make()))), is_built_in: false })
+        Self { contender: Contender { name: name.into(), make: Arc::new(move |_| Ok(Box::new(make()))), is_built_in: false } }
     }
 
     /// Its name in tables and figures.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.contender.name
     }
 }
 
@@ -58,7 +60,7 @@ impl fmt::Debug for Strategy {
 }
 
 pub(crate) fn contenders(strategies: &[Strategy]) -> Vec<Contender> {
-    strategies.iter().map(|strategy| strategy.0.clone()).collect()
+    strategies.iter().map(|strategy| strategy.contender.clone()).collect()
 }
 
 /// Those of these regulators that are not built in.

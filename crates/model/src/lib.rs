@@ -11,7 +11,7 @@ mod scenario;
 
 pub use base::date::Date;
 pub use base::ids::{ById, CityId, ClassId, DetectorId, End, Id, LinkId, NodeId, PairId, SegmentId, StationId};
-pub use base::matrix::Square;
+pub use base::matrix::Matrix;
 pub use base::problem::{Place, Problem, Problems};
 pub use base::text::suggestion;
 pub use base::units::{Density, Duration, Flow, Length, Speed, Time, VehicleTime};

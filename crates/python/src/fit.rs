@@ -31,7 +31,7 @@ impl Fitted {
             }
         };
         settings.iter().try_for_each(|(key, value)| options.set(key, value)).map_err(raise)?;
-        let (fitted, _) = crate::interruptible::perform(py, |watcher| tollflow::fit_with(&options, watcher))?;
+        let (fitted, _) = crate::interruptible::perform(py, |progress| tollflow::fit_with(&options, progress))?;
         Ok(Self(fitted))
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use crate::errors::raise;
 
@@ -17,7 +17,7 @@ struct Listener {
     warnings: Mutex<Vec<String>>,
 }
 
-impl Watcher for Listener {
+impl Progress for Listener {
     fn warn(&self, warning: &str) {
         if let Ok(mut warnings) = self.warnings.lock() {
             warnings.push(warning.into());
@@ -32,7 +32,7 @@ impl Watcher for Listener {
 /// What `work` gives, and its warnings.
 pub fn perform<T: Send>(
     py: Python,
-    work: impl FnOnce(&dyn Watcher) -> Result<T, Error> + Send,
+    work: impl FnOnce(&dyn Progress) -> Result<T, Error> + Send,
 ) -> PyResult<(T, Vec<String>)> {
     let listener = Listener::default();
     let caller = std::thread::current();

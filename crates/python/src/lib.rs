@@ -37,7 +37,7 @@ mod _native {
     /// Does a command. Returns its JSON, and its warnings.
     #[pyfunction]
     fn command(py: Python, name: &str, request: &str) -> PyResult<(String, Vec<String>)> {
-        let work = |watcher: &dyn tollflow::Watcher| tollflow::bridge::command(name, request, watcher);
+        let work = |progress: &dyn tollflow::Progress| tollflow::bridge::command(name, request, progress);
         let (answer, mut warnings) = crate::interruptible::perform(py, work)?;
         warnings.extend(answer.caveat().map(String::from));
         Ok((answer.json().to_owned(), warnings))

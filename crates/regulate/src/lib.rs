@@ -11,6 +11,6 @@ mod strategies;
 mod strategy;
 
 pub use catalog::{check_parameters, strategy};
-pub use parameters::Spec;
+pub use parameters::ParameterSpec;
 pub use strategies::STRATEGIES;
 pub use strategy::Strategy;

@@ -10,7 +10,7 @@ pub const FLOWS: RangeInclusive<f64> = 0.0..=1e9;
 
 /// A parameter that a strategy accepts.
 #[derive(Debug)]
-pub struct Spec {
+pub struct ParameterSpec {
     /// Its name after the regulator's and a dot.
     pub name: &'static str,
     /// Its usual value; empty if it has none.
@@ -21,7 +21,7 @@ pub struct Spec {
     pub help: &'static str,
 }
 
-impl Spec {
+impl ParameterSpec {
     pub(crate) const fn new(name: &'static str, default: &'static str, help: &'static str) -> Self {
         Self { name, default, subject: "", help }
     }
@@ -32,15 +32,15 @@ impl Spec {
 }
 
 /// The values for one strategy. One that is wrong is noted and reads as its default, so that all are reported at once.
-pub struct Given<'a> {
+pub struct Parameters<'a> {
     pub scenario: &'a Scenario,
     strategy: &'static str,
-    specs: Vec<&'static Spec>,
+    specs: Vec<&'static ParameterSpec>,
     problems: RefCell<Problems>,
 }
 
-impl<'a> Given<'a> {
-    pub fn new(strategy: &'static str, specs: Vec<&'static Spec>, scenario: &'a Scenario) -> Self {
+impl<'a> Parameters<'a> {
+    pub fn new(strategy: &'static str, specs: Vec<&'static ParameterSpec>, scenario: &'a Scenario) -> Self {
         let given = Self { scenario, strategy, specs, problems: RefCell::default() };
         for parameter in given.all() {
             match given.specs.iter().find(|spec| spec.name == parameter.name) {

@@ -3,7 +3,7 @@
 use tollflow_engine::{Foresight, Regulator};
 use tollflow_model::{Problems, Scenario};
 
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 
 /// A built-in way to regulate.
 #[derive(Debug)]
@@ -17,13 +17,13 @@ pub struct Strategy {
     /// The information that it uses.
     pub knows: &'static str,
     /// Its parameters, in groups that strategies may share.
-    pub(crate) specs: &'static [&'static [Spec]],
-    pub(crate) make: fn(&Given) -> Box<dyn Regulator>,
+    pub(crate) specs: &'static [&'static [ParameterSpec]],
+    pub(crate) make: fn(&Parameters) -> Box<dyn Regulator>,
 }
 
 impl Strategy {
     /// Its parameters.
-    pub fn parameters(&self) -> impl Iterator<Item = &'static Spec> + Clone + use<> {
+    pub fn parameters(&self) -> impl Iterator<Item = &'static ParameterSpec> + Clone + use<> {
         self.specs.iter().copied().flatten()
     }
 
@@ -34,8 +34,8 @@ impl Strategy {
     }
 
     fn build_knowing(&self, scenario: &Scenario) -> Result<Box<dyn Regulator>, Problems> {
-        let given = Given::new(self.name, self.parameters().collect(), scenario);
-        let regulator = (self.make)(&given);
-        given.into_problems().or(regulator)
+        let parameters = Parameters::new(self.name, self.parameters().collect(), scenario);
+        let regulator = (self.make)(&parameters);
+        parameters.into_problems().or(regulator)
     }
 }

@@ -10,7 +10,7 @@ mod study_figures;
 
 pub use day::view::View;
 pub use draw::figure::{Datum, DrawError, Figure};
-pub use draw::look::Look;
+pub use draw::appearance::Appearance;
 pub use draw::raster::Rasterizer;
 pub use figures::{DAY_FIGURES, day_figures};
 pub use page::html::{day_report, sweep_report};

@@ -8,12 +8,12 @@ mod observed;
 mod run;
 mod statistics;
 
-pub use compare::paired::{Fetch, Study, compare, jobs};
+pub use compare::paired::{Fetch, Compared, compare, jobs};
 pub use compare::sweep::{Axis, Grid, Swept};
 pub use observed::calibrate::calibrate;
 pub use observed::estimate::{estimate_demand, queued_counts};
 pub use run::contender::Contender;
 pub use run::error::StudyError;
 pub use run::job::{Delays, Job};
-pub use run::progress::{Watcher, stage};
+pub use run::progress::{Progress, stage};
 pub use run::running::{Running, Sink};

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use tollflow::Watcher;
+use tollflow::Progress;
 use tollflow::commands::{CompareRequest, compare};
 
 use crate::support::*;
@@ -13,7 +13,7 @@ struct Counter {
     most: f64,
 }
 
-impl Watcher for Counter {
+impl Progress for Counter {
     fn advance(&self, share_of_a_run: f64) {
         *self.done.lock().unwrap() += share_of_a_run;
     }

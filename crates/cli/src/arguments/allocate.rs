@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::OutputArgs;
 
@@ -29,13 +29,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::AllocateRequest::default();
         request.problem = self.problem;
         request.method = self.method;
         request.period = self.period;
         request.seed = self.seed;
         request.output = self.output.into();
-        commands::allocate(&request, watcher)
+        commands::allocate(&request, progress)
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Estimate capacities and free speeds from detector data
 #[derive(clap::Args)]
@@ -17,10 +17,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::CalibrateRequest::default();
         request.table = self.table;
         request.columns = self.column;
-        commands::calibrate(&request, watcher)
+        commands::calibrate(&request, progress)
     }
 }

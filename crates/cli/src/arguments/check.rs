@@ -1,7 +1,7 @@
 //! `tollflow check`.
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::ScenarioArgs;
 
@@ -14,7 +14,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
-        commands::check(&self.scenario.into(), watcher)
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
+        commands::check(&self.scenario.into(), progress)
     }
 }

@@ -1,7 +1,7 @@
 //! `tollflow compare`.
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::{ContenderArgs, OutputArgs, ScenarioArgs};
 
@@ -18,12 +18,12 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::CompareRequest::default();
         request.scenario = self.scenario.into();
         request.regulators = self.contenders.regulators;
         request.seeds = Some(self.contenders.seeds as usize);
         request.output = self.output.into();
-        commands::compare(&request, watcher)
+        commands::compare(&request, progress)
     }
 }

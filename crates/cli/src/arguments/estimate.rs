@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Estimate demand from entry, exit and mainline counts
 #[derive(clap::Args)]
@@ -20,11 +20,11 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::EstimateRequest::default();
         request.scenario = self.scenario;
         request.counts = self.counts;
         request.out = self.out;
-        commands::estimate(&request, watcher)
+        commands::estimate(&request, progress)
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::ScenarioArgs;
 
@@ -19,10 +19,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::ExportRequest::default();
         request.scenario = self.scenario.into();
         request.out = self.out;
-        commands::export(&request, watcher)
+        commands::export(&request, progress)
     }
 }

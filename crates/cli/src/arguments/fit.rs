@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Make a scenario whose day has the queues that detectors saw
 #[derive(clap::Args)]
@@ -53,7 +53,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let options = [
             ("date", Vec::from_iter(self.date)),
             ("leave_out", self.leave_out),
@@ -73,6 +73,6 @@ impl Args {
         request.output.folder = self.report;
         request.output.no_plots = self.no_plots;
         request.output.threads = self.threads;
-        commands::fit(&request, watcher)
+        commands::fit(&request, progress)
     }
 }

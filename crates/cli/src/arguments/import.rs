@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Turn GMNS, TNTP, OpenStreetMap or plain tables into a scenario
 #[derive(clap::Args)]
@@ -81,7 +81,7 @@ struct TableArgs {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::ImportRequest::default();
         request.path = self.path;
         request.out = self.out;
@@ -100,6 +100,6 @@ impl Args {
         request.demand = self.tables.demand;
         request.counts = self.tables.counts;
         request.records = self.tables.records;
-        commands::import(&request, watcher)
+        commands::import(&request, progress)
     }
 }

@@ -1,7 +1,7 @@
 //! `tollflow layers`.
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::{OutputArgs, ScenarioArgs};
 
@@ -25,13 +25,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::LayersRequest::default();
         request.scenario = self.scenario.into();
         request.regulator = self.regulator;
         request.at = self.at;
         request.demand_only = self.demand_only;
         request.output = self.output.into();
-        commands::layers(&request, watcher)
+        commands::layers(&request, progress)
     }
 }

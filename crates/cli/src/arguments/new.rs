@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Write a commented scenario to edit
 #[derive(clap::Args)]
@@ -17,10 +17,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::NewRequest::default();
         request.name = self.name;
         request.from = Some(self.from);
-        commands::new(&request, watcher)
+        commands::new(&request, progress)
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Cut new vehicles so that no segment passes its limit: the lower layer alone, once
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, _: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, _: &dyn Progress) -> Result<Answer, Error> {
         commands::regulate(&self.snapshot)
     }
 }

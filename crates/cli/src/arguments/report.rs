@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 /// Draw the report and its figures again from stored results, without simulating
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::ReportRequest::default();
         request.results = self.results;
         request.out = self.out;
@@ -47,6 +47,6 @@ impl Args {
         request.route = self.route;
         request.road = self.road;
         request.station = self.station;
-        commands::report(&request, watcher)
+        commands::report(&request, progress)
     }
 }

@@ -1,7 +1,7 @@
 //! `tollflow run`.
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::{OutputArgs, ScenarioArgs};
 
@@ -25,13 +25,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::RunRequest::default();
         request.scenario = self.scenario.into();
         request.regulator = self.regulator;
         request.trips = self.trips;
         request.records = self.records;
         request.output = self.output.into();
-        commands::run(&request, watcher)
+        commands::run(&request, progress)
     }
 }

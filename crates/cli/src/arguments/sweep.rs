@@ -1,7 +1,7 @@
 //! `tollflow sweep`.
 
 use tollflow::commands::{self, Answer};
-use tollflow::{Error, Watcher};
+use tollflow::{Error, Progress};
 
 use super::shared::{ContenderArgs, OutputArgs, ScenarioArgs};
 
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn perform(self, watcher: &dyn Watcher) -> Result<Answer, Error> {
+    pub fn perform(self, progress: &dyn Progress) -> Result<Answer, Error> {
         let mut request = commands::SweepRequest::default();
         request.scenario = self.scenario.into();
         request.vary = self.vary;
@@ -32,6 +32,6 @@ impl Args {
         request.regulators = self.contenders.regulators;
         request.seeds = Some(self.contenders.seeds as usize);
         request.output = self.output.into();
-        commands::sweep(&request, watcher)
+        commands::sweep(&request, progress)
     }
 }

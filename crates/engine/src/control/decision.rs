@@ -8,17 +8,17 @@ pub struct Decision {
     pub(crate) rates: Vec<(StationId, Flow)>,
     pub(crate) quotas: Vec<(PairId, u32)>,
     pub(crate) refusal: Refusal,
-    pub(crate) favours: Favours,
+    pub(crate) class_priority: ClassPriority,
 }
 
 /// The classes that are exempt and that are preferred, a bit for each.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Favours {
+pub struct ClassPriority {
     exempt: u32,
     preferred: u32,
 }
 
-impl Favours {
+impl ClassPriority {
     /// What the scenario's settings say.
     pub fn of(scenario: &tollflow_model::Scenario) -> Self {
         let bits = |names: &[String]| {
@@ -64,16 +64,16 @@ impl Decision {
 
     /// Lets a class pass every meter and quota. Its vehicles still use up a quota's places.
     pub fn exempt(&mut self, class: ClassId) {
-        self.favours.exempt |= 1 << class.index();
+        self.class_priority.exempt |= 1 << class.index();
     }
 
     /// Lets a class go first at every meter, and have the first places of every quota.
     pub fn prefer(&mut self, class: ClassId) {
-        self.favours.preferred |= 1 << class.index();
+        self.class_priority.preferred |= 1 << class.index();
     }
 
-    pub(crate) fn reset(&mut self, refusal: Refusal, favours: Favours) {
-        self.favours = favours;
+    pub(crate) fn reset(&mut self, refusal: Refusal, class_priority: ClassPriority) {
+        self.class_priority = class_priority;
         self.rates.clear();
         self.quotas.clear();
         self.refusal = refusal;

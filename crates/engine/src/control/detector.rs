@@ -62,5 +62,5 @@ fn held_for(segment: SegmentId, feeder: SegmentId, roads: &Roads, network: &Netw
         return 0;
     }
     let queued = Inside::new(roads, network, feeder, now).queued();
-    roads.traffic(feeder).slots.iter().take(queued as usize).filter(|slot| slot.next == turn).count() as u32
+    roads.traffic(feeder).vehicles.iter().take(queued as usize).filter(|queued| queued.next == turn).count() as u32
 }

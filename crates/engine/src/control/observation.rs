@@ -121,14 +121,14 @@ impl Observation<'_> {
             free_time = self.network().drive_time(id, restriction, None);
         }
         SegmentState {
-            vehicles: self.roads.traffic(id).slots.len() as u32,
+            vehicles: self.roads.traffic(id).vehicles.len() as u32,
             queued: self.inside(id).queued(),
             entered: entrance.entered,
             exited: self.roads.exit(id).left,
             capacity,
             dropped_capacity: capacity * segment.dropped_share(self.scenario.settings.capacity_drop),
             is_dropped: entrance.jammed_inlets != 0
-                && !entrance.bucket.is_full(self.now(), self.roads.contest(id).dropped),
+                && !entrance.bucket.is_full(self.now(), self.roads.merge_state(id).dropped),
             critical_vehicles: segment.critical_count(),
             length: segment.length,
             free_time,
@@ -149,7 +149,7 @@ impl Observation<'_> {
 
     /// The vehicles on a segment. It is quicker to ask for than [`Self::segment`].
     pub fn vehicles(&self, id: SegmentId) -> u32 {
-        self.roads.traffic(id).slots.len() as u32
+        self.roads.traffic(id).vehicles.len() as u32
     }
 
     /// The class of vehicles with this name.
@@ -165,7 +165,7 @@ impl Observation<'_> {
     /// The vehicles on a segment, first to leave first. Each comes with the time at which it reaches the exit, or did,
     /// at free speed, and with the rest of its route.
     pub fn vehicles_on(&self, id: SegmentId) -> impl ExactSizeIterator<Item = (Time, impl Iterator<Item = SegmentId>)> {
-        self.roads.traffic(id).slots.iter().map(|slot| (slot.ready, self.router.routes().segments(slot.cursor)))
+        self.roads.traffic(id).vehicles.iter().map(|queued| (queued.ready, self.router.routes().segments(queued.cursor)))
     }
 
     /// Every station.

@@ -2,7 +2,7 @@
 //!
 //! | entity | components | systems that work on it |
 //! |---|---|---|
-//! | link | `Traffic`, `Entrance`, `Exit`, `Contest` | junctions, incidents, the monitor |
+//! | link | `Traffic`, `Entrance`, `Exit`, `MergeState` | junctions, incidents, the monitor |
 //! | station | `Departures`, `Gate`, `EntryBooths` | releasing, feeding, recalling |
 //! | vehicle | `Trip` | releasing, sending off, accounts |
 //!

@@ -2,7 +2,7 @@
 
 use crate::entities::columns::NetworkWorld;
 use crate::road::layout::Layout;
-use crate::road::link::{Contest, Entrance, Exit, Slot, Traffic};
+use crate::road::link::{MergeState, Entrance, Exit, QueuedVehicle, Traffic};
 use hecs::ArchetypeColumnMut;
 use tollflow_model::{Id, SegmentId, Time};
 
@@ -11,7 +11,7 @@ pub struct Roads<'w> {
     pub traffic: ArchetypeColumnMut<'w, Traffic>,
     pub exits: ArchetypeColumnMut<'w, Exit>,
     pub entrances: ArchetypeColumnMut<'w, Entrance>,
-    pub contests: ArchetypeColumnMut<'w, Contest>,
+    pub merge_states: ArchetypeColumnMut<'w, MergeState>,
     pub layout: &'w Layout,
 }
 
@@ -21,7 +21,7 @@ impl<'w> Roads<'w> {
             traffic: world.column(),
             exits: world.column(),
             entrances: world.column(),
-            contests: world.column(),
+            merge_states: world.column(),
             layout,
         }
     }
@@ -48,13 +48,13 @@ impl<'w> Roads<'w> {
         &self.entrances[self.row(segment)]
     }
 
-    pub fn contest(&self, segment: SegmentId) -> &Contest {
-        &self.contests[self.row(segment)]
+    pub fn merge_state(&self, segment: SegmentId) -> &MergeState {
+        &self.merge_states[self.row(segment)]
     }
 
     /// The vehicle that leaves a segment next.
-    pub fn head(&self, segment: SegmentId) -> Option<&Slot> {
-        self.traffic(segment).slots.front()
+    pub fn head(&self, segment: SegmentId) -> Option<&QueuedVehicle> {
+        self.traffic(segment).vehicles.front()
     }
 
     /// Counts in the room that has come back. Junctions do so only when they run out of it, which would let lists grow.

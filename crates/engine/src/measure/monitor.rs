@@ -20,7 +20,7 @@ use crate::station::gate::Gate;
 use crate::station::systems::Stations;
 
 #[derive(Clone, Debug)]
-pub struct Watch {
+pub struct Monitor {
     pub survey: Survey,
     pub recorder: Recorder,
     pub roadside: Roadside,
@@ -31,7 +31,7 @@ pub struct Watch {
     sampled_arrivals: u64,
 }
 
-impl Watch {
+impl Monitor {
     pub fn new(scenario: &Scenario, layout: &Layout) -> Self {
         Self {
             survey: Survey::new(layout),

@@ -27,13 +27,13 @@ struct Sums {
 impl Sums {
     #[inline]
     fn of(roads: &Roads, row: usize, now: Time) -> (Self, u32) {
-        let (entrance, exit, slots) = (&roads.entrances[row], &roads.exits[row], &roads.traffic[row].slots);
+        let (entrance, exit, vehicles) = (&roads.entrances[row], &roads.exits[row], &roads.traffic[row].vehicles);
         let (mut queued, mut lost) = (0, exit.lost);
-        for slot in slots.iter().take_while(|slot| exit.first_ready < now && slot.ready < now) {
+        for vehicle in vehicles.iter().take_while(|vehicle| exit.first_ready < now && vehicle.ready < now) {
             queued += 1;
-            lost += (now - slot.ready).micros();
+            lost += (now - vehicle.ready).micros();
         }
-        let still_on = Wrapping(slots.len() as i64) * Wrapping(now.elapsed().micros());
+        let still_on = Wrapping(vehicles.len() as i64) * Wrapping(now.elapsed().micros());
         let time = exit.leaving_times + still_on - entrance.entering_times;
         (Self { time, lost, entered: entrance.entered, left: exit.left }, queued)
     }
@@ -183,7 +183,7 @@ impl Recorder {
         now: Time,
         samples: &mut ById<LinkId, LinkSample>,
     ) {
-        let (exit, slots) = (&roads.exits[row], &roads.traffic[row].slots);
+        let (exit, vehicles) = (&roads.exits[row], &roads.traffic[row].vehicles);
         let (sums, queued) = Sums::of(roads, row, now);
         let before = std::mem::replace(&mut self.sums[row].0, sums);
         let delay = Duration::from_micros((sums.lost - before.lost).0).seconds();
@@ -192,7 +192,7 @@ impl Recorder {
         if let Some(only) = self.sums[row].1 {
             samples[only] = LinkSample {
                 exits: exit.left - before.left,
-                vehicles: slots.len() as u32,
+                vehicles: vehicles.len() as u32,
                 moving_veh_s: moving as f32,
                 delay_veh_s: delay as f32,
             };

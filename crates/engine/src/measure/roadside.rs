@@ -12,7 +12,7 @@ use crate::road::newell::{Inside, Point};
 
 /// One detector, and its sums for the interval under way.
 #[derive(Clone, Debug)]
-struct Loop {
+struct InductionLoop {
     link: LinkId,
     segment: SegmentId,
     point: Point,
@@ -27,7 +27,7 @@ struct Loop {
 
 #[derive(Clone, Debug)]
 pub struct Roadside {
-    loops: Vec<Loop>,
+    loops: Vec<InductionLoop>,
     pub log: DetectorLog,
 }
 
@@ -39,7 +39,7 @@ impl Roadside {
             let pieces = &network.segments()[segment].pieces;
             let place = pieces.iter().position(|piece| piece.link == site.link).expect("a link is in its segment");
             let entrance = place.checked_sub(1).map_or(Point::ENTRANCE, |before| (&pieces[before]).into());
-            Loop {
+            InductionLoop {
                 link: site.link,
                 segment,
                 point: entrance.towards((&pieces[place]).into(), network.share_of_link(id)),
@@ -75,12 +75,12 @@ impl Roadside {
 
     fn end_interval(&mut self) {
         if !self.loops.is_empty() {
-            self.log.rows.push(self.loops.iter_mut().map(Loop::take_sample).collect());
+            self.log.rows.push(self.loops.iter_mut().map(InductionLoop::take_sample).collect());
         }
     }
 }
 
-impl Loop {
+impl InductionLoop {
     fn read(&mut self, roads: &Roads, network: &Network, incidents: &Incidents, now: Time) {
         let count = Inside::new(roads, network, self.segment, now).count_at(self.point);
         let vehicles = f64::from(count.passed.saturating_sub(self.passed));
@@ -96,7 +96,7 @@ impl Loop {
         if let Some(restriction) = incidents.restriction(self.segment) {
             self.free_speed = self.free_speed.min(restriction.speed_on(road));
         }
-        let lanes = road.lanes * roads.contest(self.segment).room_share;
+        let lanes = road.lanes * roads.merge_state(self.segment).room_share;
         let jam_density = road.lane_jam_density.veh_per_km() * lanes / network.mean_pce();
         let when_free = vehicles / self.free_speed.kmh();
         let when_queued = jam_density * Duration::MINUTE.hours() - vehicles / road.wave_speed().kmh();

@@ -72,6 +72,6 @@ impl Survey {
         if self.discharges[roads.row(id)].flow.is_none() {
             return segment.free_time;
         }
-        self.discharge(roads, id, segment).time_for(roads.traffic(id).slots.len() as f64).max(segment.free_time)
+        self.discharge(roads, id, segment).time_for(roads.traffic(id).vehicles.len() as f64).max(segment.free_time)
     }
 }

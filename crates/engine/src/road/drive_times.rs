@@ -21,14 +21,14 @@ pub fn exit_plazas(scenario: &Scenario, layout: &Layout) -> ById<Junction, Optio
 }
 
 #[derive(Clone, Debug)]
-pub struct Mixed {
+pub struct DriveTimes {
     pub fleet: Fleet,
     classes: usize,
     /// Each class's time on each inlet now, inlet by inlet.
     drive_times: Vec<Duration>,
 }
 
-impl Mixed {
+impl DriveTimes {
     /// `None` if the scenario has none of these, so that junctions can take their quickest path.
     pub fn of(scenario: &Scenario, layout: &Layout) -> Option<Self> {
         let network = scenario.network();
@@ -39,13 +39,13 @@ impl Mixed {
             return None;
         }
         let classes = network.classes().len().max(1);
-        let mut mixed = Self {
+        let mut drive_times = Self {
             fleet: Fleet::new(scenario),
             classes,
             drive_times: vec![Duration::ZERO; classes * layout.segment_at.len()],
         };
-        network.segments().ids().for_each(|segment| mixed.restrict(network, layout, segment, &Restriction::NONE));
-        Some(mixed)
+        network.segments().ids().for_each(|segment| drive_times.restrict(network, layout, segment, &Restriction::NONE));
+        Some(drive_times)
     }
 
     /// Sets the time that each class takes to drive a segment.
@@ -74,13 +74,13 @@ impl Mixed {
         if before == after {
             return;
         }
-        let slots = roads.traffic[row].slots.make_contiguous();
-        for slot in slots.iter_mut().filter(|slot| slot.ready > now) {
-            let class = slot.driver.class().index();
-            slot.ready = now + (slot.ready - now).scaled(after[class] / before[class]);
+        let vehicles = roads.traffic[row].vehicles.make_contiguous();
+        for queued in vehicles.iter_mut().filter(|queued| queued.ready > now) {
+            let class = queued.driver.class().index();
+            queued.ready = now + (queued.ready - now).scaled(after[class] / before[class]);
         }
-        slots.sort_by_key(|slot| slot.ready);
-        roads.exits[row].first_ready = slots.first().map_or(Time::NEVER, |first| first.ready);
+        vehicles.sort_by_key(|queued| queued.ready);
+        roads.exits[row].first_ready = vehicles.first().map_or(Time::NEVER, |first| first.ready);
     }
 
     #[inline]

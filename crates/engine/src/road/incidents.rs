@@ -6,7 +6,7 @@ use tollflow_model::{ById, Duration, Id, Incident, Network, Restriction, Scenari
 
 use crate::entities::roads::Roads;
 use crate::road::bucket::{Bucket, headway};
-use crate::road::drive_times::Mixed;
+use crate::road::drive_times::DriveTimes;
 use crate::road::link::room_for;
 use crate::schedule::agenda::Agenda;
 use crate::station::gate::Gate;
@@ -15,7 +15,7 @@ use crate::traveller::routing::Router;
 
 /// What holds on one segment now.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Hindrance {
+struct RoadIncident {
     restriction: Restriction,
     /// When the last incident that stops all traffic ends.
     reopens: Time,
@@ -27,7 +27,7 @@ pub struct Incidents {
     changes: Vec<Time>,
     /// The segments that any incident touches.
     touched: Vec<SegmentId>,
-    hindrances: ById<SegmentId, Option<Hindrance>>,
+    on_roads: ById<SegmentId, Option<RoadIncident>>,
     pub any_holds: bool,
 }
 
@@ -40,7 +40,7 @@ impl Incidents {
         let touched =
             network.segments().entries().filter(|(_, segment)| !segment.incidents.is_empty()).map(|(id, _)| id);
         let segments = if changes.is_empty() { 0 } else { network.segments().len() };
-        Self { changes, touched: touched.collect(), hindrances: ById::filled(segments, None), any_holds: false }
+        Self { changes, touched: touched.collect(), on_roads: ById::filled(segments, None), any_holds: false }
     }
 
     pub fn next_change(&self) -> Time {
@@ -49,24 +49,24 @@ impl Incidents {
 
     #[inline]
     pub fn restriction(&self, segment: SegmentId) -> Option<&Restriction> {
-        self.hindrances.get(segment.index())?.as_ref().map(|hindrance| &hindrance.restriction)
+        self.on_roads.get(segment.index())?.as_ref().map(|incident| &incident.restriction)
     }
 
     /// The time that drivers expect on a segment that was `measured`. They are told when a closed road will open.
     pub fn travel_time(&self, network: &Network, segment: SegmentId, measured: Duration, now: Time) -> Duration {
-        let Some(Some(hindrance)) = self.hindrances.get(segment.index()) else { return measured };
+        let Some(Some(incident)) = self.on_roads.get(segment.index()) else { return measured };
         measured.max(
-            network.drive_time(segment, &hindrance.restriction, None) + (hindrance.reopens - now).max(Duration::ZERO),
+            network.drive_time(segment, &incident.restriction, None) + (incident.reopens - now).max(Duration::ZERO),
         )
     }
 
     /// What drivers can learn of a segment whose travel time was `measured`.
     pub fn news(&self, network: &Network, segment: SegmentId, measured: Duration, now: Time) -> RoadNews {
-        let hindrance = self.hindrances[segment];
+        let incident = self.on_roads[segment];
         RoadNews {
             travel_time: self.travel_time(network, segment, measured, now),
-            has_incident: hindrance.is_some(),
-            reopens: hindrance.map_or(now, |hindrance| hindrance.reopens.max(now)),
+            has_incident: incident.is_some(),
+            reopens: incident.map_or(now, |incident| incident.reopens.max(now)),
         }
     }
 
@@ -76,7 +76,7 @@ impl Incidents {
         scenario: &Scenario,
         roads: &mut Roads,
         gates: &mut [Gate],
-        mixed: &mut Mixed,
+        drive_times: &mut DriveTimes,
     ) -> Vec<SegmentId> {
         let (network, now) = (scenario.network(), self.changes.pop().unwrap_or(Time::NEVER));
         let holding = || network.incidents().iter().filter(|incident| incident.period.contains(&now));
@@ -92,14 +92,14 @@ impl Incidents {
                 |incident: &&Incident| incident.effect.is_closed || (incident.effect.lanes_closed > 0.0 && is_blocked);
             let reopens =
                 network.incidents_on(id, now).filter(stops).map(|incident| incident.period.end).max().unwrap_or(now);
-            let hindrance = network.incidents_on(id, now).next().map(|_| Hindrance { restriction, reopens });
-            if std::mem::replace(&mut self.hindrances[id], hindrance).is_none() && hindrance.is_none() {
+            let incident = network.incidents_on(id, now).next().map(|_| RoadIncident { restriction, reopens });
+            if std::mem::replace(&mut self.on_roads[id], incident).is_none() && incident.is_none() {
                 continue;
             }
             // Nothing can change before the next change, when this is looked at again.
             let next_change = self.changes.last().copied().unwrap_or(now);
             set_capacity_and_room(scenario, roads, id, &restriction, now..next_change);
-            mixed.change_speeds(network, roads, id, &restriction, now);
+            drive_times.change_speeds(network, roads, id, &restriction, now);
             changed.push(id);
         }
         changed
@@ -111,13 +111,13 @@ impl Incidents {
         let mut changed = Vec::new();
         let layout = roads.layout;
         for (&id, traffic) in layout.segment_at.iter().zip(roads.traffic.iter_mut()) {
-            let first_turn = traffic.slots.front().map(|first| first.next);
-            for slot in &mut traffic.slots {
-                let knowledge = if slot.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Barrier };
-                slot.cursor = router.detour(slot.cursor, slot.ready, slot.driver.class(), knowledge);
-                slot.next = layout.turn(router.routes().hop(slot.cursor));
+            let first_turn = traffic.vehicles.front().map(|first| first.next);
+            for queued in &mut traffic.vehicles {
+                let knowledge = if queued.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Barrier };
+                queued.cursor = router.detour(queued.cursor, queued.ready, queued.driver.class(), knowledge);
+                queued.next = layout.turn(router.routes().hop(queued.cursor));
             }
-            changed.extend(id.filter(|_| traffic.slots.front().map(|first| first.next) != first_turn));
+            changed.extend(id.filter(|_| traffic.vehicles.front().map(|first| first.next) != first_turn));
         }
         changed
     }
@@ -144,27 +144,27 @@ fn set_capacity_and_room(
     };
 
     let row = roads.row(id);
-    let contest = &mut roads.contests[row];
+    let merge_state = &mut roads.merge_states[row];
     let entrance = &mut roads.entrances[row];
     entrance.headway = headway(capacity(entrance_share));
-    contest.dropped = headway(capacity(entrance_share) * dropped_share);
+    merge_state.dropped = headway(capacity(entrance_share) * dropped_share);
     adjust(&mut entrance.bucket, entrance_share);
 
     let room = |share: f64| room_for(segment.storage * network.mean_pce() * share);
-    entrance.room += room(restriction.room_share()) - room(contest.room_share);
-    contest.room_share = restriction.room_share();
+    entrance.room += room(restriction.room_share()) - room(merge_state.room_share);
+    merge_state.room_share = restriction.room_share();
 
     let exit = &mut roads.exits[row];
     exit.headway = headway(capacity(exit_share));
     adjust(&mut exit.bucket, exit_share);
-    contest.is_exit_held = exit_share < 1.0 || restriction.lanes_closed > 0.0;
-    let may_drop = contest.is_exit_held || (exit.jammed && contest.dropped_exit.is_some());
+    merge_state.is_exit_held = exit_share < 1.0 || restriction.lanes_closed > 0.0;
+    let may_drop = merge_state.is_exit_held || (exit.jammed && merge_state.dropped_exit.is_some());
     // Vehicles that stood at a blocked exit count as a jam only once the first of them has left.
-    let has_stood = contest.dropped_exit.is_some() && exit.first_ready < period.start;
-    contest.dropped_exit = (may_drop || has_stood).then(|| headway(capacity(exit_share) * dropped_share));
+    let has_stood = merge_state.dropped_exit.is_some() && exit.first_ready < period.start;
+    merge_state.dropped_exit = (may_drop || has_stood).then(|| headway(capacity(exit_share) * dropped_share));
 
     // A station's way in is as wide as the road that it feeds.
-    if let Some(lane) = roads.layout.lane_into[id] {
+    if let Some(lane) = roads.layout.ramp_into[id] {
         roads.exits[lane.position()].headway = headway(capacity(entrance_share.max(1.0)));
     }
 }

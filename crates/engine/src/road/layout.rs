@@ -34,7 +34,7 @@ macro_rules! engine_id {
 }
 
 engine_id!(
-    /// A link entity's row in the world: a segment, or a station's lane. One junction's inlets are consecutive.
+    /// A link entity's row in the world: a segment, or a station's on-ramp. One junction's inlets are consecutive.
     Inlet
 );
 engine_id!(
@@ -44,7 +44,7 @@ engine_id!(
 
 /// A station's way into one segment. Each has its own queue, so that a blocked road holds up no other.
 #[derive(Clone, Copy, Debug)]
-pub struct Lane {
+pub struct OnRamp {
     pub inlet: Inlet,
     pub station: StationId,
     pub into: SegmentId,
@@ -73,16 +73,16 @@ impl Parts {
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub inlet_of: ById<SegmentId, Inlet>,
-    /// The segment that each inlet is, unless it is a lane.
+    /// The segment that each inlet is, unless it is an on-ramp.
     pub segment_at: ById<Inlet, Option<SegmentId>>,
-    pub lanes: Vec<Lane>,
-    /// The lane into each segment that starts at a station.
-    pub lane_into: ById<SegmentId, Option<Inlet>>,
+    pub on_ramps: Vec<OnRamp>,
+    /// The on-ramp into each segment that starts at a station.
+    pub ramp_into: ById<SegmentId, Option<Inlet>>,
     pub inlets: ById<Junction, Range<usize>>,
     pub outlets: ById<Junction, Vec<Inlet>>,
     /// The junction at each inlet's exit.
     pub downstream: ById<Inlet, Junction>,
-    /// The junction at each inlet's entrance; a lane's is the one at its exit.
+    /// The junction at each inlet's entrance; an on-ramp's is the one at its exit.
     pub upstream: ById<Inlet, Junction>,
     /// The least time that news from any neighbour takes to reach each junction.
     pub lookahead: ById<Junction, Duration>,
@@ -107,8 +107,8 @@ impl Layout {
     /// The layout for a given window. Results are the same for any.
     pub fn with_window(network: &Network, window: Duration) -> Self {
         let segments = network.segments();
-        let (inlet_of, lane_into) = (ById::filled(segments.len(), Inlet::at(0)), ById::filled(segments.len(), None));
-        let mut layout = Self { inlet_of, lane_into, window, ..Self::default() };
+        let (inlet_of, ramp_into) = (ById::filled(segments.len(), Inlet::at(0)), ById::filled(segments.len(), None));
+        let mut layout = Self { inlet_of, ramp_into, window, ..Self::default() };
         let mut station_at = ById::filled(network.nodes().len(), None);
         network.stations().entries().for_each(|(id, station)| station_at[station.node] = Some(id));
         let mut junction_at = ById::filled(network.nodes().len(), Junction::at(0));
@@ -136,7 +136,7 @@ impl Layout {
         layout
     }
 
-    /// Numbers a node's segments in their own order, and then its station's lanes.
+    /// Numbers a node's segments in their own order, and then its station's on-ramps.
     fn add_junction(&mut self, network: &Network, node: NodeId, station: Option<StationId>) -> Junction {
         let (first, mut feeders): (usize, Vec<SegmentId>) =
             (self.segment_at.len(), network.entering(node).map(|(id, _)| id).collect());
@@ -146,8 +146,8 @@ impl Layout {
             station.into_iter().flat_map(|station| network.leaving(node).map(move |way| (station, way)))
         {
             let inlet = self.segment_at.push(None);
-            self.lanes.push(Lane { inlet, station, into });
-            self.lane_into[into] = Some(inlet);
+            self.on_ramps.push(OnRamp { inlet, station, into });
+            self.ramp_into[into] = Some(inlet);
         }
         let junction = self.inlets.push(first..self.segment_at.len());
         (first..self.segment_at.len()).for_each(|_| _ = self.downstream.push(junction));

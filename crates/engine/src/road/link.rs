@@ -24,7 +24,7 @@ pub const ROOM_COUNT: Duration = Duration::whole_seconds(300);
 
 /// A vehicle in a link. It carries all that junctions need, so that moving it never looks up its entity.
 #[derive(Clone, Copy, Debug)]
-pub struct Slot {
+pub struct QueuedVehicle {
     /// When it reaches the exit if nothing holds it up.
     pub ready: Time,
     pub vehicle: Entity,
@@ -41,7 +41,7 @@ pub struct Slot {
 #[repr(align(64))]
 pub struct Traffic {
     /// The vehicles, first to leave first.
-    pub slots: VecDeque<Slot>,
+    pub vehicles: VecDeque<QueuedVehicle>,
     /// When each car's worth of room that departed vehicles freed reaches the entrance.
     pub freed: VecDeque<Time>,
 }
@@ -50,13 +50,13 @@ impl Traffic {
     /// Starts to load the vehicle so many places behind the first.
     #[inline]
     pub fn fetch_head(&self, place: usize) {
-        prefetch_index(self.slots.as_slices().0, place);
+        prefetch_index(self.vehicles.as_slices().0, place);
     }
 
     /// Starts to load the free place so many behind the next to be filled.
     #[inline]
     pub fn fetch_tail(&self, place: usize) {
-        let (first, wrapped) = self.slots.as_slices();
+        let (first, wrapped) = self.vehicles.as_slices();
         let last = std::hint::select_unpredictable(wrapped.is_empty(), first, wrapped);
         prefetch_index(last, last.len() + place);
     }
@@ -64,7 +64,7 @@ impl Traffic {
 
 /// The part of a link that matters only while it holds a queue back, or is under an incident.
 #[derive(Clone, Debug)]
-pub struct Contest {
+pub struct MergeState {
     pub merge: Merge,
     /// The headway once capacity has dropped.
     pub dropped: Duration,
@@ -78,7 +78,7 @@ pub struct Contest {
     pub is_exit_held: bool,
 }
 
-impl Contest {
+impl MergeState {
     pub fn new(capacity: Flow, dropped_share: f64) -> Self {
         Self {
             merge: Merge::default(),
@@ -185,10 +185,10 @@ impl Entrance {
 
     /// The headway for a vehicle that enters while a jam feeds it, or that comes from one itself as `jammed_inlet`.
     #[inline]
-    pub fn headway_in_jam(&mut self, contest: &mut Contest, now: Time, jammed_inlet: u32) -> Duration {
+    pub fn headway_in_jam(&mut self, merge_state: &mut MergeState, now: Time, jammed_inlet: u32) -> Duration {
         let (is_at_capacity, is_backed_up) = (self.bucket.opens() == now, self.is_backed_up(now));
         // Only an entrance that holds a jam back drops its capacity, and one with capacity to spare recovers.
-        if self.bucket.is_full(now, contest.dropped) {
+        if self.bucket.is_full(now, merge_state.dropped) {
             self.jammed_inlets = 0;
         }
         if is_at_capacity || is_backed_up {
@@ -198,9 +198,9 @@ impl Entrance {
             return self.headway;
         }
         if is_at_capacity && !is_backed_up {
-            contest.breakdown += contest.dropped;
+            merge_state.breakdown += merge_state.dropped;
         }
-        contest.dropped
+        merge_state.dropped
     }
 
     /// When to try again, or a time no later than `now` if a vehicle may enter.

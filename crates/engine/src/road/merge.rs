@@ -19,7 +19,7 @@ pub struct Merge {
     turns: Vec<Turn>,
     /// The start of the turn that was last served.
     clock: Duration,
-    entered_at_last_contest: u32,
+    entered_at_last_merge: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +31,7 @@ struct Turn {
 
 /// An inlet whose first vehicle wants to enter now.
 #[derive(Clone, Copy, Debug)]
-pub struct Rival {
+pub struct Approach {
     pub inlet: Inlet,
     /// What each of its vehicles costs it: the less, the larger its share.
     pub turn_length: Duration,
@@ -41,11 +41,11 @@ pub struct Rival {
 
 impl Merge {
     /// Which of the inlets that all want to enter now goes first. `entered` counts the outlet's vehicles so far.
-    pub fn winner(&mut self, entered: u32, rivals: impl Iterator<Item = Rival>) -> Option<Inlet> {
-        if entered - self.entered_at_last_contest > CALM_ENTRIES {
+    pub fn winner(&mut self, entered: u32, rivals: impl Iterator<Item = Approach>) -> Option<Inlet> {
+        if entered - self.entered_at_last_merge > CALM_ENTRIES {
             self.turns.clear();
         }
-        self.entered_at_last_contest = entered;
+        self.entered_at_last_merge = entered;
         let by_midpoint = rivals.map(|rival| {
             let start = self.start_of(rival);
             (start * 2 + rival.turn_length, rival.inlet, start)
@@ -56,7 +56,7 @@ impl Merge {
     }
 
     /// When an inlet's next turn starts, after charging it for what it sent since the last contest.
-    fn start_of(&mut self, Rival { inlet, turn_length, left }: Rival) -> Duration {
+    fn start_of(&mut self, Approach { inlet, turn_length, left }: Approach) -> Duration {
         let Some(turn) = self.turns.iter_mut().find(|turn| turn.inlet == inlet) else {
             self.turns.push(Turn { inlet, start: self.clock, left });
             return self.clock;

@@ -64,7 +64,7 @@ impl<'a> Inside<'a> {
         Self {
             segment: &network.segments()[id],
             mean_pce: network.mean_pce(),
-            room_share: if network.incidents().is_empty() { 1.0 } else { roads.contest(id).room_share },
+            room_share: if network.incidents().is_empty() { 1.0 } else { roads.merge_state(id).room_share },
             traffic: roads.traffic(id),
             left: roads.exit(id).left,
             now,
@@ -73,10 +73,10 @@ impl<'a> Inside<'a> {
 
     /// The vehicles that would have left by now if nothing had held them up.
     pub fn queued(&self) -> u32 {
-        match self.traffic.slots.front() {
+        match self.traffic.vehicles.front() {
             Some(first) if first.ready < self.now => {
-                let few = self.traffic.slots.iter().take(SHORT_QUEUE).take_while(|slot| slot.ready < self.now).count();
-                (if few < SHORT_QUEUE { few } else { self.traffic.slots.partition_point(|slot| slot.ready < self.now) })
+                let few = self.traffic.vehicles.iter().take(SHORT_QUEUE).take_while(|queued| queued.ready < self.now).count();
+                (if few < SHORT_QUEUE { few } else { self.traffic.vehicles.partition_point(|queued| queued.ready < self.now) })
                     as u32
             }
             _ => 0,
@@ -91,7 +91,7 @@ impl<'a> Inside<'a> {
 
     pub fn count_at(&self, point: Point) -> Count {
         let past_the_point = self.now + (self.segment.free_time - point.free_time);
-        let come = self.traffic.slots.partition_point(|slot| slot.ready < past_the_point) as u32;
+        let come = self.traffic.vehicles.partition_point(|queued| queued.ready < past_the_point) as u32;
         let freed = &self.traffic.freed;
         let still_travelling = freed.len() - freed.partition_point(|&arrival| arrival < self.now + point.wave_time);
         let storage = (self.segment.storage - point.storage) * self.room_share;

@@ -159,8 +159,8 @@ fn all_rows<'a>(
     wake: &'a mut [Time],
     plazas: &'a mut [Option<Box<ExitPlaza>>],
 ) -> Rows<'a> {
-    let Roads { traffic, exits, entrances, contests, .. } = roads;
-    Rows { first_inlet: 0, traffic, exits, entrances, contests, due, first_junction: 0, wake, plazas }
+    let Roads { traffic, exits, entrances, merge_states, .. } = roads;
+    Rows { first_inlet: 0, traffic, exits, entrances, merge_states, due, first_junction: 0, wake, plazas }
 }
 
 /// Splits off the rows of these junctions, which are the first of the rest.
@@ -176,7 +176,7 @@ fn take_rows<'a>(rest: &mut Rows<'a>, junctions: &Range<usize>, layout: &Layout)
         traffic: take(&mut rest.traffic, inlets),
         exits: take(&mut rest.exits, inlets),
         entrances: take(&mut rest.entrances, inlets),
-        contests: take(&mut rest.contests, inlets),
+        merge_states: take(&mut rest.merge_states, inlets),
         due: take(&mut rest.due, inlets),
         first_junction,
         wake: take(&mut rest.wake, junctions.len()),

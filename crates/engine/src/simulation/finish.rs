@@ -9,7 +9,7 @@ use crate::control::regulator::Regulator;
 use crate::entities::roads::Roads;
 use crate::entities::vehicles::Trip;
 use crate::measure::ledger::Ending;
-use crate::measure::monitor::Watch;
+use crate::measure::monitor::Monitor;
 use crate::station::systems::Stations;
 
 impl Simulation {
@@ -23,9 +23,9 @@ impl Simulation {
             let trip = trips.get(vehicle).expect("a vehicle on its way exists");
             visit(trip, ending(trip.entered, arrived, by_highway));
         };
-        for slot in Roads::of(&self.worlds.network, &self.layout).traffic.iter().flat_map(|link| &link.slots) {
-            let rest = routes.time(slot.cursor, |segment| network.free_time_for(segment, slot.driver.class()));
-            moving(slot.vehicle, slot.ready.max(self.now) + rest, false);
+        for queued in Roads::of(&self.worlds.network, &self.layout).traffic.iter().flat_map(|link| &link.vehicles) {
+            let rest = routes.time(queued.cursor, |segment| network.free_time_for(segment, queued.driver.class()));
+            moving(queued.vehicle, queued.ready.max(self.now) + rest, false);
         }
         accounts.paying.iter().for_each(|&(vehicle, through)| moving(vehicle, through, false));
         accounts.highways.earliest_arrivals(routes).for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
@@ -48,9 +48,9 @@ impl Simulation {
     /// Closes the last interval and the trips that have not arrived, which can then be taken. It must not step again.
     pub fn close(&mut self) {
         let (world, now) = (&self.worlds.network, self.now);
-        if self.watch.recorder.series.end < now {
-            let links = self.watch.recorder.sample_links(&Roads::of(world, &self.layout), self.scenario.network(), now);
-            self.watch.end_interval(now, links, world, &self.accounts, self.stations.away);
+        if self.monitor.recorder.series.end < now {
+            let links = self.monitor.recorder.sample_links(&Roads::of(world, &self.layout), self.scenario.network(), now);
+            self.monitor.end_interval(now, links, world, &self.accounts, self.stations.away);
         }
         if !now.is_multiple_of(Duration::HOUR) {
             self.accounts.ledger.end_hour(now);
@@ -66,13 +66,13 @@ impl Simulation {
 
     /// The results of a run that has been closed.
     pub fn into_results(self, regulator_name: &str, regulator: &dyn Regulator) -> RunResults {
-        let (Watch { recorder, roadside, gridlock, congested_km_h, queue_records, .. }, ledger) =
-            (self.watch, self.accounts.ledger);
+        let (Monitor { recorder, roadside, gridlock, congested_km_h, queue_records, .. }, ledger) =
+            (self.monitor, self.accounts.ledger);
         let (network, settings) = (self.scenario.network(), &self.scenario.settings);
         let mut links = recorder.links;
         let roads = Roads::of(&self.worlds.network, &self.layout);
         for (id, segment) in network.segments().entries() {
-            links[segment.pieces[0].link].breakdown = roads.contest(id).breakdown;
+            links[segment.pieces[0].link].breakdown = roads.merge_state(id).breakdown;
         }
         let mut stations = ledger.stations();
         stations

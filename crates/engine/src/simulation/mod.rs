@@ -21,7 +21,7 @@ use tollflow_model::results::TripRecord;
 use tollflow_model::series::Interval;
 use tollflow_model::{ById, Duration, Forecast, Problems, Scenario, Time, limits};
 
-use crate::control::decision::{Decision, Favours};
+use crate::control::decision::{Decision, ClassPriority};
 use crate::control::detector::Detectors;
 use crate::control::foresight::Foresight;
 use crate::control::observation::Observation;
@@ -29,8 +29,8 @@ use crate::control::regulator::{Regulator, RegulatorError};
 use crate::entities::roads::Roads;
 use crate::entities::world::{Worlds, spawn_links};
 use crate::measure::accounts::Accounts;
-use crate::measure::monitor::Watch;
-use crate::road::drive_times::{Mixed, exit_plazas};
+use crate::measure::monitor::Monitor;
+use crate::road::drive_times::{DriveTimes, exit_plazas};
 use crate::road::incidents::{Incidents, reawaken};
 use crate::road::layout::{Junction, Layout};
 use crate::schedule::agenda::Agenda;
@@ -39,7 +39,7 @@ use crate::schedule::shards::{Shards, side_by_side};
 use crate::station::booths::ExitPlaza;
 use crate::station::departures::Departures;
 use crate::station::gate::{Gate, Tick};
-use crate::station::on_ramps::Lanes;
+use crate::station::on_ramps::OnRamps;
 use crate::station::systems::Stations;
 use crate::traveller::routing::Router;
 use memory::MemoryGuard;
@@ -68,14 +68,14 @@ pub struct Simulation {
     shards: Shards,
     agenda: Agenda,
     stations: Stations,
-    mixed: Option<Mixed>,
+    drive_times: Option<DriveTimes>,
     exit_plazas: ById<Junction, Option<Box<ExitPlaza>>>,
     incidents: Incidents,
-    favours: Favours,
+    class_priority: ClassPriority,
     router: Router,
     detectors: Detectors,
     accounts: Accounts,
-    watch: Watch,
+    monitor: Monitor,
     forecast: OnceLock<Forecast>,
     decision: Decision,
     now: Time,
@@ -122,12 +122,12 @@ impl Simulation {
             worlds,
             shards: Shards::none(&layout),
             agenda: Agenda::new(&layout),
-            mixed: Mixed::of(scenario, &layout),
+            drive_times: DriveTimes::of(scenario, &layout),
             exit_plazas: exit_plazas(scenario, &layout),
             incidents: Incidents::new(scenario.network()),
-            favours: Favours::of(scenario),
+            class_priority: ClassPriority::of(scenario),
             detectors: Detectors::new(&layout),
-            watch: Watch::new(scenario, &layout),
+            monitor: Monitor::new(scenario, &layout),
             layout,
             trips: stations.unreleased,
             stations,
@@ -171,12 +171,12 @@ impl Simulation {
 
     /// Keeps each interval's samples for [`Self::take_intervals`], and the run's own series in at most so many.
     pub fn stream_intervals(&mut self, most_kept: usize) {
-        (self.watch.recorder.outbox, self.watch.recorder.most_intervals) = (Some(Vec::new()), most_kept);
+        (self.monitor.recorder.outbox, self.monitor.recorder.most_intervals) = (Some(Vec::new()), most_kept);
     }
 
     /// The intervals that have ended since the last call.
     pub fn take_intervals(&mut self) -> Vec<Interval> {
-        self.watch.recorder.outbox.as_mut().map(std::mem::take).unwrap_or_default()
+        self.monitor.recorder.outbox.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// Whether the setting `until` has ended the run before every trip had arrived.
@@ -189,7 +189,7 @@ impl Simulation {
     pub fn is_over(&self) -> bool {
         let all_arrived = self.accounts.ledger.arrivals == self.trips;
         let last_moment = self.scenario.settings.until.unwrap_or(self.demand_end + limits::OVERTIME);
-        let patience = if self.watch.gridlock.is_some() { LOCKED_STANDSTILL } else { STANDSTILL };
+        let patience = if self.monitor.gridlock.is_some() { LOCKED_STANDSTILL } else { STANDSTILL };
         let at_standstill = self.now >= self.last_activity.max(self.demand_end) + patience;
         self.now >= last_moment || at_standstill || (all_arrived && self.now.is_multiple_of(Duration::MINUTE))
     }
@@ -212,14 +212,14 @@ impl Simulation {
 
     fn next_tick(&self) -> Tick {
         let settings = &self.scenario.settings;
-        let rhythms = [Duration::MINUTE, settings.control_period, settings.route_refresh, self.watch.recorder.interval];
+        let rhythms = [Duration::MINUTE, settings.control_period, settings.route_refresh, self.monitor.recorder.interval];
         let latest = settings.until.unwrap_or(Time::NEVER).min(self.incidents.next_change());
         let end = rhythms.iter().fold(latest, |end, &step| end.min(self.now.next_multiple(step)));
         Tick {
             span: self.now..end,
             period: self.period_start..self.period_start + settings.control_period,
             refusal: self.decision.refusal,
-            favours: self.decision.favours,
+            class_priority: self.decision.class_priority,
             seed: settings.seed,
         }
     }
@@ -236,10 +236,10 @@ impl Simulation {
         let drive = || {
             let mut leaving = Vec::new();
             let mut roads = Roads::of(world, layout);
-            let mut lanes =
-                Lanes { roads: &mut roads, router, agenda, tick, leaving: &mut leaving, reserve: &mut reserve };
-            stations.feed(world, scenario.network(), &mut lanes);
-            let rules = Rules { layout, routes: router.routes(), mixed: self.mixed.as_ref(), onset, window_end: end };
+            let mut on_ramps =
+                OnRamps { roads: &mut roads, router, agenda, tick, leaving: &mut leaving, reserve: &mut reserve };
+            stations.feed(world, scenario.network(), &mut on_ramps);
+            let rules = Rules { layout, routes: router.routes(), drive_times: self.drive_times.as_ref(), onset, window_end: end };
             shards.run_until(end, &mut roads, agenda, &mut self.exit_plazas, rules);
             leaving
         };
@@ -261,7 +261,7 @@ impl Simulation {
             layout,
             agenda,
             accounts,
-            watch,
+            monitor,
             incidents,
             ..
         } = self;
@@ -269,12 +269,12 @@ impl Simulation {
             (self.now, self.router.routes(), &*world, std::mem::take(&mut agenda.moves));
         let any_moved = !(moves.admissions.is_empty() && moves.arrivals.is_empty());
         let settle = || accounts.settle(now, &mut moves, vehicles, &mut world.column::<Gate>(), routes);
-        let look = || watch.look_at_roads(now, &mut Roads::of(world, layout), scenario.network(), agenda, incidents);
+        let look = || monitor.look_at_roads(now, &mut Roads::of(world, layout), scenario.network(), agenda, incidents);
         let ((), links) = side_by_side(self.shards.is_parallel(), settle, look);
         agenda.moves = moves;
-        watch.look_at_stations(now, world);
+        monitor.look_at_stations(now, world);
         if let Some(links) = links {
-            watch.end_interval(now, links, world, accounts, self.stations.away);
+            monitor.end_interval(now, links, world, accounts, self.stations.away);
         }
         if any_moved
             || accounts.any_under_way()
@@ -290,7 +290,7 @@ impl Simulation {
     fn update_roads(&mut self) {
         let (network, now) = (self.scenario.network(), self.now);
         // In a standstill no route is better than another, and searching for one would be most of the work.
-        let is_locked = self.watch.gridlock.is_some() && now > self.last_activity + Duration::MINUTE * 10;
+        let is_locked = self.monitor.gridlock.is_some() && now > self.last_activity + Duration::MINUTE * 10;
         let (is_change, is_refresh) = (
             self.incidents.next_change() == now,
             now.is_multiple_of(self.scenario.settings.route_refresh) && !is_locked,
@@ -299,15 +299,15 @@ impl Simulation {
             return;
         }
         let (mut roads, mut changed) = (Roads::of(&self.worlds.network, &self.layout), Vec::new());
-        if let Some(mixed) = self.mixed.as_mut().filter(|_| is_change) {
+        if let Some(drive_times) = self.drive_times.as_mut().filter(|_| is_change) {
             changed =
-                self.incidents.advance(&self.scenario, &mut roads, &mut self.worlds.network.column::<Gate>(), mixed);
+                self.incidents.advance(&self.scenario, &mut roads, &mut self.worlds.network.column::<Gate>(), drive_times);
             for &segment in &changed {
                 let drive_time = network.drive_time(segment, &network.restriction(segment, now), None);
-                self.watch.recorder.note_speed(&roads, network, segment, drive_time, now);
+                self.monitor.recorder.note_speed(&roads, network, segment, drive_time, now);
             }
         }
-        let measured = |id| self.watch.survey.travel_time(&roads, id, &network.segments()[id]);
+        let measured = |id| self.monitor.survey.travel_time(&roads, id, &network.segments()[id]);
         if is_refresh {
             self.router.refresh(|id| self.incidents.travel_time(network, id, measured(id), now));
         }
@@ -338,7 +338,7 @@ impl Simulation {
             incidents: &self.incidents,
             departures: &world.column::<Departures>(),
             router: &self.router,
-            survey: &self.watch.survey,
+            survey: &self.monitor.survey,
             detectors: &self.detectors,
             ledger: &self.accounts.ledger,
             forecast: &self.forecast,
@@ -347,7 +347,7 @@ impl Simulation {
 
     fn control(&mut self, regulator: &mut dyn Regulator) -> Result<(), RegulatorError> {
         let mut decision = std::mem::take(&mut self.decision);
-        decision.reset(self.scenario.settings.refusal, self.favours);
+        decision.reset(self.scenario.settings.refusal, self.class_priority);
         self.observe(regulator.foresight(), |seen| regulator.regulate(seen, &mut decision))?;
         let period_end = self.now + self.scenario.settings.control_period;
         Stations::apply(&self.worlds.network, &self.layout, &self.scenario, &decision, period_end)?;

@@ -1,4 +1,4 @@
-//! A plaza on the way in. It stands between the gate and the lanes, so a regulator decides who joins its queue.
+//! A plaza on the way in. It stands between the gate and the on-ramps, so a regulator decides who joins its queue.
 
 use std::collections::VecDeque;
 
@@ -36,30 +36,30 @@ impl EntryPlaza {
     }
 
     /// The booths as a gate sees them in one tick, in which the roads can take `road_room` vehicles.
-    pub fn before<'a, B: Beyond>(&'a mut self, lanes: &'a mut B, tick: &Tick, road_room: f64) -> AtBooths<'a, B> {
+    pub fn before<'a, B: Beyond>(&'a mut self, on_ramps: &'a mut B, tick: &Tick, road_room: f64) -> AtBooths<'a, B> {
         // Those whom a full road has not taken stand in the booths' way.
         let places = road_room as usize + 2 * self.booths.count();
-        AtBooths { plaza: self, lanes, end: tick.span.end, places }
+        AtBooths { plaza: self, on_ramps, end: tick.span.end, places }
     }
 
     /// Passes on those who are through before the tick ends.
-    pub fn feed(&mut self, lanes: &mut impl Beyond, tick: &Tick) {
+    pub fn feed(&mut self, on_ramps: &mut impl Beyond, tick: &Tick) {
         self.served.retain(|served| {
             served.through >= tick.span.end
-                || !lanes.try_lane(served.pair, &served.vehicle, served.through.max(tick.span.start))
+                || !on_ramps.try_ramp(served.pair, &served.vehicle, served.through.max(tick.span.start))
         });
     }
 }
 
 pub struct AtBooths<'a, B> {
     plaza: &'a mut EntryPlaza,
-    lanes: &'a mut B,
+    on_ramps: &'a mut B,
     end: Time,
     places: usize,
 }
 
 impl<B: Beyond> Beyond for AtBooths<'_, B> {
-    fn try_lane(&mut self, pair: PairId, vehicle: &Waiting, time: Time) -> bool {
+    fn try_ramp(&mut self, pair: PairId, vehicle: &Waiting, time: Time) -> bool {
         let offer = self.plaza.booths.offer(time, vehicle.driver.is_tagged());
         let is_served = offer.start < self.end && self.plaza.served.len() < self.places;
         if is_served {
@@ -70,7 +70,7 @@ impl<B: Beyond> Beyond for AtBooths<'_, B> {
     }
 
     fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving) {
-        self.lanes.leave(pair, waiting, time, how);
+        self.on_ramps.leave(pair, waiting, time, how);
     }
 }
 

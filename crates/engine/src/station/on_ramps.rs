@@ -1,11 +1,11 @@
-//! Puts the vehicles that a gate passes into the lanes that lead onto the road, each with its route.
+//! Puts the vehicles that a gate passes into the on-ramps that lead onto the road, each with its route.
 
 use tollflow_model::{Id, PairId, Time};
 
 use crate::entities::roads::Roads;
 use crate::entities::vehicles::Reserve;
 use crate::road::bucket::CARRY_OVER;
-use crate::road::link::Slot;
+use crate::road::link::QueuedVehicle;
 use crate::schedule::agenda::Agenda;
 use crate::station::gate::{Beyond, Leaving, Tick};
 use crate::station::queues::Waiting;
@@ -15,8 +15,8 @@ use crate::traveller::routing::Router;
 /// A vehicle that gave up waiting, when, and what for.
 pub type Leaver = (PairId, Waiting, Time, Leaving);
 
-/// The lanes, as the gates see them.
-pub struct Lanes<'a, 'w> {
+/// The on-ramps, as the gates see them.
+pub struct OnRamps<'a, 'w> {
     pub roads: &'a mut Roads<'w>,
     pub router: &'a mut Router,
     pub agenda: &'a mut Agenda,
@@ -25,29 +25,29 @@ pub struct Lanes<'a, 'w> {
     pub reserve: &'a mut Reserve,
 }
 
-impl Beyond for Lanes<'_, '_> {
+impl Beyond for OnRamps<'_, '_> {
     #[inline]
-    fn try_lane(&mut self, pair: PairId, waiting: &Waiting, time: Time) -> bool {
+    fn try_ramp(&mut self, pair: PairId, waiting: &Waiting, time: Time) -> bool {
         let class = waiting.driver.class();
         let knowledge = if waiting.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Closures };
         let cursor = self.router.choose(pair, class, waiting.id);
         let cursor = self.router.detour(cursor, time, class, knowledge);
         let (layout, hop) = (self.roads.layout, self.router.routes().hop(cursor));
         let (next, first) = (layout.turn(hop), hop.segment().expect("a route between two stations has a segment"));
-        let inlet = layout.lane_into[first].expect("a route starts at a station");
-        let (exit, slots) = (&self.roads.exits[inlet.position()], &mut self.roads.traffic[inlet.position()].slots);
-        let ahead = slots.len() as i64 - i64::from(CARRY_OVER);
+        let inlet = layout.ramp_into[first].expect("a route starts at a station");
+        let (exit, vehicles) = (&self.roads.exits[inlet.position()], &mut self.roads.traffic[inlet.position()].vehicles);
+        let ahead = vehicles.len() as i64 - i64::from(CARRY_OVER);
         if exit.headway * ahead > self.tick.span.end - self.tick.span.start {
-            self.router.note_lane_wait(first, time - waiting.asked);
+            self.router.note_ramp_wait(first, time - waiting.asked);
             return false;
         }
         let vehicle =
             if waiting.has_vehicle() { Some(waiting.vehicle) } else { self.reserve.take(waiting.new_trip(pair)) };
         let Some(vehicle) = vehicle else { return false };
-        if slots.is_empty() {
+        if vehicles.is_empty() {
             self.agenda.schedule(layout, inlet, time.max(exit.bucket.opens()));
         }
-        slots.push_back(Slot { ready: time, vehicle, lost_micros: 0, driver: waiting.driver, cursor, next });
+        vehicles.push_back(QueuedVehicle { ready: time, vehicle, lost_micros: 0, driver: waiting.driver, cursor, next });
         true
     }
 

@@ -35,22 +35,22 @@ impl Waiting {
 
 /// The vehicles of one kind that are bound for one destination.
 #[derive(Clone, Debug, Default)]
-pub struct Line {
+pub struct StationQueue {
     pub waiting: VecDeque<Waiting>,
 }
 
 /// A station's lines: one for each pair, class, and whether drivers comply and have a tag, as far as those matter.
 #[derive(Clone, Debug)]
-pub struct Lines {
+pub struct StationQueues {
     first_pair: usize,
     /// The values that class, defiance and tag can take.
     kinds: [usize; 3],
-    pub all: Vec<Line>,
+    pub all: Vec<StationQueue>,
 }
 
-impl Lines {
+impl StationQueues {
     pub fn new(mut pairs: impl ExactSizeIterator<Item = PairId>, kinds: [usize; 3]) -> Self {
-        let all = vec![Line::default(); pairs.len() * kinds.iter().product::<usize>()];
+        let all = vec![StationQueue::default(); pairs.len() * kinds.iter().product::<usize>()];
         Self { first_pair: pairs.next().map_or(0, PairId::index), kinds, all }
     }
 
@@ -71,12 +71,12 @@ impl Lines {
     }
 
     #[inline]
-    pub fn of_pair(&self, pair: PairId) -> &[Line] {
+    pub fn of_pair(&self, pair: PairId) -> &[StationQueue] {
         &self.all[self.place_of(pair) * self.per_pair()..][..self.per_pair()]
     }
 
     #[inline]
-    pub fn line_for(&mut self, pair: PairId, driver: Driver) -> &mut Line {
+    pub fn line_for(&mut self, pair: PairId, driver: Driver) -> &mut StationQueue {
         let [classes, defiances, tags] = self.kinds;
         let of_class = self.place_of(pair) * classes + driver.class().index();
         let line = (of_class * defiances + usize::from(driver.is_defiant())) * tags
@@ -87,14 +87,14 @@ impl Lines {
 
 /// When the vehicles of some lines came, earliest first.
 pub struct Arrivals<'a> {
-    lines: &'a [Line],
+    lines: &'a [StationQueue],
     /// How many have been taken from each line, once any has.
     taken: Vec<usize>,
     left: usize,
 }
 
 impl<'a> Arrivals<'a> {
-    pub fn of(lines: &'a [Line]) -> Self {
+    pub fn of(lines: &'a [StationQueue]) -> Self {
         Self { lines, taken: Vec::new(), left: lines.iter().map(|line| line.waiting.len()).sum() }
     }
 }

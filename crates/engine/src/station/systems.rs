@@ -1,4 +1,4 @@
-//! The systems that work on stations: release trips, feed the lanes, and call back who did not get through.
+//! The systems that work on stations: release trips, feed the on-ramps, and call back who did not get through.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -13,13 +13,13 @@ use crate::control::decision::Decision;
 use crate::road::bucket::CARRY_OVER;
 use crate::road::highway::Highways;
 use crate::road::layout::Layout;
-use crate::road::link::{Exit, Slot};
+use crate::road::link::{Exit, QueuedVehicle};
 use crate::schedule::agenda::Agenda;
 use crate::station::departures::{Departure, Departures};
 use crate::station::entry_plaza::{EntryBooths, EntryPlaza, Served};
 use crate::station::gate::{Gate, Leaving, Tick};
-use crate::station::on_ramps::{Lanes, Leaver};
-use crate::station::queues::{Lines, Waiting};
+use crate::station::on_ramps::{OnRamps, Leaver};
+use crate::station::queues::{StationQueues, Waiting};
 use crate::traveller::fleet::Fleet;
 use crate::traveller::off_peak::Peaks;
 
@@ -66,7 +66,7 @@ impl Stations {
                 1 + usize::from(settings.compliance < 1.0),
                 1 + usize::from(plaza.is_some()),
             ];
-            (departures, Gate::new(Lines::new(scenario.demand().pairs_from(id), kinds)), EntryBooths(plaza))
+            (departures, Gate::new(StationQueues::new(scenario.demand().pairs_from(id), kinds)), EntryBooths(plaza))
         });
         world.spawn_all(stations);
         Self {
@@ -120,9 +120,9 @@ impl Stations {
                     at.name
                 ));
             }
-            let lanes = scenario.network().leaving(at.node).filter_map(|(road, _)| layout.lane_into[road]);
-            let lane_capacity = lanes.map(|lane| Flow::of(1.0, exits[lane.position()].headway)).sum();
-            gates[station.index()].set_meter(rate, lane_capacity);
+            let on_ramps = scenario.network().leaving(at.node).filter_map(|(road, _)| layout.ramp_into[road]);
+            let ramp_capacity = on_ramps.map(|on_ramp| Flow::of(1.0, exits[on_ramp.position()].headway)).sum();
+            gates[station.index()].set_meter(rate, ramp_capacity);
         }
         for &(pair, vehicles) in &decision.quotas {
             let origin = scenario
@@ -226,23 +226,23 @@ impl Stations {
     }
 
     /// Runs every gate over one tick.
-    pub fn feed(&self, world: &NetworkWorld, network: &Network, lanes: &mut Lanes) {
-        let tick = lanes.tick;
-        lanes.router.forget_lane_waits();
-        self.coming.iter().for_each(|&(pair, _)| lanes.router.fetch(pair));
+    pub fn feed(&self, world: &NetworkWorld, network: &Network, on_ramps: &mut OnRamps) {
+        let tick = on_ramps.tick;
+        on_ramps.router.forget_ramp_waits();
+        self.coming.iter().for_each(|&(pair, _)| on_ramps.router.fetch(pair));
         let mut start = 0;
         let (mut gates, mut booths) = (world.column::<Gate>(), world.column::<EntryBooths>());
         for (((gate, booths), &end), station) in
             gates.iter_mut().zip(booths.iter_mut()).zip(&self.coming_ends).zip(network.stations().iter())
         {
             match &mut booths.0 {
-                None => gate.feed(&self.coming[start..end], tick, lanes),
+                None => gate.feed(&self.coming[start..end], tick, on_ramps),
                 Some(plaza) => {
                     let roads: Flow =
                         network.leaving(station.node).map(|(segment, _)| network.segments()[segment].capacity).sum();
                     let road_room = roads.vehicles_in(tick.span.end - tick.span.start);
-                    gate.feed(&self.coming[start..end], tick, &mut plaza.before(lanes, tick, road_room));
-                    plaza.feed(lanes, tick);
+                    gate.feed(&self.coming[start..end], tick, &mut plaza.before(on_ramps, tick, road_room));
+                    plaza.feed(on_ramps, tick);
                 }
             }
             start = end;
@@ -278,24 +278,24 @@ impl Stations {
         }
     }
 
-    /// Takes back the vehicles that are still in lanes.
+    /// Takes back the vehicles that are still in on-ramps.
     pub fn recall(Worlds { network: world, vehicles }: &Worlds, layout: &Layout, agenda: &mut Agenda) {
         let (mut roads, mut gates) = (Roads::of(world, layout), world.column::<Gate>());
         let (trips, mut booths) = (vehicles.world.view::<&Trip>(), world.column::<EntryBooths>());
-        for lane in &layout.lanes {
-            let slots = &mut roads.traffic[lane.inlet.position()].slots;
-            if slots.is_empty() {
+        for on_ramp in &layout.on_ramps {
+            let vehicles = &mut roads.traffic[on_ramp.inlet.position()].vehicles;
+            if vehicles.is_empty() {
                 continue;
             }
-            for Slot { vehicle, ready, driver, .. } in slots.drain(..).rev() {
+            for QueuedVehicle { vehicle, ready, driver, .. } in vehicles.drain(..).rev() {
                 let trip = trips.get(vehicle).expect("a vehicle in a lane exists");
                 let waiting = Waiting { asked: trip.asked, vehicle, id: trip.id, resigned: trip.is_deferred(), driver };
-                match &mut booths[lane.station.index()].0 {
+                match &mut booths[on_ramp.station.index()].0 {
                     Some(plaza) => plaza.add(Served { through: ready, pair: trip.pair, vehicle: waiting }),
-                    None => gates[lane.station.index()].recall(trip.pair, waiting),
+                    None => gates[on_ramp.station.index()].recall(trip.pair, waiting),
                 }
             }
-            agenda.schedule(layout, lane.inlet, Time::NEVER);
+            agenda.schedule(layout, on_ramp.inlet, Time::NEVER);
         }
     }
 
@@ -307,14 +307,14 @@ impl Stations {
     }
 }
 
-/// More vehicles than a station's lanes take in one tick, even where incidents widen its roads.
+/// More vehicles than a station's on-ramps take in one tick, even where incidents widen its roads.
 fn most_in_a_tick(network: &Network, station: StationId) -> usize {
-    let lane_room = |(id, _): (SegmentId, _)| {
+    let ramp_room = |(id, _): (SegmentId, _)| {
         let segment = &network.segments()[id];
         let widening =
             segment.incidents.iter().map(|&incident| network.incidents()[incident].effect.room_share().max(1.0));
         let capacity = segment.capacity * (network.mean_pce() * widening.product::<f64>().min(100.0));
         capacity.vehicles_in(Duration::MINUTE) as usize + 2 * CARRY_OVER as usize
     };
-    network.leaving(network.stations()[station].node).map(lane_room).sum()
+    network.leaving(network.stations()[station].node).map(ramp_room).sum()
 }

@@ -34,7 +34,7 @@ pub struct RoadNews {
 
 /// A driver who thinks of leaving the route.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Doubt {
+pub struct RouteQuery {
     /// The rest of the route.
     pub rest: Cursor,
     pub class: ClassId,
@@ -48,7 +48,7 @@ pub struct Detours {
     is_any_closed: bool,
     now: Time,
     /// The way that was chosen on this news, given how many segments of the route are kept.
-    chosen: HashMap<(Doubt, usize), Cursor>,
+    chosen: HashMap<(RouteQuery, usize), Cursor>,
     /// Every detour so far, so that each is stored once.
     stored: HashMap<Vec<SegmentId>, Cursor>,
     pathfinder: Pathfinder,
@@ -74,23 +74,23 @@ impl Detours {
     }
 
     /// The way that a driver takes in place of the rest of a route, which starts at `time`.
-    pub fn instead_of(&mut self, doubt: Doubt, time: Time, network: &Network, routes: &mut Routes) -> Cursor {
-        let Some(kept) = self.segments_kept(doubt, time, network, routes) else { return doubt.rest };
-        if let Some(&chosen) = self.chosen.get(&(doubt, kept)) {
+    pub fn instead_of(&mut self, query: RouteQuery, time: Time, network: &Network, routes: &mut Routes) -> Cursor {
+        let Some(kept) = self.segments_kept(query, time, network, routes) else { return query.rest };
+        if let Some(&chosen) = self.chosen.get(&(query, kept)) {
             return chosen;
         }
-        let chosen = match self.way_round(doubt, kept, network, routes) {
+        let chosen = match self.way_round(query, kept, network, routes) {
             Some(path) => *self.stored.entry(path).or_insert_with_key(|path| routes.add(path.iter().copied())),
-            None => doubt.rest,
+            None => query.rest,
         };
-        self.chosen.insert((doubt, kept), chosen);
+        self.chosen.insert((query, kept), chosen);
         chosen
     }
 
     /// How many segments the driver goes on for before looking for another way, if there is any cause to.
-    fn segments_kept(&self, doubt: Doubt, time: Time, network: &Network, routes: &Routes) -> Option<usize> {
-        let mut ahead = routes.segments(doubt.rest);
-        if doubt.knowledge == Knowledge::Incidents {
+    fn segments_kept(&self, query: RouteQuery, time: Time, network: &Network, routes: &Routes) -> Option<usize> {
+        let mut ahead = routes.segments(query.rest);
+        if query.knowledge == Knowledge::Incidents {
             return (!self.news.is_empty() && ahead.any(|segment| self.news[segment].has_incident)).then_some(0);
         }
         if !self.is_any_closed {
@@ -99,22 +99,22 @@ impl Detours {
         let mut reached = time.max(self.now);
         let barrier = ahead.position(|segment| {
             let is_closed_then = self.news[segment].reopens > reached;
-            reached = reached + network.free_time_for(segment, doubt.class);
+            reached = reached + network.free_time_for(segment, query.class);
             is_closed_then
         })?;
-        Some(if doubt.knowledge == Knowledge::Barrier { barrier } else { 0 })
+        Some(if query.knowledge == Knowledge::Barrier { barrier } else { 0 })
     }
 
     /// The kept segments and then the quickest way on, if that is quicker than the route.
-    fn way_round(&mut self, doubt: Doubt, kept: usize, network: &Network, routes: &Routes) -> Option<Vec<SegmentId>> {
+    fn way_round(&mut self, query: RouteQuery, kept: usize, network: &Network, routes: &Routes) -> Option<Vec<SegmentId>> {
         let time_of = |segment: SegmentId| {
-            let free_time = network.free_time_for(segment, doubt.class);
-            match doubt.knowledge {
+            let free_time = network.free_time_for(segment, query.class);
+            match query.knowledge {
                 Knowledge::Incidents => self.news[segment].travel_time.max(free_time),
                 _ => free_time + (self.news[segment].reopens - self.now),
             }
         };
-        let mut path: Vec<SegmentId> = routes.segments(doubt.rest).collect();
+        let mut path: Vec<SegmentId> = routes.segments(query.rest).collect();
         let given_up = path.split_off(kept);
         let ends = (network.segments()[*given_up.first()?].from, network.segments()[*given_up.last()?].to);
         let to_beat = given_up.iter().map(|&segment| time_of(segment)).sum::<Duration>() - WORTHWHILE;

@@ -8,7 +8,7 @@ use tollflow_model::paths::{Cursor, Pathfinder, Routes};
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{ById, ClassId, Duration, Id, PairId, Routing, Scenario, SegmentId, Time};
 
-use crate::traveller::detours::{Detours, Doubt, Knowledge};
+use crate::traveller::detours::{Detours, RouteQuery, Knowledge};
 
 /// A smaller saving than this sends no one to a new route.
 const WORTHWHILE: Duration = Duration::whole_seconds(20);
@@ -49,21 +49,21 @@ pub struct Router {
     /// The class with the largest share, whose routes regulators are shown.
     main_class: ClassId,
     /// `None` for static routes.
-    live: Option<Live>,
+    live: Option<LiveRouting>,
     /// `None` without incidents.
     pub detours: Option<Detours>,
 }
 
 #[derive(Clone, Debug)]
-struct Live {
+struct LiveRouting {
     /// Pair by pair: one for all, or where some classes are slow one for each class.
     splits: Vec<Split>,
     splits_of_a_pair: usize,
     measured: ById<SegmentId, Duration>,
     /// Travel times as drivers expect them.
     expected: ById<SegmentId, Duration>,
-    /// The wait at a station for the lane into each segment: in the last tick, at the last refresh, and as expected.
-    lane_waits: Vec<(SegmentId, Duration)>,
+    /// The wait at a station for the on-ramp into each segment: in the last tick, at the last refresh, and as expected.
+    ramp_waits: Vec<(SegmentId, Duration)>,
     measured_wait: ById<SegmentId, Duration>,
     expected_wait: ById<SegmentId, Duration>,
     refresh: u32,
@@ -77,12 +77,12 @@ impl Router {
             let free: ById<_, _> = network.segments().iter().map(|segment| segment.free_time).collect();
             let splits_of_a_pair = if network.has_slow_classes() { network.classes().len() } else { 1 };
             let no_wait = ById::filled(free.len(), Duration::ZERO);
-            Live {
+            LiveRouting {
                 splits: vec![Split::default(); scenario.demand().pairs().len() * splits_of_a_pair],
                 splits_of_a_pair,
                 measured: free.clone(),
                 expected: free,
-                lane_waits: Vec::new(),
+                ramp_waits: Vec::new(),
                 measured_wait: no_wait.clone(),
                 expected_wait: no_wait,
                 refresh: 0,
@@ -99,7 +99,7 @@ impl Router {
     #[inline]
     pub fn detour(&mut self, rest: Cursor, time: Time, class: ClassId, knowledge: Knowledge) -> Cursor {
         let Some(detours) = &mut self.detours else { return rest };
-        detours.instead_of(Doubt { rest, class, knowledge }, time, self.scenario.network(), &mut self.routes)
+        detours.instead_of(RouteQuery { rest, class, knowledge }, time, self.scenario.network(), &mut self.routes)
     }
 
     /// Starts to load what choosing a route for a pair will need.
@@ -122,7 +122,7 @@ impl Router {
         let reach = TREND_HORIZON / self.scenario.settings.route_refresh;
         let ahead = |now: Duration, before: Duration| now + (now - before).scaled(reach);
         let mut waits = ById::filled(live.measured.len(), Duration::ZERO);
-        live.lane_waits.iter().for_each(|&(segment, wait)| waits[segment] = wait.max(waits[segment]));
+        live.ramp_waits.iter().for_each(|&(segment, wait)| waits[segment] = wait.max(waits[segment]));
         for (id, segment) in self.scenario.network().segments().entries() {
             let time = travel_time(id);
             live.expected[id] = ahead(time, live.measured[id]).max(segment.free_time);
@@ -133,16 +133,16 @@ impl Router {
         live.refresh += 1;
     }
 
-    pub fn forget_lane_waits(&mut self) {
+    pub fn forget_ramp_waits(&mut self) {
         if let Some(live) = &mut self.live {
-            live.lane_waits.clear();
+            live.ramp_waits.clear();
         }
     }
 
-    /// Records that a vehicle which had waited this long found the lane into `segment` full.
-    pub fn note_lane_wait(&mut self, segment: SegmentId, wait: Duration) {
+    /// Records that a vehicle which had waited this long found the on-ramp into `segment` full.
+    pub fn note_ramp_wait(&mut self, segment: SegmentId, wait: Duration) {
         if let Some(live) = &mut self.live {
-            live.lane_waits.push((segment, wait));
+            live.ramp_waits.push((segment, wait));
         }
     }
 
@@ -176,7 +176,7 @@ impl Router {
     }
 }
 
-impl Live {
+impl LiveRouting {
     #[inline]
     fn place_of(&self, pair: PairId, class: ClassId) -> usize {
         if self.splits_of_a_pair == 1 { pair.index() } else { pair.index() * self.splits_of_a_pair + class.index() }

@@ -10,7 +10,7 @@ use crate::scenario::names::Directory;
 use crate::table::reader::Table;
 use crate::table::record::{Column, means_missing};
 use crate::text::log::{Log, note_if_only_records};
-use crate::text::timestamp::Stamp;
+use crate::text::timestamp::Timestamp;
 
 pub const RECORD_COLUMNS: &[Column] = &[
     Column::required(&["entry_station", "en_station", "entry", "in_station", "origin", "from", "入口站", "入口收费站"]),
@@ -66,11 +66,11 @@ pub fn read_records(table: &Table, directory: &Directory) -> Vec<TollRecord> {
         let station = |column| record.read(column, |name| directory.stations.find(name, record.log));
         let entry_date = record.text("entry_date");
         let exit_date = record.text("exit_date").filter(|date| !means_missing(date));
-        let stamp = |text: &str| Stamp::dated(text, entry_date);
+        let stamp = |text: &str| Timestamp::dated(text, entry_date);
         let (ends, entered) = (station("entry_station").zip(station("exit_station")), record.read("entry_time", stamp));
-        let exited = record.read_present("exit_time", |text| Stamp::dated(text, exit_date.or(entry_date)));
+        let exited = record.read_present("exit_time", |text| Timestamp::dated(text, exit_date.or(entry_date)));
         let only_a_clock = exit_date.is_none()
-            && record.text("exit_time").is_some_and(|text| Stamp::parse(text).is_ok_and(|stamp| !stamp.has_date()));
+            && record.text("exit_time").is_some_and(|text| Timestamp::parse(text).is_ok_and(|stamp| !stamp.has_date()));
         has_unused_classes |= directory.classes.is_empty() && record.text("class").is_some();
         let class = (!directory.classes.is_empty()).then(|| directory.class_in(record)).flatten();
         if read.len() <= limits::DEMAND_ROWS {

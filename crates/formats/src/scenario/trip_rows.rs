@@ -12,7 +12,7 @@ use crate::table::record::{Column, Record, is_nan, means_missing};
 use crate::table::workbook;
 use crate::text::log::Log;
 use crate::text::numbers::{self, DecimalMark};
-use crate::text::timestamp::Stamp;
+use crate::text::timestamp::Timestamp;
 
 pub const TRIP_COUNTS: RangeInclusive<f64> = 0.0..=limits::TRIPS;
 
@@ -77,9 +77,9 @@ struct TimedRow {
     place: Place,
     trips: DailyTrips,
     class: Option<ClassId>,
-    start: Stamp,
+    start: Timestamp,
     /// None for a whole day's trips, which follow the profile.
-    end: Option<Stamp>,
+    end: Option<Timestamp>,
 }
 
 impl TimedRows {
@@ -133,13 +133,13 @@ impl TimedRows {
 }
 
 /// A row's start, and its end unless it gives only a date.
-fn period_in(record: &Record) -> Option<(Stamp, Option<Stamp>)> {
+fn period_in(record: &Record) -> Option<(Timestamp, Option<Timestamp>)> {
     let date = record.text("date");
-    let on_date = |time: Time| date.map_or(Ok(Stamp::of_clock(time)), |date| Stamp::of_clock(time).on(date));
+    let on_date = |time: Time| date.map_or(Ok(Timestamp::of_clock(time)), |date| Timestamp::of_clock(time).on(date));
     // Most rows hold plain clock times, and for those the clock's own message says the most.
     let stamp = |text: &str| match clock::parse(text) {
         Ok(time) => on_date(time),
-        Err(fault) => Stamp::dated(text, date).map_err(|_| fault),
+        Err(fault) => Timestamp::dated(text, date).map_err(|_| fault),
     };
     match [record.text("start"), record.text("end"), record.text("hour"), date].map(|text| text.is_some()) {
         [true, true, ..] => record.read("start", stamp).zip(record.read("end", stamp).map(Some)),

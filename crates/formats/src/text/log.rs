@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tollflow_model::{Date, End, Place, Problem, Problems, Scenario};
 
-use crate::text::timestamp::{Calendar, Origin, Stamp};
+use crate::text::timestamp::{Calendar, Origin, Timestamp};
 
 #[derive(Debug, Default)]
 pub struct Log {
@@ -60,7 +60,7 @@ impl Log {
     }
 
     /// The calendar for a table's stamps. The first table with dates sets the first day for all that follow.
-    pub fn calendar(&self, place: &Place, stamps: impl Iterator<Item = Stamp> + Clone) -> Option<Calendar> {
+    pub fn calendar(&self, place: &Place, stamps: impl Iterator<Item = Timestamp> + Clone) -> Option<Calendar> {
         let calendar = self.keep(place, Calendar::of(stamps, self.origin.get()))?;
         self.origin.set(calendar.origin.or(self.origin.get()));
         if let Some(doubt) = &calendar.doubt {

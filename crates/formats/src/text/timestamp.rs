@@ -31,14 +31,14 @@ const ORDER_NAMES: [&str; 3] = ["day", "month", "year"];
 
 /// A moment as it was written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stamp {
+pub struct Timestamp {
     days: Option<Readings>,
     time: Duration,
     /// Its distance from UTC, if it gives one.
     offset: Option<Duration>,
 }
 
-impl Stamp {
+impl Timestamp {
     pub fn parse(text: &str) -> Result<Self, String> {
         let stamp = Self::of_number(text)
             .or_else(|| Self::of_text(text.trim()))
@@ -223,7 +223,7 @@ struct Candidate {
 
 impl Calendar {
     /// Without an `origin` from an earlier table, the earliest date here is the first day.
-    pub fn of(stamps: impl Iterator<Item = Stamp> + Clone, origin: Option<Origin>) -> Result<Self, String> {
+    pub fn of(stamps: impl Iterator<Item = Timestamp> + Clone, origin: Option<Origin>) -> Result<Self, String> {
         let mut dates: Vec<Readings> = Vec::new();
         for days in stamps.clone().filter_map(|stamp| stamp.days) {
             if dates.last() != Some(&days) {
@@ -246,12 +246,12 @@ impl Calendar {
     }
 
     /// The day of the run that a stamp's date is, counted from 0.
-    pub fn day(&self, stamp: Stamp) -> i64 {
+    pub fn day(&self, stamp: Timestamp) -> i64 {
         let date = stamp.days.and_then(|days| days[self.order]);
         date.zip(self.origin).map_or(0, |(date, origin)| date.days_since(origin.first_day))
     }
 
-    pub fn time(&self, stamp: Stamp) -> Result<Time, String> {
+    pub fn time(&self, stamp: Timestamp) -> Result<Time, String> {
         let day = self.day(stamp);
         if let Some(Origin { first_day, .. }) = self.origin.filter(|_| day < 0) {
             let date = first_day.plus_days(day);
@@ -315,7 +315,7 @@ mod tests {
     use super::*;
 
     fn hours(texts: &[&str]) -> Result<Vec<f64>, String> {
-        let stamps: Vec<Stamp> = texts.iter().map(|text| Stamp::parse(text)).collect::<Result<_, _>>()?;
+        let stamps: Vec<Timestamp> = texts.iter().map(|text| Timestamp::parse(text)).collect::<Result<_, _>>()?;
         let calendar = Calendar::of(stamps.iter().copied(), None)?;
         stamps.into_iter().map(|stamp| calendar.time(stamp).map(Time::hours)).collect()
     }

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
-use tollflow_model::{Place, Problems, Square, Time, clock, limits, text};
+use tollflow_model::{Place, Problems, Matrix, Time, clock, limits, text};
 use tollflow_two_layer::allocation::{AllocationProblem, Iteration, Part};
 use tollflow_two_layer::segment_rule::{Snapshot, SnapshotSegment, count_at};
 
@@ -114,9 +114,9 @@ fn read_row(row: Value, cities: usize, range: &RangeInclusive<f64>) -> Option<Ve
 }
 
 /// One number for every pair, or a row for each city.
-fn read_square(square: Value, cities: usize, range: &RangeInclusive<f64>) -> Option<Square> {
+fn read_square(square: Value, cities: usize, range: &RangeInclusive<f64>) -> Option<Matrix> {
     if square.is_scalar() {
-        return Some(Square::filled(cities, square.number(range)?));
+        return Some(Matrix::filled(cities, square.number(range)?));
     }
     let rows: Vec<_> = square.items()?.into_iter().map(|row| read_row(row, cities, range)).collect();
     if rows.len() != cities {
@@ -124,7 +124,7 @@ fn read_square(square: Value, cities: usize, range: &RangeInclusive<f64>) -> Opt
         return None;
     }
     let cells = rows.into_iter().collect::<Option<Vec<_>>>()?.concat();
-    Some(Square::from_cells(cities, |cell| cells[cell]))
+    Some(Matrix::from_cells(cities, |cell| cells[cell]))
 }
 
 /// Reads an allocation problem, and checks that it can be solved as far as that shows without solving it.
@@ -155,7 +155,7 @@ pub fn read_problem(input: RonInput) -> Result<ProblemFile, Problems> {
                 .or(square(vehicles, &VEHICLES))
                 .or(fixed.clone());
             (
-                stated.unwrap_or(Square::filled(cities.len(), usual)).map(round),
+                stated.unwrap_or(Matrix::filled(cities.len(), usual)).map(round),
                 given.first().map_or(source.clone(), Value::place),
             )
         };

@@ -5,23 +5,23 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 
 use crate::commands::{self, Answer};
-use crate::{Error, Watcher};
+use crate::{Error, Progress};
 
-pub fn command(name: &str, request: &str, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn command(name: &str, request: &str, progress: &dyn Progress) -> Result<Answer, Error> {
     match name {
-        "allocate" => commands::allocate(&read(request)?, watcher),
-        "calibrate" => commands::calibrate(&read(request)?, watcher),
-        "check" => commands::check(&read(request)?, watcher),
-        "compare" => commands::compare(&read(request)?, watcher),
-        "estimate" => commands::estimate(&read(request)?, watcher),
-        "export" => commands::export(&read(request)?, watcher),
-        "fit" => commands::fit(&read(request)?, watcher),
-        "import" => commands::import(&read(request)?, watcher),
-        "layers" => commands::layers(&read(request)?, watcher),
-        "new" => commands::new(&read(request)?, watcher),
-        "report" => commands::report(&read(request)?, watcher),
-        "run" => commands::run(&read(request)?, watcher),
-        "sweep" => commands::sweep(&read(request)?, watcher),
+        "allocate" => commands::allocate(&read(request)?, progress),
+        "calibrate" => commands::calibrate(&read(request)?, progress),
+        "check" => commands::check(&read(request)?, progress),
+        "compare" => commands::compare(&read(request)?, progress),
+        "estimate" => commands::estimate(&read(request)?, progress),
+        "export" => commands::export(&read(request)?, progress),
+        "fit" => commands::fit(&read(request)?, progress),
+        "import" => commands::import(&read(request)?, progress),
+        "layers" => commands::layers(&read(request)?, progress),
+        "new" => commands::new(&read(request)?, progress),
+        "report" => commands::report(&read(request)?, progress),
+        "run" => commands::run(&read(request)?, progress),
+        "sweep" => commands::sweep(&read(request)?, progress),
         "list" => commands::list(),
         "regulate" => commands::regulate(&read::<SnapshotChoice>(request)?.snapshot),
         _ => Err(Error::input(format!("there is no command `{name}`; `tollflow --help` lists them"))),

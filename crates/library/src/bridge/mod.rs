@@ -27,7 +27,7 @@ pub fn strategy(name: &str, is_built_in: bool) -> Result<Strategy, Error> {
 /// A whole scenario, for another process of the same release.
 pub fn pack_scenario(scenario: &Scenario) -> Result<Vec<u8>, Error> {
     let mut bytes = RELEASE.as_bytes().to_vec();
-    pack(&scenario.0, &mut bytes).map_err(Error::other)?;
+    pack(&scenario.model, &mut bytes).map_err(Error::other)?;
     Ok(bytes)
 }
 
@@ -35,12 +35,12 @@ pub fn unpack_scenario(bytes: &[u8]) -> Result<Scenario, Error> {
     let packed = bytes.strip_prefix(RELEASE.as_bytes()).ok_or_else(|| {
         Error::input("this scenario was pickled by another release of Tollflow; install the same one on every machine")
     })?;
-    unpack(packed).map(Scenario).map_err(Error::input)
+    unpack(packed).map(|model| Scenario { model }).map_err(Error::input)
 }
 
 /// The regulator that a scenario names.
 pub fn own_regulator(scenario: &Scenario) -> Option<&str> {
-    scenario.0.regulator.as_ref().map(|(name, _)| &**name)
+    scenario.model.regulator.as_ref().map(|(name, _)| &**name)
 }
 
 pub fn parse_clock(text: &str) -> Result<f64, Error> {
@@ -49,7 +49,7 @@ pub fn parse_clock(text: &str) -> Result<f64, Error> {
 
 /// What does not change in a run, as JSON, in the order of the arrays.
 pub fn describe(scenario: &Scenario) -> String {
-    let (network, pairs) = (scenario.0.network(), scenario.0.demand().pairs());
+    let (network, pairs) = (scenario.model.network(), scenario.model.demand().pairs());
     let stations = network.stations().iter().map(|station| {
         let leaving = network.leaving(station.node).map(|(id, _)| network.segments()[id].capacity.veh_per_h());
         json!([station.name, network.cities()[station.city].name, leaving.fold(0.0, |sum, capacity| sum + capacity)])
@@ -73,16 +73,16 @@ pub fn describe(scenario: &Scenario) -> String {
         "stations": Vec::from_iter(stations),
         "segments": Vec::from_iter(segments),
         "pairs": Vec::from_iter(pairs.iter().map(|pair| [pair.origin.index(), pair.destination.index()])),
-        "period_s": scenario.0.settings.control_period.seconds(),
+        "period_s": scenario.model.settings.control_period.seconds(),
     })
     .to_string()
 }
 
 pub fn station_named(scenario: &Scenario, name: &str) -> Result<usize, Error> {
-    scenario.0.network().station_named(name).map(|station| station.index()).map_err(Error::input)
+    scenario.model.network().station_named(name).map(|station| station.index()).map_err(Error::input)
 }
 
 pub fn segments_named(scenario: &Scenario, name: &str) -> Result<Vec<usize>, Error> {
-    let segments = scenario.0.network().segments_named(name).map_err(Error::input)?;
+    let segments = scenario.model.network().segments_named(name).map_err(Error::input)?;
     Ok(segments.into_iter().map(|segment| segment.index()).collect())
 }

@@ -9,12 +9,12 @@ use tollflow_formats::{result_files, series_tables};
 use tollflow_model::results::TripRecord;
 use tollflow_model::stored::Day;
 use tollflow_model::{clock, suggestion, text};
-use tollflow_report::{DAY_FIGURES, Figure, Look, Rasterizer, View, allocation_figures, finding, sweep_figure};
+use tollflow_report::{DAY_FIGURES, Figure, Appearance, Rasterizer, View, allocation_figures, finding, sweep_figure};
 use tollflow_two_layer::allocation::{Method, allocate};
 
-use crate::output::loaded::Loaded;
+use crate::output::loaded::LoadedScenario;
 use crate::output::publish::write_data;
-use crate::studies::allocation::{Posed, shortcomings};
+use crate::studies::allocation::{PosedProblem, shortcomings};
 use crate::{Error, Fitted, Run, Scenario, Study, Sweep};
 
 #[allow(clippy::large_enum_variant)] // There are only ever a few.
@@ -42,16 +42,16 @@ impl Choice {
         serde_json::from_str(text).map_err(|fault| Error::input(format!("this is no choice of figure: {fault}")))
     }
 
-    fn look(self) -> Result<Look, String> {
+    fn appearance(self) -> Result<Appearance, String> {
         let side = |size: Option<u32>, range: RangeInclusive<u32>, what: &str| match size {
             Some(size) if !range.contains(&size) => {
                 Err(format!("give a {what} from {} to {}", range.start(), range.end()))
             }
             _ => Ok(size),
         };
-        Ok(Look {
-            width: side(self.width, Look::WIDTHS, "width")?,
-            height: side(self.height, Look::HEIGHTS, "height")?,
+        Ok(Appearance {
+            width: side(self.width, Appearance::WIDTHS, "width")?,
+            height: side(self.height, Appearance::HEIGHTS, "height")?,
             name: None,
             titles: Vec::from_iter(self.title.map(|title| (self.name, title))),
             at: self.at.as_deref().map(clock::parse).transpose()?,
@@ -79,7 +79,7 @@ impl Picture {
 }
 
 impl Outcome {
-    fn day(&self) -> Result<(&Loaded, &Day), Error> {
+    fn day(&self) -> Result<(&LoadedScenario, &Day), Error> {
         match self {
             Self::Run(run, _) => Ok((&run.loaded, &run.day)),
             Self::Study(study) => Ok((&study.loaded, &study.day)),
@@ -129,18 +129,18 @@ impl Outcome {
     }
 
     pub fn figure(&self, choice: Choice) -> Result<Picture, Error> {
-        let (name, look) = (choice.name.clone(), choice.look().map_err(Error::input)?);
+        let (name, appearance) = (choice.name.clone(), choice.appearance().map_err(Error::input)?);
         if let Self::Sweep(sweep) = self {
-            return Ok(Picture(sweep_figure(sweep.table(), &sweep.table().scenario, &look)?));
+            return Ok(Picture(sweep_figure(sweep.table(), &sweep.table().scenario, &appearance)?));
         }
-        let (name, draw) = DAY_FIGURES.iter().find(|figure| figure.0 == name).ok_or_else(|| {
+        let (name, draw) = DAY_FIGURES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
             Error::input(format!(
                 "there is no figure `{name}`; {}",
-                suggestion(&name, DAY_FIGURES.iter().map(|figure| figure.0))
+                suggestion(&name, DAY_FIGURES.iter().map(|(known, _)| *known))
             ))
         })?;
         let nothing = || Error::input(format!("these results have nothing to show in `{name}`; choose another figure"));
-        Ok(Picture(draw(&View::new(self.day()?.1, &look)?, name).ok_or_else(nothing)??))
+        Ok(Picture(draw(&View::new(self.day()?.1, &appearance)?, name).ok_or_else(nothing)??))
     }
 
     pub fn write(&self, folder: &Path) -> Result<Vec<String>, Error> {
@@ -161,9 +161,9 @@ pub fn allocation(
 ) -> Result<(String, Vec<Picture>, Vec<String>), Error> {
     let method = text::choice(method, &Method::NAMED).map_err(Error::input)?;
     let period = period.map(clock::parse_period).transpose().map_err(Error::input)?;
-    let Posed { mut problem, assumptions, .. } = match problem {
-        Ok(scenario) => Posed::of(scenario, period)?,
-        Err(path) => Posed::load(path, period)?,
+    let PosedProblem { mut problem, assumptions, .. } = match problem {
+        Ok(scenario) => PosedProblem::of(scenario, period)?,
+        Err(path) => PosedProblem::load(path, period)?,
     };
     problem.iteration.seed = seed.unwrap_or(problem.iteration.seed);
     let answer = allocate(&problem, method)?;

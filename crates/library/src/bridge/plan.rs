@@ -24,7 +24,7 @@ impl Task {
     fn of(key: String, job: &Job) -> Self {
         Self {
             key,
-            scenario: Scenario(job.scenario.clone()),
+            scenario: Scenario { model: job.scenario.clone() },
             regulator: job.contender.name.clone(),
             in_full: job.in_full,
         }
@@ -44,7 +44,7 @@ fn key_of(job: &Job) -> String {
 
 impl Plan {
     pub fn comparison(scenario: &Scenario, strategies: &[Strategy], seeds: usize) -> Result<Self, Error> {
-        let jobs = tollflow_study::jobs(&scenario.0, &contenders(strategies), seeds)?;
+        let jobs = tollflow_study::jobs(&scenario.model, &contenders(strategies), seeds)?;
         Ok(Self(Work::Comparison { scenario: scenario.clone().into(), jobs, trials: HashMap::new() }))
     }
 

@@ -48,7 +48,7 @@ impl Stepper {
     }
 
     pub fn new(scenario: &Scenario, strategy: &Strategy, kept: Keep) -> Result<Self, Error> {
-        let running = Running::new(&scenario.0, &strategy.0, !matches!(kept, Keep::Delays(_)))?;
+        let running = Running::new(&scenario.model, &strategy.contender, !matches!(kept, Keep::Delays(_)))?;
         Ok(Self { simulation: Simulation { scenario: scenario.clone(), running }, kept })
     }
 

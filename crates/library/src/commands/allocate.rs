@@ -9,7 +9,7 @@ use tollflow_formats::two_layer::outputs::write_allocation;
 use tollflow_model::text::grouped;
 use tollflow_model::{clock, text};
 use tollflow_report::allocation_figures;
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 use tollflow_two_layer::allocation::{Allocation, AllocationProblem, Method};
 
 use super::answer::Answer;
@@ -17,7 +17,7 @@ use super::columns::{matrix, table};
 use super::options::{Output, commit, on_threads, parsed, warn};
 use crate::Error;
 use crate::output::publish::write_figures;
-use crate::studies::allocation::{Posed, shortcomings};
+use crate::studies::allocation::{PosedProblem, shortcomings};
 
 /// Larger answers are left to the files.
 const MOST_CITIES_SHOWN: usize = 12;
@@ -40,11 +40,11 @@ pub struct AllocateRequest {
 }
 
 /// Shares a region's volume among its city pairs: the upper layer alone.
-pub fn allocate(request: &AllocateRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn allocate(request: &AllocateRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let method = parsed("--method", &request.method, |word| text::choice(word, &Method::NAMED))?;
     let period = parsed("--period", &request.period, clock::parse_period)?;
-    let Posed { mut problem, inputs, assumptions } = Posed::load(&request.problem, period)?;
-    warn(watcher, assumptions);
+    let PosedProblem { mut problem, inputs, assumptions } = PosedProblem::load(&request.problem, period)?;
+    warn(progress, assumptions);
     problem.iteration.seed = request.seed.unwrap_or(problem.iteration.seed);
 
     let mut answers = vec![allocation::allocate(&problem, method.unwrap_or(Method::Iteration))?];
@@ -54,7 +54,7 @@ pub fn allocate(request: &AllocateRequest, watcher: &dyn Watcher) -> Result<Answ
             json["exact"] = json!(exact);
             answers.push(exact);
         }
-        Some(Err(fault)) => watcher.warn(&format!("there is no exact answer: {fault}")),
+        Some(Err(fault)) => progress.warn(&format!("there is no exact answer: {fault}")),
         None => {}
     }
 
@@ -65,11 +65,11 @@ pub fn allocate(request: &AllocateRequest, watcher: &dyn Watcher) -> Result<Answ
     }
     if !request.output.no_plots {
         let draw = || write_figures(&mut folder, "figures/", &allocation_figures(&problem, &answers)?);
-        warn(watcher, on_threads(request.output.threads, draw)?);
+        warn(progress, on_threads(request.output.threads, draw)?);
     }
-    let folder = commit(folder, watcher)?;
+    let folder = commit(folder, progress)?;
 
-    warn(watcher, answers.iter().flat_map(shortcomings));
+    warn(progress, answers.iter().flat_map(shortcomings));
     let cities = problem.cities.len();
     let heading = format!("{}: {} vehicles among {cities} cities", problem.name, grouped(problem.total, 0));
     let mut paragraphs = vec![heading, side_by_side(&problem, &answers)];

@@ -7,7 +7,7 @@ use serde_json::json;
 use tollflow_formats::read_detector_file;
 use tollflow_model::text::grouped;
 use tollflow_model::validation::Calibration;
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::columns::table;
@@ -26,13 +26,13 @@ pub struct CalibrateRequest {
 }
 
 /// Estimates capacities and free speeds from detector data.
-pub fn calibrate(request: &CalibrateRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn calibrate(request: &CalibrateRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let (series, assumptions) = read_detector_file(&request.table, &parse_mappings(&request.columns)?)?;
     let detectors: Vec<Calibration> = series.iter().filter_map(tollflow_study::calibrate).collect();
-    warn(watcher, assumptions);
+    warn(progress, assumptions);
     let unjudged = series.len() - detectors.len();
     if unjudged > 0 {
-        watcher.warn(&format!("{unjudged} detector(s) have too little traffic to judge"));
+        progress.warn(&format!("{unjudged} detector(s) have too little traffic to judge"));
     }
 
     let header = ["Detector", "periods", "free speed (km/h)", "capacity (veh/h)", "congested (%)"];

@@ -4,29 +4,29 @@ use serde_json::{Value, json};
 use tollflow_model::Length;
 use tollflow_model::load::overloaded_links;
 use tollflow_model::text::grouped;
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::columns::table;
 use super::options::{ScenarioChoice, warn};
 use crate::Error;
-use crate::output::loaded::Loaded;
+use crate::output::loaded::LoadedScenario;
 
 const MOST_LINKS_SHOWN: usize = 6;
 
 /// Validates and describes a scenario, without simulating.
-pub fn check(request: &ScenarioChoice, watcher: &dyn Watcher) -> Result<Answer, Error> {
-    let loaded = Loaded::new(&request.load(watcher)?);
+pub fn check(request: &ScenarioChoice, progress: &dyn Progress) -> Result<Answer, Error> {
+    let loaded = LoadedScenario::new(&request.load(progress)?);
     let scenario = &loaded.scenario;
-    warn(watcher, scenario.unroutable_problem());
-    warn(watcher, tollflow_engine::check_memory(scenario).err());
+    warn(progress, scenario.unroutable_problem());
+    warn(progress, tollflow_engine::check_memory(scenario).err());
     let (description, facts) = describe(&loaded);
     let heading = format!("{}\n{}", scenario.name, scenario.description);
     Answer::new(&description, vec![heading, facts, overload_paragraph(&loaded)])
 }
 
 /// What a scenario holds, as JSON and as a table.
-pub fn describe(loaded: &Loaded) -> (Value, String) {
+pub fn describe(loaded: &LoadedScenario) -> (Value, String) {
     let scenario = &loaded.scenario;
     let (network, demand) = (scenario.network(), scenario.demand());
     // Rounding hides the dust that adding fractions leaves.
@@ -63,7 +63,7 @@ pub fn describe(loaded: &Loaded) -> (Value, String) {
 }
 
 /// The links that demand overloads the most.
-pub fn overload_paragraph(loaded: &Loaded) -> String {
+pub fn overload_paragraph(loaded: &LoadedScenario) -> String {
     let network = loaded.scenario.network();
     let links = overloaded_links(network, &loaded.loads);
     if links.is_empty() {

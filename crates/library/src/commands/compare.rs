@@ -4,7 +4,7 @@ use super::options::{Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, com
 
 use serde::Deserialize;
 use tollflow_report::{finding, measures};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::columns::{table, table_if_filled};
@@ -26,23 +26,23 @@ pub struct CompareRequest {
 }
 
 /// Simulates the same days under several regulators, and writes a report.
-pub fn compare(request: &CompareRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
-    let scenario = request.scenario.load(watcher)?;
+pub fn compare(request: &CompareRequest, progress: &dyn Progress) -> Result<Answer, Error> {
+    let scenario = request.scenario.load(progress)?;
     let strategies = chosen_strategies(&request.regulators, &scenario)?;
     let seeds = request.seeds.unwrap_or(USUAL_SEEDS);
-    scenario.0.check_runnable()?;
-    let mut folder = request.output.open(&[scenario.name()], &scenario.0.files)?;
+    scenario.model.check_runnable()?;
+    let mut folder = request.output.open(&[scenario.name()], &scenario.model.files)?;
 
     let study = on_threads(request.output.threads, || {
-        let study = compare_with(&scenario, &strategies, seeds, watcher)?;
-        warn(watcher, study.write_into(&mut folder, !request.output.no_plots)?);
+        let study = compare_with(&scenario, &strategies, seeds, progress)?;
+        warn(progress, study.write_into(&mut folder, !request.output.no_plots)?);
         Ok(study)
     })?;
-    let folder = commit(folder, watcher)?;
+    let folder = commit(folder, progress)?;
 
     for summary in study.summaries().filter(|summary| summary.gridlock.is_some()) {
         let in_run = |trouble| format!("{}, seed {}: {trouble}", summary.regulator, summary.seed);
-        warn(watcher, finding::trouble(summary).map(in_run));
+        warn(progress, finding::trouble(summary).map(in_run));
     }
     let comparison = study.comparison();
     let baseline = &study.day.runs[0].summary;

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 use tollflow_formats::{Draft, read_reading_file, save_scenario};
-use tollflow_study::{Watcher, estimate_demand, queued_counts};
+use tollflow_study::{Progress, estimate_demand, queued_counts};
 
 use super::answer::Answer;
 use super::check::describe;
 use super::options::{ron_path, stop_if_told, warn};
-use crate::output::loaded::Loaded;
+use crate::output::loaded::LoadedScenario;
 use crate::{Error, Scenario};
 
 /// What [`estimate`] is to work from.
@@ -26,15 +26,15 @@ pub struct EstimateRequest {
 }
 
 /// Estimates demand from entry, exit and mainline counts.
-pub fn estimate(request: &EstimateRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
-    let mut scenario = Scenario::load(&request.scenario)?.0;
+pub fn estimate(request: &EstimateRequest, progress: &dyn Progress) -> Result<Answer, Error> {
+    let mut scenario = Scenario::load(&request.scenario)?.model;
     let mut observed = (*scenario.observed).clone();
     let readings = match &request.counts {
         Some(path) => read_reading_file(path, &mut scenario)?,
         None => observed.readings.clone(),
     };
-    warn(watcher, &scenario.assumptions);
-    warn(watcher, queued_counts(&scenario, &readings));
+    warn(progress, &scenario.assumptions);
+    warn(progress, queued_counts(&scenario, &readings));
 
     let basis = if scenario.demand().pairs().is_empty() {
         "with no prior matrix"
@@ -52,10 +52,10 @@ pub fn estimate(request: &EstimateRequest, watcher: &dyn Watcher) -> Result<Answ
         .notes
         .push(format!("the demand is estimated from counts, {basis}; counts alone do not settle who goes where"));
     let path = ron_path(&request.out);
-    stop_if_told(watcher)?;
-    let saved = Scenario(save_scenario(&draft, &path, &scenario.files)?);
+    stop_if_told(progress)?;
+    let saved = Scenario { model: save_scenario(&draft, &path, &scenario.files)? };
 
-    let (mut description, facts) = describe(&Loaded::new(&saved));
+    let (mut description, facts) = describe(&LoadedScenario::new(&saved));
     description["file"] = path.display().to_string().into();
     let next = format!("Wrote {0}. To see how well it fits, run: tollflow run {0}", path.display());
     Answer::new(&description, vec![facts, next])

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::json;
 use tollflow_formats::{Draft, OutputFolder, write_gmns};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::options::{ScenarioChoice, commit};
@@ -23,10 +23,10 @@ pub struct ExportRequest {
 }
 
 /// Writes a scenario as a GMNS folder.
-pub fn export(request: &ExportRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
-    let scenario = request.scenario.load(watcher)?.0;
+pub fn export(request: &ExportRequest, progress: &dyn Progress) -> Result<Answer, Error> {
+    let scenario = request.scenario.load(progress)?.model;
     let mut folder = OutputFolder::open(&request.out, &scenario.files)?;
     write_gmns(&Draft::of(&scenario), &mut folder)?;
-    let shown = commit(folder, watcher)?.display().to_string();
+    let shown = commit(folder, progress)?.display().to_string();
     Answer::new(&json!({ "folder": shown }), vec![format!("Wrote the GMNS folder {shown}")])
 }

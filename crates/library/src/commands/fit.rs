@@ -6,7 +6,7 @@ use tollflow_report::fit::tables;
 use serde::Deserialize;
 use serde_json::json;
 use tollflow_formats::{OutputFolder, check_replaceable};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::columns::table;
@@ -33,7 +33,7 @@ pub struct FitRequest {
 }
 
 /// Makes a scenario whose day has the queues that detectors saw, and a page on how well it fits.
-pub fn fit(request: &FitRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn fit(request: &FitRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let options = options_of(request)?;
     let path = ron_path(&request.out);
     check_replaceable(&path)?;
@@ -41,11 +41,11 @@ pub fn fit(request: &FitRequest, watcher: &dyn Watcher) -> Result<Answer, Error>
     let page = request.output.folder.as_ref().unwrap_or(&beside);
 
     let fitted = on_threads(request.output.threads, || {
-        let mut fitted = fit_with(&options, watcher)?;
-        warn(watcher, fitted.warnings());
+        let mut fitted = fit_with(&options, progress)?;
+        warn(progress, fitted.warnings());
         fitted.save(&path)?;
-        let mut folder = OutputFolder::open(page, &fitted.scenario().0.files)?;
-        warn(watcher, fitted.write_into(&mut folder, !request.output.no_plots)?);
+        let mut folder = OutputFolder::open(page, &fitted.scenario().model.files)?;
+        warn(progress, fitted.write_into(&mut folder, !request.output.no_plots)?);
         folder.commit()?;
         Ok(fitted)
     })?;

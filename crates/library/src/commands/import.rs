@@ -6,12 +6,12 @@ use serde::Deserialize;
 use tollflow_formats::{Dimension, ImportOptions, save_scenario};
 use tollflow_model::daily::PROFILES;
 use tollflow_model::{clock, limits, text};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::check::describe;
 use super::options::{parse_mappings, parsed, ron_path, stop_if_told, warn};
-use crate::output::loaded::Loaded;
+use crate::output::loaded::LoadedScenario;
 use crate::{Error, Scenario};
 
 /// What [`import`] is to read. Whatever is not given is taken from the files.
@@ -56,18 +56,18 @@ pub struct ImportRequest {
 }
 
 /// Turns GMNS, TNTP, OpenStreetMap or plain tables into a scenario.
-pub fn import(request: &ImportRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn import(request: &ImportRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let (mut draft, inputs) = tollflow_formats::import(&request.path, &options_of(request)?)?;
     if request.skip_unroutable {
         draft.skip_unroutable();
     }
     let path = ron_path(&request.out);
-    stop_if_told(watcher)?;
-    let loaded = Loaded::new(&Scenario(save_scenario(&draft, &path, &inputs)?));
+    stop_if_told(progress)?;
+    let loaded = LoadedScenario::new(&Scenario { model: save_scenario(&draft, &path, &inputs)? });
 
-    warn(watcher, &draft.notes);
+    warn(progress, &draft.notes);
     if !loaded.scenario.settings.skip_unroutable {
-        warn(watcher, loaded.scenario.unroutable_problem());
+        warn(progress, loaded.scenario.unroutable_problem());
     }
     let (mut description, facts) = describe(&loaded);
     description["file"] = path.display().to_string().into();

@@ -9,7 +9,7 @@ use tollflow_model::results::RESULTS_VERSION;
 use tollflow_model::text::grouped;
 use tollflow_model::{Scenario, clock};
 use tollflow_report::{finding, layer_figures, shape_figure};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 use tollflow_two_layer::network::Layers;
 
 use super::answer::Answer;
@@ -38,22 +38,22 @@ pub struct LayersRequest {
 }
 
 /// Writes and draws the two-layer network, for the demand and for what a run carries.
-pub fn layers(request: &LayersRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn layers(request: &LayersRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let at = parsed("--at", &request.at, clock::parse)?;
-    let chosen = request.scenario.load(watcher)?;
+    let chosen = request.scenario.load(progress)?;
     let strategy = one_strategy(request.regulator.as_deref(), &chosen)?;
-    let scenario = &chosen.0;
+    let scenario = &chosen.model;
     scenario.check_runnable()?;
     let mut folder = request.output.open(&[&scenario.name, "layers"], &scenario.files)?;
 
     let mut sets = vec![("demand", network::of_demand(scenario)?)];
     on_threads(request.output.threads, || {
         if !request.demand_only {
-            let run = run_with(&chosen, &strategy, watcher)?;
-            warn(watcher, finding::trouble(run.summary()));
+            let run = run_with(&chosen, &strategy, progress)?;
+            warn(progress, finding::trouble(run.summary()));
             sets.push(("carried", network::of_run(&sets[0].1, scenario, &run.day.runs[0], at)));
         }
-        warn(watcher, write_structure(&mut folder, scenario.network(), &sets[0].1)?);
+        warn(progress, write_structure(&mut folder, scenario.network(), &sets[0].1)?);
         for (name, layers) in &sets {
             write_layers(&mut folder, &format!("{name}/"), scenario.network(), layers)?;
         }
@@ -62,7 +62,7 @@ pub fn layers(request: &LayersRequest, watcher: &dyn Watcher) -> Result<Answer, 
             for (name, layers) in &sets {
                 warnings.extend(write_figures(&mut folder, &format!("{name}/"), &layer_figures(scenario, layers)?)?);
             }
-            warn(watcher, warnings.first());
+            warn(progress, warnings.first());
         }
         Ok(())
     })?;
@@ -74,7 +74,7 @@ pub fn layers(request: &LayersRequest, watcher: &dyn Watcher) -> Result<Answer, 
         description[name] = upper_layer_json(scenario, layers);
     }
     folder.write_json("layers.json", &description)?;
-    let written = format!("Results are in {}", commit(folder, watcher)?.display());
+    let written = format!("Results are in {}", commit(folder, progress)?.display());
     Answer::new(
         &description,
         vec![scenario.name.clone(), upper_layer_table(scenario, &sets), shape_table(of_demand), written],

@@ -1,7 +1,7 @@
 //! The commands of the command line, a function for each. They read files, and write files.
 //!
 //! A command takes a request, whose fields are its flags, and gives an [`Answer`]. Warnings and progress go to a
-//! [`crate::Watcher`], which can also stop it. A command that fails or is stopped leaves earlier files as they were.
+//! [`crate::Progress`], which can also stop it. A command that fails or is stopped leaves earlier files as they were.
 //!
 //! ```
 //! use tollflow::commands::{ScenarioChoice, check};

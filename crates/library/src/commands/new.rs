@@ -7,7 +7,7 @@ use serde_json::json;
 use tollflow_formats::write_new_file;
 use tollflow_model::suggestion;
 use tollflow_scenarios::{PROBLEMS, SCENARIOS, SNAPSHOTS};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::options::{ron_path, stop_if_told};
@@ -25,7 +25,7 @@ pub struct NewRequest {
 }
 
 /// Writes a commented scenario to edit.
-pub fn new(request: &NewRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn new(request: &NewRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let from = request.from.as_deref().unwrap_or("two-cities");
     let kinds = [("compare", SCENARIOS), ("allocate", PROBLEMS), ("regulate", SNAPSHOTS)];
     let builtins = || kinds.iter().flat_map(|&(command, list)| list.iter().map(move |builtin| (command, builtin)));
@@ -38,7 +38,7 @@ pub fn new(request: &NewRequest, watcher: &dyn Watcher) -> Result<Answer, Error>
     // Rust's debug form of a string is also RON's.
     let field = |name: &str| format!("name: {name:?},");
     let own_name = field(&path.file_stem().unwrap_or_default().to_string_lossy());
-    stop_if_told(watcher)?;
+    stop_if_told(progress)?;
     write_new_file(&path, builtin.text.replacen(&field(builtin.name), &own_name, 1).as_bytes())?;
 
     let shown = path.display().to_string();

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use tollflow_formats::{OutputFolder, add_observed, file_name, replay_records};
 use tollflow_model::{Place, Problems};
 use tollflow_regulate::check_parameters;
-use tollflow_study::{StudyError, Watcher};
+use tollflow_study::{StudyError, Progress};
 
 use crate::{Error, Scenario, Strategy};
 
@@ -29,16 +29,16 @@ pub struct ScenarioChoice {
 
 impl ScenarioChoice {
     /// Loads the scenario, changes it, and warns of what was assumed.
-    pub(super) fn load(&self, watcher: &dyn Watcher) -> Result<Scenario, Error> {
+    pub(super) fn load(&self, progress: &dyn Progress) -> Result<Scenario, Error> {
         let mut scenario = Scenario::load(&self.source)?;
         if let Some(path) = &self.replay {
-            replay_records(&mut scenario.0, path)?;
+            replay_records(&mut scenario.model, path)?;
         }
         if let Some(path) = &self.observed {
-            add_observed(&mut scenario.0, path)?;
+            add_observed(&mut scenario.model, path)?;
         }
-        self.change_settings(&mut scenario.0)?;
-        warn(watcher, &scenario.0.assumptions);
+        self.change_settings(&mut scenario.model)?;
+        warn(progress, &scenario.model.assumptions);
         Ok(scenario)
     }
 
@@ -93,7 +93,7 @@ pub fn on_threads<T: Send>(threads: Option<u16>, work: impl FnOnce() -> Result<T
 
 /// The regulator that a flag names, or else the scenario, or else `none`.
 pub fn one_strategy(flag: Option<&str>, scenario: &Scenario) -> Result<Strategy, Error> {
-    Strategy::named(flag.or(scenario.0.regulator.as_ref().map(|(name, _)| &**name)).unwrap_or("none"))
+    Strategy::named(flag.or(scenario.model.regulator.as_ref().map(|(name, _)| &**name)).unwrap_or("none"))
 }
 
 /// A scenario file's path, with `.ron` added if it is missing.
@@ -111,7 +111,7 @@ pub fn chosen_strategies(names: &[String], scenario: &Scenario) -> Result<Vec<St
     if !names.is_empty() {
         return names.iter().map(|name| Strategy::named(name)).collect();
     }
-    let own = scenario.0.regulator.as_ref().map(|(name, _)| Strategy::named(name)).transpose()?;
+    let own = scenario.model.regulator.as_ref().map(|(name, _)| Strategy::named(name)).transpose()?;
     let usual = USUAL.iter().map(|name| Strategy::named(name));
     usual.chain(own.filter(|own| !USUAL.contains(&own.name())).map(Ok)).collect()
 }
@@ -139,18 +139,18 @@ pub fn parse_mappings(mappings: &[String]) -> Result<Vec<(String, String)>, Erro
     mappings.iter().map(parse).collect()
 }
 
-pub fn warn(watcher: &dyn Watcher, warnings: impl IntoIterator<Item = impl ToString>) {
-    warnings.into_iter().for_each(|warning| watcher.warn(&warning.to_string()));
+pub fn warn(progress: &dyn Progress, warnings: impl IntoIterator<Item = impl ToString>) {
+    warnings.into_iter().for_each(|warning| progress.warn(&warning.to_string()));
 }
 
 /// Every command asks this before it changes a file.
-pub fn stop_if_told(watcher: &dyn Watcher) -> Result<(), Error> {
-    if watcher.should_stop() { Err(StudyError::Stopped.into()) } else { Ok(()) }
+pub fn stop_if_told(progress: &dyn Progress) -> Result<(), Error> {
+    if progress.should_stop() { Err(StudyError::Stopped.into()) } else { Ok(()) }
 }
 
 /// Moves a folder's files into place, unless the work has been called off. Returns the folder.
-pub fn commit(folder: OutputFolder, watcher: &dyn Watcher) -> Result<PathBuf, Error> {
-    stop_if_told(watcher)?;
+pub fn commit(folder: OutputFolder, progress: &dyn Progress) -> Result<PathBuf, Error> {
+    stop_if_told(progress)?;
     let path = folder.path().to_owned();
     folder.commit()?;
     Ok(path)

@@ -7,8 +7,8 @@ use serde_json::json;
 use tollflow_formats::OutputFolder;
 use tollflow_formats::packed::read_archive;
 use tollflow_model::clock;
-use tollflow_report::{DAY_FIGURES, Look};
-use tollflow_study::Watcher;
+use tollflow_report::{DAY_FIGURES, Appearance};
+use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::options::{commit, parsed, warn};
@@ -39,29 +39,29 @@ pub struct ReportRequest {
 }
 
 /// Draws the report and its figures again from stored results, without simulating.
-pub fn report(request: &ReportRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
-    let look = look_of(request)?;
+pub fn report(request: &ReportRequest, progress: &dyn Progress) -> Result<Answer, Error> {
+    let appearance = look_of(request)?;
     let stored = read_archive(&request.results)?;
     let mut folder = OutputFolder::open(request.out.as_ref().unwrap_or(&request.results), &[])?;
     folder.keep_earlier();
-    warn(watcher, publish(&mut folder, &stored, &look, true)?);
-    let report = commit(folder, watcher)?.join("report.html").display().to_string();
+    warn(progress, publish(&mut folder, &stored, &appearance, true)?);
+    let report = commit(folder, progress)?.join("report.html").display().to_string();
     Answer::new(&json!({ "report": report }), vec![format!("The report is {report}")])
 }
 
-fn look_of(request: &ReportRequest) -> Result<Look, Error> {
+fn look_of(request: &ReportRequest) -> Result<Appearance, Error> {
     let (width, height) = parsed("--size", &request.size, parse_size)?.unzip();
-    let mut look = Look {
+    let mut look = Appearance {
         width,
         height: height.flatten(),
         at: parsed("--at", &request.at, clock::parse)?,
         route: request.route.clone(),
         road: request.road.clone(),
         station: request.station.clone(),
-        ..Look::default()
+        ..Appearance::default()
     };
     let is_figure =
-        |name: &str| ["sweep", "replay"].contains(&name) || DAY_FIGURES.iter().any(|figure| figure.0 == name);
+        |name: &str| ["sweep", "replay"].contains(&name) || DAY_FIGURES.iter().any(|(known, _)| *known == name);
     for title in &request.titles {
         match title.split_once('=').filter(|(name, _)| is_figure(name)) {
             Some((name, text)) => look.titles.push((name.into(), text.into())),
@@ -78,5 +78,5 @@ fn parse_size(text: &str) -> Result<(u32, Option<u32>), String> {
         let size = digits.trim().parse().ok().filter(|size| range.contains(size));
         size.ok_or(format!("give a {what} from {} to {}, as in 1200x800", range.start(), range.end()))
     };
-    Ok((side(width, Look::WIDTHS, "width")?, height.map(|height| side(height, Look::HEIGHTS, "height")).transpose()?))
+    Ok((side(width, Appearance::WIDTHS, "width")?, height.map(|height| side(height, Appearance::HEIGHTS, "height")).transpose()?))
 }

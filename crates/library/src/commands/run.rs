@@ -8,7 +8,7 @@ use tollflow_formats::{OutputFolder, SeriesSheets};
 use tollflow_model::results::TripRecord;
 use tollflow_model::series::Interval;
 use tollflow_report::{finding, measures};
-use tollflow_study::{Sink, Watcher};
+use tollflow_study::{Sink, Progress};
 
 use super::answer::Answer;
 use super::check::overload_paragraph;
@@ -34,22 +34,22 @@ pub struct RunRequest {
 }
 
 /// Simulates one day under one regulator, and writes its results.
-pub fn run(request: &RunRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
-    let scenario = request.scenario.load(watcher)?;
+pub fn run(request: &RunRequest, progress: &dyn Progress) -> Result<Answer, Error> {
+    let scenario = request.scenario.load(progress)?;
     let strategy = one_strategy(request.regulator.as_deref(), &scenario)?;
-    scenario.0.check_runnable()?;
-    let mut folder = request.output.open(&[scenario.name(), strategy.name()], &scenario.0.files)?;
+    scenario.model.check_runnable()?;
+    let mut folder = request.output.open(&[scenario.name(), strategy.name()], &scenario.model.files)?;
 
     let wanted = [request.trips.then_some(TripTable::Trips), request.records.then_some(TripTable::TollRecords)];
     let run = on_threads(request.output.threads, || {
-        let run = simulate(&scenario, &strategy, wanted.into_iter().flatten(), &mut folder, watcher)?;
-        warn(watcher, run.loaded.write(&mut folder, &run.day, !request.output.no_plots)?);
+        let run = simulate(&scenario, &strategy, wanted.into_iter().flatten(), &mut folder, progress)?;
+        warn(progress, run.loaded.write(&mut folder, &run.day, !request.output.no_plots)?);
         Ok(run)
     })?;
-    let folder = commit(folder, watcher)?;
+    let folder = commit(folder, progress)?;
 
     let summary = run.summary();
-    warn(watcher, finding::trouble(summary));
+    warn(progress, finding::trouble(summary));
     let caveat = finding::poor_fit(summary);
     let paragraphs = vec![
         caveat.clone().unwrap_or_default(),
@@ -101,13 +101,13 @@ fn simulate(
     strategy: &Strategy,
     tables: impl Iterator<Item = TripTable>,
     folder: &mut OutputFolder,
-    watcher: &dyn Watcher,
+    progress: &dyn Progress,
 ) -> Result<Run, Error> {
-    let mut streams = Streams { scenario: &scenario.0, series: SeriesSheets::start(folder, "")?, trips: Vec::new() };
+    let mut streams = Streams { scenario: &scenario.model, series: SeriesSheets::start(folder, "")?, trips: Vec::new() };
     for table in tables {
         streams.trips.push((table, TripSheet::new(table, folder.create(table.file())?)));
     }
-    let run = Run::simulate(scenario, strategy, watcher, &mut streams)?;
+    let run = Run::simulate(scenario, strategy, progress, &mut streams)?;
     streams.series.finish(folder)?;
     for (table, sheet) in streams.trips {
         sheet.finish().map_err(|cause| folder.failure(table.file(), cause))?;

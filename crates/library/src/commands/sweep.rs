@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 use tollflow_formats::OutputFolder;
 use tollflow_report::measures;
-use tollflow_study::{Axis, Watcher};
+use tollflow_study::{Axis, Progress};
 
 use super::answer::Answer;
 use super::columns::table;
@@ -33,12 +33,12 @@ pub struct SweepRequest {
 }
 
 /// Compares regulators over a grid of settings. Started again, it goes on where it stopped.
-pub fn sweep(request: &SweepRequest, watcher: &dyn Watcher) -> Result<Answer, Error> {
+pub fn sweep(request: &SweepRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let axes =
         request.vary.iter().map(|text| parse_axis(text).map_err(|fault| Error::input(format!("--vary: {fault}"))));
     let axes = axes.collect::<Result<Vec<Axis>, Error>>()?;
     let shard = parsed("--shard", &request.shard, parse_shard)?;
-    let scenario = request.scenario.load(watcher)?;
+    let scenario = request.scenario.load(progress)?;
     let strategies = chosen_strategies(&request.regulators, &scenario)?;
     let seeds = request.seeds.unwrap_or(USUAL_SEEDS);
     let path = request.output.path(&[scenario.name(), "sweep"]);
@@ -49,7 +49,7 @@ pub fn sweep(request: &SweepRequest, watcher: &dyn Watcher) -> Result<Answer, Er
     let simulated = on_threads(request.output.threads, || {
         let mut missing = work.missing();
         missing.retain(|run| is_mine(run.0));
-        work.run(&missing, watcher).map(|()| missing.len())
+        work.run(&missing, progress).map(|()| missing.len())
     })?;
     let reused = (0..work.grid.runs().len()).filter(|&place| is_mine(place)).count() - simulated;
     let tally = format!("{simulated} runs were simulated and {reused} were found in {}", path.join("runs").display());
@@ -58,17 +58,17 @@ pub fn sweep(request: &SweepRequest, watcher: &dyn Watcher) -> Result<Answer, Er
         return Answer::new(&json!({ "simulated": simulated, "reused": reused }), vec![tally, next]);
     }
 
-    let mut folder = OutputFolder::open(&path, &scenario.0.files)?;
+    let mut folder = OutputFolder::open(&path, &scenario.model.files)?;
     let sweep = on_threads(request.output.threads, || {
         let sweep = work.assemble()?;
-        warn(watcher, sweep.write_into(&mut folder, !request.output.no_plots)?);
+        warn(progress, sweep.write_into(&mut folder, !request.output.no_plots)?);
         Ok(sweep)
     })?;
-    commit(folder, watcher)?;
+    commit(folder, progress)?;
 
     let locked = sweep.summaries().filter(|(_, summary)| summary.gridlock.is_some()).count();
     if locked > 0 {
-        watcher.warn(&format!("{locked} runs ended in gridlock; the tables mark them"));
+        progress.warn(&format!("{locked} runs ended in gridlock; the tables mark them"));
     }
     let mut json = json!(sweep.table());
     json["simulated"] = simulated.into();

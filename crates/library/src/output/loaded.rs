@@ -12,14 +12,14 @@ use tollflow_model::{ById, SegmentId};
 
 /// A scenario with the pressure of its demand, which results are set against.
 #[derive(Clone, Debug)]
-pub(crate) struct Loaded {
+pub(crate) struct LoadedScenario {
     pub scenario: tollflow_model::Scenario,
     pub loads: ById<SegmentId, PeakLoad>,
 }
 
-impl Loaded {
+impl LoadedScenario {
     pub fn new(scenario: &Scenario) -> Self {
-        Self { scenario: scenario.0.clone(), loads: peak_loads(&scenario.0) }
+        Self { scenario: scenario.model.clone(), loads: peak_loads(&scenario.model) }
     }
 
     pub fn day(&self, runs: Vec<RunResults>) -> Day {

@@ -5,7 +5,7 @@ use tollflow_formats::packed::{ARCHIVE, write_archive};
 use tollflow_formats::{OutputFolder, Sheet, file_name, write_geojson};
 use tollflow_model::stored::{Day, Stored};
 use tollflow_report::{
-    Datum, Figure, Look, Rasterizer, View, day_figures, day_report, day_tables, measures, replay_gif, sweep_figure,
+    Datum, Figure, Appearance, Rasterizer, View, day_figures, day_report, day_tables, measures, replay_gif, sweep_figure,
     sweep_report, typeset,
 };
 
@@ -31,14 +31,14 @@ pub fn run_prefixes(day: &Day) -> Vec<String> {
 pub fn store_and_publish(folder: &mut OutputFolder, stored: &Stored, with_plots: bool) -> Result<Vec<String>, Error> {
     folder.write_with(ARCHIVE, |file| write_archive(stored, file))?;
     let is_lone_run = matches!(stored, Stored::Day(day) if day.comparison.is_none());
-    if is_lone_run && !with_plots { Ok(Vec::new()) } else { publish(folder, stored, &Look::default(), with_plots) }
+    if is_lone_run && !with_plots { Ok(Vec::new()) } else { publish(folder, stored, &Appearance::default(), with_plots) }
 }
 
 /// Writes the report and all that goes with it. Returns any warnings.
 pub fn publish(
     folder: &mut OutputFolder,
     stored: &Stored,
-    look: &Look,
+    look: &Appearance,
     with_plots: bool,
 ) -> Result<Vec<String>, Error> {
     let (view, figures, tables, report);

@@ -13,18 +13,18 @@ use crate::{Error, Scenario};
 use tollflow_scenarios::{PROBLEMS, SCENARIOS};
 
 /// A problem, with the files that it came from and what was assumed in reading them.
-pub struct Posed {
+pub struct PosedProblem {
     pub problem: AllocationProblem,
     pub inputs: Vec<PathBuf>,
     pub assumptions: Vec<String>,
 }
 
-impl Posed {
+impl PosedProblem {
     /// The problem that a scenario poses in a period, or else in its busiest hour.
     pub fn of(scenario: &Scenario, period: Option<Range<Time>>) -> Result<Self, Error> {
-        let (mut problem, period) = from_scenario(&scenario.0, period)?;
+        let (mut problem, period) = from_scenario(&scenario.model, period)?;
         problem.name = format!("{}, {}-{}", scenario.name(), period.start, period.end);
-        Ok(Self { problem, inputs: scenario.0.files.clone(), assumptions: scenario.assumptions() })
+        Ok(Self { problem, inputs: scenario.model.files.clone(), assumptions: scenario.assumptions() })
     }
 
     /// Loads a problem's file, a built-in problem, or any scenario.
@@ -38,7 +38,7 @@ impl Posed {
         match network {
             Some(name) => {
                 let beside = given.parent().unwrap_or(Path::new("")).join(&name);
-                let scenario = Scenario::load(if beside.exists() { beside } else { name.into() })?.0;
+                let scenario = Scenario::load(if beside.exists() { beside } else { name.into() })?.model;
                 add_network(&mut problem, &scenario, period)?;
                 inputs.extend(scenario.files);
             }

@@ -1,7 +1,7 @@
 //! The same days under several strategies.
 
 use crate::output::folder::{write_folder, write_series};
-use crate::output::loaded::Loaded;
+use crate::output::loaded::LoadedScenario;
 use crate::strategy::contenders;
 use crate::{Error, Scenario, Strategy};
 use std::path::Path;
@@ -10,7 +10,7 @@ use tollflow_formats::{OutputFolder, study_files};
 use tollflow_model::comparison::Comparison;
 use tollflow_model::results::Summary;
 use tollflow_model::stored::Day;
-use tollflow_study::{Fetch, Job, Watcher};
+use tollflow_study::{Fetch, Job, Progress};
 
 /// Simulates the same `seeds` days under each strategy, on all cores. The first strategy is the baseline.
 pub fn compare(scenario: &Scenario, strategies: &[Strategy], seeds: usize) -> Result<Study, Error> {
@@ -22,17 +22,17 @@ pub fn compare_with(
     scenario: &Scenario,
     strategies: &[Strategy],
     seeds: usize,
-    watcher: &dyn Watcher,
+    progress: &dyn Progress,
 ) -> Result<Study, Error> {
-    let jobs = tollflow_study::jobs(&scenario.0, &contenders(strategies), seeds)?;
+    let jobs = tollflow_study::jobs(&scenario.model, &contenders(strategies), seeds)?;
     let runs = seeds * strategies.len();
-    tollflow_study::stage(watcher, "simulating", runs, || Study::of_jobs(scenario, &jobs, &|job| job.run(watcher)))
+    tollflow_study::stage(progress, "simulating", runs, || Study::of_jobs(scenario, &jobs, &|job| job.run(progress)))
 }
 
 /// The results of a comparison.
 #[derive(Clone, Debug)]
 pub struct Study {
-    pub(crate) loaded: Loaded,
+    pub(crate) loaded: LoadedScenario,
     pub(crate) day: Arc<Day>,
     comparison: Comparison,
     summaries: Vec<Summary>,
@@ -41,7 +41,7 @@ pub struct Study {
 impl Study {
     pub(crate) fn of_jobs(scenario: &Scenario, jobs: &[Vec<Job>], fetch: Fetch) -> Result<Self, Error> {
         let mut study = tollflow_study::compare(jobs, fetch)?;
-        let loaded = Loaded::new(scenario);
+        let loaded = LoadedScenario::new(scenario);
         let overloaded = loaded.overloaded_names();
         let first_day = study.first_day.iter_mut().map(|run| &mut run.summary);
         first_day

@@ -8,7 +8,7 @@ use tollflow_formats::{
 use tollflow_model::fitting::{Direction, FitSummary};
 use tollflow_model::{Date, DemandRow, End, Problem, suggestion, text};
 use tollflow_report::{Figure, fit as page, typeset};
-use tollflow_study::Watcher;
+use tollflow_study::Progress;
 use tollflow_study::fit::{Choices, Road};
 
 use crate::output::folder::write_folder;
@@ -90,7 +90,7 @@ impl FitOptions {
 
     fn command(&self) -> Vec<String> {
         let stations = self.stations.iter().flat_map(|path| ["--stations".to_owned(), path.display().to_string()]);
-        let network = self.network.iter().flat_map(|network| ["--network".to_owned(), network.0.source.to_string()]);
+        let network = self.network.iter().flat_map(|network| ["--network".to_owned(), network.model.source.to_string()]);
         let start = ["tollflow".to_owned(), "fit".to_owned(), self.readings.display().to_string()];
         start.into_iter().chain(stations).chain(network).chain(self.flags.iter().cloned()).collect()
     }
@@ -102,8 +102,8 @@ pub fn fit(options: &FitOptions) -> Result<Fitted, Error> {
 }
 
 /// [`fit`], with progress and cancelling.
-pub fn fit_with(options: &FitOptions, watcher: &dyn Watcher) -> Result<Fitted, Error> {
-    tollflow_study::stage(watcher, "fitting", 1, || Fitted::new(options, watcher))
+pub fn fit_with(options: &FitOptions, progress: &dyn Progress) -> Result<Fitted, Error> {
+    tollflow_study::stage(progress, "fitting", 1, || Fitted::new(options, progress))
 }
 
 /// A fitted scenario, and how well it fits.
@@ -115,11 +115,11 @@ pub struct Fitted {
 }
 
 impl Fitted {
-    fn new(options: &FitOptions, watcher: &dyn Watcher) -> Result<Self, Error> {
+    fn new(options: &FitOptions, progress: &dyn Progress) -> Result<Self, Error> {
         let FitOptions { readings, columns, speed_unit, flow_unit, choices, .. } = options;
         let files = FitFiles { readings, columns, speed_unit: *speed_unit, flow_unit: *flow_unit };
         let (mut found, files, assumptions) = match (&options.network, &options.stations) {
-            (Some(Scenario(given)), detectors) => {
+            (Some(Scenario { model: given }), detectors) => {
                 let FitInput { road, readings, files, assumptions } =
                     read_on_network(&files, given.network().parts().clone(), detectors.as_deref())?;
                 let mut network = given.clone();
@@ -129,12 +129,12 @@ impl Fitted {
                     span,
                 };
                 network.set_network(road, given.demand().rows().map(at_stations).collect());
-                (tollflow_study::fit::fit(Road::Network(&network), &readings, choices, watcher)?, files, assumptions)
+                (tollflow_study::fit::fit(Road::Network(&network), &readings, choices, progress)?, files, assumptions)
             }
             (None, positions) => {
                 let positions = positions.as_deref().expect("a corridor is made with its stations");
                 let FitInput { road, readings, files, assumptions } = read_corridor(&files, positions)?;
-                (tollflow_study::fit::fit(Road::Corridor(&road), &readings, choices, watcher)?, files, assumptions)
+                (tollflow_study::fit::fit(Road::Corridor(&road), &readings, choices, progress)?, files, assumptions)
             }
         };
         found.scenario.files.extend(files);
@@ -147,7 +147,7 @@ impl Fitted {
 
     /// The scenario. Its runs are set against the readings that it was fitted to.
     pub fn scenario(&self) -> Scenario {
-        Scenario(self.found.scenario.clone())
+        Scenario { model: self.found.scenario.clone() }
     }
 
     /// How well it fits, and what was found.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use tollflow_formats::OutputFolder;
 use tollflow_model::results::{RunResults, Summary};
 use tollflow_model::stored::Day;
-use tollflow_study::{Running, Sink, Watcher};
+use tollflow_study::{Running, Sink, Progress};
 
 use crate::output::folder::{write_folder, write_series};
-use crate::output::loaded::Loaded;
+use crate::output::loaded::LoadedScenario;
 use crate::{Error, Scenario, Strategy};
 
 /// Simulates a scenario under one strategy.
@@ -18,14 +18,14 @@ pub fn run(scenario: &Scenario, strategy: &Strategy) -> Result<Run, Error> {
 }
 
 /// [`run`], with progress and cancelling.
-pub fn run_with(scenario: &Scenario, strategy: &Strategy, watcher: &dyn Watcher) -> Result<Run, Error> {
-    Run::simulate(scenario, strategy, watcher, &mut ())
+pub fn run_with(scenario: &Scenario, strategy: &Strategy, progress: &dyn Progress) -> Result<Run, Error> {
+    Run::simulate(scenario, strategy, progress, &mut ())
 }
 
 /// The results of one run.
 #[derive(Clone, Debug)]
 pub struct Run {
-    pub(crate) loaded: Loaded,
+    pub(crate) loaded: LoadedScenario,
     pub(crate) day: Arc<Day>,
 }
 
@@ -33,24 +33,24 @@ impl Run {
     pub(crate) fn simulate(
         scenario: &Scenario,
         strategy: &Strategy,
-        watcher: &dyn Watcher,
+        progress: &dyn Progress,
         sink: &mut dyn Sink,
     ) -> Result<Self, Error> {
-        let (running, mut loaded) = (Running::new(&scenario.0, &strategy.0, true)?, None);
+        let (running, mut loaded) = (Running::new(&scenario.model, &strategy.contender, true)?, None);
         let results = rayon::in_place_scope(|scope| {
             if running.simulation.is_parallel() {
-                scope.spawn(|_| loaded = Some(Loaded::new(scenario)));
+                scope.spawn(|_| loaded = Some(LoadedScenario::new(scenario)));
             }
-            tollflow_study::stage(watcher, "simulating", 1, || running.complete(watcher, sink))
+            tollflow_study::stage(progress, "simulating", 1, || running.complete(progress, sink))
         })?;
-        Ok(Self::against(loaded.unwrap_or_else(|| Loaded::new(scenario)), results))
+        Ok(Self::against(loaded.unwrap_or_else(|| LoadedScenario::new(scenario)), results))
     }
 
     pub(crate) fn of(scenario: &Scenario, results: RunResults) -> Self {
-        Self::against(Loaded::new(scenario), results)
+        Self::against(LoadedScenario::new(scenario), results)
     }
 
-    fn against(loaded: Loaded, mut results: RunResults) -> Self {
+    fn against(loaded: LoadedScenario, mut results: RunResults) -> Self {
         results.summary.overloaded_links = loaded.overloaded_names();
         Self { day: loaded.day(vec![results]).into(), loaded }
     }

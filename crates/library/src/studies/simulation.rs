@@ -34,7 +34,7 @@ pub struct Simulation {
 impl Simulation {
     /// The scenario at 00:00 of its first day, under a strategy.
     pub fn new(scenario: &Scenario, strategy: &Strategy) -> Result<Self, Error> {
-        Ok(Self { scenario: scenario.clone(), running: Running::new(&scenario.0, &strategy.0, true)? })
+        Ok(Self { scenario: scenario.clone(), running: Running::new(&scenario.model, &strategy.contender, true)? })
     }
 
     /// The time reached.

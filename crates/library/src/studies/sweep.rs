@@ -10,7 +10,7 @@ use tollflow_model::comparison::SweepTable;
 use tollflow_model::results::{Summary, Trial};
 use tollflow_model::stored::{Setup, Stored};
 use tollflow_regulate::check_parameters;
-use tollflow_study::{Axis, Grid, Job, StudyError, Swept, Watcher};
+use tollflow_study::{Axis, Grid, Job, StudyError, Swept, Progress};
 
 use crate::output::publish::store_and_publish;
 use crate::strategy::{contenders, own_regulators};
@@ -41,12 +41,12 @@ pub fn sweep_with(
     vary: &[(&str, &[&str])],
     strategies: &[Strategy],
     seeds: usize,
-    watcher: &dyn Watcher,
+    progress: &dyn Progress,
 ) -> Result<Sweep, Error> {
     let axes: Vec<Axis> =
         vary.iter().map(|(key, values)| (key.to_string(), values.iter().map(ToString::to_string).collect())).collect();
     let work = SweepWork::new(scenario, &axes, strategies, seeds, None)?;
-    work.run(&work.missing(), watcher)?;
+    work.run(&work.missing(), progress)?;
     work.assemble()
 }
 
@@ -68,7 +68,7 @@ impl SweepWork {
         seeds: usize,
         folder: Option<&Path>,
     ) -> Result<Self, Error> {
-        let grid = Grid::new(&scenario.0, axes, &contenders(strategies), seeds, check_parameters)?;
+        let grid = Grid::new(&scenario.model, axes, &contenders(strategies), seeds, check_parameters)?;
         let on_disk = folder.map(KeptRuns::open).transpose()?;
         Ok(Self { scenario: scenario.clone(), grid, on_disk, in_memory: Mutex::default() })
     }
@@ -96,10 +96,10 @@ impl SweepWork {
         }
     }
 
-    pub fn run(&self, runs: &[(usize, String, &Job)], watcher: &dyn Watcher) -> Result<(), Error> {
-        let make = |(_, key, job): &(usize, String, &Job)| self.keep(key, job.contender.is_built_in, job.run(watcher)?);
+    pub fn run(&self, runs: &[(usize, String, &Job)], progress: &dyn Progress) -> Result<(), Error> {
+        let make = |(_, key, job): &(usize, String, &Job)| self.keep(key, job.contender.is_built_in, job.run(progress)?);
         let make_all = || runs.par_iter().with_max_len(1).map(make).collect();
-        let outcomes: Vec<_> = tollflow_study::stage(watcher, "simulating", runs.len(), make_all);
+        let outcomes: Vec<_> = tollflow_study::stage(progress, "simulating", runs.len(), make_all);
         Ok(outcomes.into_iter().collect::<Result<_, _>>()?)
     }
 
@@ -133,7 +133,7 @@ impl Sweep {
 
     /// Writes the tables, figures and report that `tollflow sweep` does. Returns any warnings.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        crate::output::folder::write_folder(folder.as_ref(), &self.scenario.0, |folder| self.write_into(folder, true))
+        crate::output::folder::write_folder(folder.as_ref(), &self.scenario.model, |folder| self.write_into(folder, true))
     }
 
     pub(crate) fn write_into(&self, folder: &mut OutputFolder, with_plots: bool) -> Result<Vec<String>, Error> {
@@ -143,7 +143,7 @@ impl Sweep {
 
     pub(crate) fn stored(&self) -> Stored {
         let names = self.table().points[0].comparison.regulators.iter().map(|standing| &standing.name);
-        let setup = Setup { own_regulators: own_regulators(names), ..Setup::of(&self.scenario.0) };
+        let setup = Setup { own_regulators: own_regulators(names), ..Setup::of(&self.scenario.model) };
         Stored::Sweep(setup.into(), self.swept.table.clone())
     }
 }

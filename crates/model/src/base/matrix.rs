@@ -4,13 +4,13 @@ use std::ops::{Index, IndexMut};
 
 /// A square matrix, indexed by `(row, column)`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Square {
+pub struct Matrix {
     size: usize,
     /// The cells, row by row.
     pub cells: Vec<f64>,
 }
 
-impl Square {
+impl Matrix {
     /// A matrix with one value everywhere.
     pub fn filled(size: usize, value: f64) -> Self {
         Self { size, cells: vec![value; size * size] }
@@ -79,14 +79,14 @@ impl Square {
     }
 }
 
-impl Index<(usize, usize)> for Square {
+impl Index<(usize, usize)> for Matrix {
     type Output = f64;
     fn index(&self, (row, column): (usize, usize)) -> &f64 {
         &self.cells[row * self.size + column]
     }
 }
 
-impl IndexMut<(usize, usize)> for Square {
+impl IndexMut<(usize, usize)> for Matrix {
     fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
         &mut self.cells[row * self.size + column]
     }

@@ -4,7 +4,7 @@
 //! out the plan's first slot as quotas.
 
 mod expectation;
-mod hindrances;
+mod incident_forecast;
 mod policy;
 mod prices;
 mod release;
@@ -13,18 +13,18 @@ mod room;
 mod slots;
 
 use expectation::Expectation;
-use hindrances::Hindrances;
-use prices::{Claim, Prices, Room};
+use incident_forecast::IncidentForecast;
+use prices::{Claim, ShadowPrices, Room};
 use release::{Allowance, Release};
 use resources::{Resource, Resources};
-use room::Throat;
-use slots::{Slots, Use};
+use room::Bottleneck;
+use slots::{Slots, SlotUse};
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, SegmentState};
 use tollflow_model::{ById, Duration, Flow, PairId, Scenario, SegmentId, Time, limits};
 
 use crate::insight::bottlenecks::road_fed;
 use crate::insight::outlook::segment_states;
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 pub use policy::Policy;
 
 /// The pair-slots that the steps of one plan may visit, and the fewest and most steps that it takes.
@@ -43,9 +43,9 @@ const BUFFER_SHARE: f64 = 0.3;
 /// The first plan starts from no prices, so it gets this many times the usual steps.
 const COLD_START: usize = 10;
 
-pub const SPECS: &[Spec] = &[
-    Spec::new("step_min", "5", "the length of a slot, and how often it plans again"),
-    Spec::new("horizon_h", "6", "how far ahead it plans"),
+pub const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("step_min", "5", "the length of a slot, and how often it plans again"),
+    ParameterSpec::new("horizon_h", "6", "how far ahead it plans"),
 ];
 
 /// What a planner knows of the trips to come.
@@ -66,8 +66,8 @@ pub struct Planner {
     resources: Resources,
     expectation: Option<Expectation>,
     /// Stays empty with knowledge of the whole day.
-    hindrances: Hindrances,
-    prices: Prices,
+    incident_forecast: IncidentForecast,
+    prices: ShadowPrices,
     release: Option<Release>,
     /// The fraction of a place that each pair carries into the slot.
     carries: ById<PairId, f64>,
@@ -75,7 +75,7 @@ pub struct Planner {
 }
 
 impl Planner {
-    pub fn new(given: &Given, knowledge: Knowledge, policy: Policy) -> Self {
+    pub fn new(given: &Parameters, knowledge: Knowledge, policy: Policy) -> Self {
         let (scenario, period) = (given.scenario, given.scenario.settings.control_period);
         let slot =
             period * (Duration::MINUTE.scaled(given.number("step_min", 0.1..=120.0)) / period).round().max(1.0) as i64;
@@ -100,8 +100,8 @@ impl Planner {
             slots,
             is_road_fed: road_fed(scenario),
             expectation: None,
-            hindrances: Hindrances::new(scenario.network().segments().len()),
-            prices: Prices::new(resources.count),
+            incident_forecast: IncidentForecast::new(scenario.network().segments().len()),
+            prices: ShadowPrices::new(resources.count),
             resources,
             release: None,
             carries: scenario.demand().pairs().ids().map(|pair| scenario.demand().phase(pair)).collect(),
@@ -109,9 +109,9 @@ impl Planner {
         }
     }
 
-    fn uses(&self, seen: &Observation, states: &ById<SegmentId, SegmentState>, pair: PairId) -> Vec<Use> {
-        let entry = self.resources.entries[seen.ends(pair).0].map(|resource| Use { resource, lag: 0.0, share: 1.0 });
-        let mut uses: Vec<Use> = entry.into_iter().collect();
+    fn uses(&self, seen: &Observation, states: &ById<SegmentId, SegmentState>, pair: PairId) -> Vec<SlotUse> {
+        let entry = self.resources.entries[seen.ends(pair).0].map(|resource| SlotUse { resource, lag: 0.0, share: 1.0 });
+        let mut uses: Vec<SlotUse> = entry.into_iter().collect();
         for (share, route) in seen.routes(pair).filter(|(share, _)| *share >= LEAST_ROUTE_SHARE) {
             let (mut lag, earlier, mut exit) = (0.0, uses.len(), None);
             let mut add = |resource: Resource, lag: f32| match uses[..earlier]
@@ -119,7 +119,7 @@ impl Planner {
                 .find(|used| used.resource == resource)
             {
                 Some(shared) => shared.share += share as f32,
-                None => uses.push(Use { resource, lag, share: share as f32 }),
+                None => uses.push(SlotUse { resource, lag, share: share as f32 }),
             };
             for segment in route {
                 add(segment.into(), lag);
@@ -174,12 +174,12 @@ impl Planner {
             };
             let may_change = !seen.network().segments()[segment].incidents.is_empty();
             let capacity = |slot: usize| match may_change {
-                true => self.hindrances.capacity_at(seen, segment, seen.now() + self.slot.scaled(slot as f64 + 0.5)),
+                true => self.incident_forecast.capacity_at(seen, segment, seen.now() + self.slot.scaled(slot as f64 + 0.5)),
                 false => state.capacity,
             };
             room::leave_room(
                 free.of_mut(segment.into()),
-                Throat { capacity, fill, dropped_share, is_dropped: state.is_dropped },
+                Bottleneck { capacity, fill, dropped_share, is_dropped: state.is_dropped },
                 self.slot,
                 onset,
             );
@@ -189,7 +189,7 @@ impl Planner {
             let flow = flow.unwrap_or(Flow::from_veh_per_h(1e9));
             room::leave_room(
                 free.of_mut(resource),
-                Throat { capacity: |_| flow, fill: 1.0, dropped_share: 1.0, is_dropped: false },
+                Bottleneck { capacity: |_| flow, fill: 1.0, dropped_share: 1.0, is_dropped: false },
                 self.slot,
                 onset,
             );
@@ -227,7 +227,7 @@ impl Planner {
         };
         let states = segment_states(seen);
         if self.knowledge == Knowledge::Forecast {
-            self.hindrances.update(seen, &states);
+            self.incident_forecast.update(seen, &states);
         }
         let entries = room::committed(seen, &self.resources, &states, self.slot, self.slots);
         let (pairs, claims, room) = self.problem(seen, &states, &expectation, entries);

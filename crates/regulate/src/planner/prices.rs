@@ -9,7 +9,7 @@ use std::ops::Range;
 use tollflow_model::ById;
 
 use super::resources::Resource;
-use super::slots::{Slots, Use};
+use super::slots::{Slots, SlotUse};
 
 /// The difference in cost that makes one choice e times likelier than another.
 const SOFTNESS: f64 = 0.5;
@@ -25,7 +25,7 @@ const TOLERANCE: f32 = 0.002;
 pub struct Claim {
     /// The vehicles that join its queue in each slot, those waiting now among the first.
     pub arrivals: Vec<f32>,
-    pub uses: Vec<Use>,
+    pub uses: Vec<SlotUse>,
     /// What a slot of its waiting costs.
     pub weight: f64,
 }
@@ -50,7 +50,7 @@ pub struct Room {
 
 /// The prices, which each plan starts from where the last left them.
 #[derive(Clone, Debug)]
-pub struct Prices {
+pub struct ShadowPrices {
     /// From the current slot on; empty for a resource that has none.
     prices: ById<Resource, Vec<f32>>,
     costs: Vec<f32>,
@@ -58,7 +58,7 @@ pub struct Prices {
     departures: Vec<f32>,
 }
 
-impl Prices {
+impl ShadowPrices {
     pub fn new(resources: usize) -> Self {
         Self {
             prices: ById::filled(resources, Vec::new()),
@@ -97,19 +97,19 @@ impl Prices {
                 row.resize(row.len().max(room.free.slots), 0.0);
             }
         }
-        let is_watched = |used: &&Use| self.watches(used.resource);
-        let watched_uses: Vec<Vec<Use>> =
+        let is_watched = |used: &&SlotUse| self.watches(used.resource);
+        let watched_uses: Vec<Vec<SlotUse>> =
             claims.iter().map(|claim| claim.uses.iter().filter(is_watched).copied().collect()).collect();
         let involved: Vec<_> = claims.iter().zip(&watched_uses).filter(|(_, uses)| !uses.is_empty()).collect();
         self.iterate(&involved, room, &mut loads, steps);
-        let share = |(claim, uses): (&Claim, &Vec<Use>)| {
+        let share = |(claim, uses): (&Claim, &Vec<SlotUse>)| {
             let waiting = self.respond(claim, uses);
             Share { leaving: self.leaving[0], waiting }
         };
         claims.iter().zip(&watched_uses).map(share).collect()
     }
 
-    fn iterate(&mut self, claims: &[(&Claim, &Vec<Use>)], room: &Room, loads: &mut Slots, steps: usize) {
+    fn iterate(&mut self, claims: &[(&Claim, &Vec<SlotUse>)], room: &Room, loads: &mut Slots, steps: usize) {
         // A trip that pays at several resources answers to all their changes at once, so each must move less.
         let mut crowding: ById<Resource, (f32, f32)> = ById::filled(self.prices.len(), (0.0, 0.0));
         for (claim, uses) in claims {
@@ -156,7 +156,7 @@ impl Prices {
     }
 
     /// Works out when a claim's vehicles leave at the current prices, and returns their waiting.
-    fn respond(&mut self, claim: &Claim, uses: &[Use]) -> f64 {
+    fn respond(&mut self, claim: &Claim, uses: &[SlotUse]) -> f64 {
         let Self { prices, costs, leaving, departures } = self;
         let slots = claim.arrivals.len();
         costs.clear();
@@ -201,7 +201,7 @@ mod tests {
     use super::*;
 
     fn claim(first: f32, resources: &[usize]) -> Claim {
-        let uses = resources.iter().map(|&resource| Use { resource: Resource::at(resource), lag: 0.0, share: 1.0 });
+        let uses = resources.iter().map(|&resource| SlotUse { resource: Resource::at(resource), lag: 0.0, share: 1.0 });
         let arrivals = (0..20).map(|slot| if slot == 0 { first } else { 0.0 }).collect();
         Claim { arrivals, uses: uses.collect(), weight: 1.0 }
     }
@@ -212,7 +212,7 @@ mod tests {
         // the 300 long ones follow and wait 3 * 300 + 200 + 100. The other way round would be 2,700 in all.
         let claims = [claim(300.0, &[0]), claim(300.0, &[1]), claim(300.0, &[0, 1])];
         let room = Room { free: Slots { slots: 20, cells: vec![100.0; 40] }, buffers: ById::filled(2, 0.0) };
-        let shares = Prices::new(2).settle(&claims, &room, 3000);
+        let shares = ShadowPrices::new(2).settle(&claims, &room, 3000);
         let waiting: f64 = shares.iter().map(|share| share.waiting).sum();
         // Softened choices cost a few per cent, and nothing can beat the optimum.
         assert!((1795.0..1890.0).contains(&waiting), "{shares:?}");

@@ -60,7 +60,7 @@ pub fn committed(
 }
 
 /// What can pass a bottleneck.
-pub struct Throat<F> {
+pub struct Bottleneck<F> {
     /// In each slot.
     pub capacity: F,
     pub fill: f64,
@@ -70,12 +70,12 @@ pub struct Throat<F> {
 }
 
 /// Turns one bottleneck's committed entries into the room left, by following its queue from slot to slot.
-pub fn leave_room(cells: &mut [f32], throat: Throat<impl Fn(usize) -> Flow>, slot: Duration, onset: Duration) {
-    let Throat { fill, mut is_dropped, .. } = throat;
+pub fn leave_room(cells: &mut [f32], bottleneck: Bottleneck<impl Fn(usize) -> Flow>, slot: Duration, onset: Duration) {
+    let Bottleneck { fill, mut is_dropped, .. } = bottleneck;
     let mut queue = 0.0;
     for (index, cell) in cells.iter_mut().enumerate() {
-        let capacity = (throat.capacity)(index).vehicles_in(slot).max(1e-3);
-        let (dropped, breaking_queue) = (capacity * throat.dropped_share, capacity * (onset / slot));
+        let capacity = (bottleneck.capacity)(index).vehicles_in(slot).max(1e-3);
+        let (dropped, breaking_queue) = (capacity * bottleneck.dropped_share, capacity * (onset / slot));
         queue += f64::from(*cell);
         let room = if is_dropped {
             let busy = queue / dropped + RECOVERY_GAP / slot;

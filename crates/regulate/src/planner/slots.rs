@@ -8,7 +8,7 @@ use super::resources::Resource;
 
 /// A pair's share of traffic entering a resource some time after leaving.
 #[derive(Clone, Copy, Debug)]
-pub struct Use {
+pub struct SlotUse {
     pub resource: Resource,
     /// In slots.
     pub lag: f32,
@@ -41,7 +41,7 @@ impl Slots {
     }
 
     /// Adds the load of a pair whose vehicles leave as in `departures`.
-    pub fn add(&mut self, used: Use, departures: &[f32]) {
+    pub fn add(&mut self, used: SlotUse, departures: &[f32]) {
         for (lag, share) in used.in_whole_slots() {
             let row = self.of_mut(used.resource).get_mut(lag..).unwrap_or_default();
             row.iter_mut().zip(departures).for_each(|(load, leaving)| *load += share * leaving);
@@ -49,7 +49,7 @@ impl Slots {
     }
 }
 
-impl Use {
+impl SlotUse {
     /// The two slots that it falls into, each with its share.
     pub fn in_whole_slots(self) -> [(usize, f32); 2] {
         let (whole, late) = (self.lag as usize, self.lag.fract());

@@ -7,7 +7,7 @@ use tollflow_model::{ById, Duration, Flow, Length, SegmentId, StationId, text};
 
 use crate::insight::bottlenecks::{Approach, approaches};
 use crate::strategy::Strategy;
-use crate::parameters::{FLOWS, Given, Spec};
+use crate::parameters::{FLOWS, Parameters, ParameterSpec};
 
 /// Against windup, the rate never runs further ahead of the flow that really passed.
 const MOST_AHEAD: Flow = Flow::from_veh_per_h(400.0);
@@ -15,26 +15,26 @@ const MOST_AHEAD: Flow = Flow::from_veh_per_h(400.0);
 const DARK_OCCUPANCY: f64 = 0.85;
 const DARK_QUEUE: u32 = 5;
 
-pub const SPECS: &[Spec] = &[
-    Spec::new("set_point", "1.2", "the occupancy to hold, as a multiple of the bottleneck's critical occupancy")
+pub const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("set_point", "1.2", "the occupancy to hold, as a multiple of the bottleneck's critical occupancy")
         .by("STATION"),
-    Spec::new(
+    ParameterSpec::new(
         "gain",
         "70",
         "veh/h for each per cent of occupancy; divided by the minutes to a bottleneck over one away",
     )
     .by("STATION"),
-    Spec::new(
+    ParameterSpec::new(
         "proportional_gain",
         "0",
         "veh/h for each per cent by which occupancy rose; helps at distant bottlenecks",
     )
     .by("STATION"),
-    Spec::new("min_rate_veh_per_h", "200", "the lowest rate").by("STATION"),
-    Spec::new("max_queue_veh", "500", "the queue that queue control keeps to; a plaza's storage unless given")
+    ParameterSpec::new("min_rate_veh_per_h", "200", "the lowest rate").by("STATION"),
+    ParameterSpec::new("max_queue_veh", "500", "the queue that queue control keeps to; a plaza's storage unless given")
         .by("STATION"),
-    Spec::new("reach_km", "10", "how far downstream a station looks for its bottleneck"),
-    Spec::new("detector", "", "the link at whose entrance a station measures, in place of the one that it finds")
+    ParameterSpec::new("reach_km", "10", "how far downstream a station looks for its bottleneck"),
+    ParameterSpec::new("detector", "", "the link at whose entrance a station measures, in place of the one that it finds")
         .by("STATION"),
 ];
 
@@ -44,9 +44,9 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "meter",
     knows: "one detector and its own queue; the usual demand, to place the detector",
     specs: &[SPECS],
-    make: |given| {
+    make: |parameters| {
         Box::new(Alinea(
-            Meter::at_every_station(given).iter().filter(|meter| meter.detector.is_some()).cloned().collect(),
+            Meter::at_every_station(parameters).iter().filter(|meter| meter.detector.is_some()).cloned().collect(),
         ))
     },
 };
@@ -72,25 +72,25 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub fn at_every_station(given: &Given) -> ById<StationId, Self> {
-        let network = given.scenario.network();
-        let found = approaches(given.scenario, Length::from_km(given.number("reach_km", 0.0..=1e4)));
+    pub fn at_every_station(parameters: &Parameters) -> ById<StationId, Self> {
+        let network = parameters.scenario.network();
+        let found = approaches(parameters.scenario, Length::from_km(parameters.number("reach_km", 0.0..=1e4)));
         let mut chosen: ById<StationId, Option<Approach>> = found.iter().map(|all| all.first().copied()).collect();
-        given.needs_subject("detector", "name the station after a dot");
-        given.each("detector", |city, link| {
+        parameters.needs_subject("detector", "name the station after a dot");
+        parameters.each("detector", |city, link| {
             let [bottleneck] = network.segments_named(link)?[..] else {
                 return Err(format!("`{link}` is a road of several segments; name one of its links"));
             };
             chosen[network.station_named(city)?] = Some(Approach { bottleneck, distance: Length::default() });
             Ok(())
         });
-        let by_station = |name, range| given.by_station(name, |digits| text::number(digits, &range));
+        let by_station = |name, range| parameters.by_station(name, |digits| text::number(digits, &range));
         let (set_points, gains) = (by_station("set_point", 0.1..=10.0), by_station("gain", 0.0..=1e5));
         let (proportional_gains, min_rates) =
             (by_station("proportional_gain", 0.0..=1e5), by_station("min_rate_veh_per_h", FLOWS));
         let mut max_queues = by_station("max_queue_veh", 1.0..=1e9);
         for (id, station) in
-            network.stations().entries().filter(|(_, station)| !given.has("max_queue_veh", &station.name))
+            network.stations().entries().filter(|(_, station)| !parameters.has("max_queue_veh", &station.name))
         {
             max_queues[id] = station.entry_plaza.as_ref().map_or(max_queues[id], |plaza| plaza.storage().into());
         }

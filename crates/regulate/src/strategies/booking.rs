@@ -10,7 +10,7 @@ use tollflow_model::{ById, Duration, PairId, Scenario, SegmentId, Time};
 
 use crate::strategy::Strategy;
 use crate::insight::outlook::{coming_entries, segment_states};
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 
 /// Slots are at least this long, so that chance bunching in a short one turns no one away.
 const SHORTEST_SLOT: Duration = Duration::MINUTE;
@@ -21,7 +21,7 @@ const SLOTS_AT_ONCE: usize = 32;
 /// A closed road is booked at this share of its capacity, so that the search for a slot ends.
 const LEAST_CAPACITY: f64 = 0.05;
 
-const SPECS: &[Spec] = &[Spec::new("fill", "0.98", "the share of each segment's capacity that is booked").by("ROAD")];
+const SPECS: &[ParameterSpec] = &[ParameterSpec::new("fill", "0.98", "the share of each segment's capacity that is booked").by("ROAD")];
 
 pub const STRATEGY: Strategy = Strategy {
     name: "booking",
@@ -29,7 +29,7 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "booking",
     knows: "capacities and routes; bookings one control period ahead",
     specs: &[SPECS],
-    make: |given| Box::new(Booking::new(given)),
+    make: |parameters| Box::new(Booking::new(parameters)),
 };
 
 /// One segment's bookings.
@@ -100,8 +100,8 @@ struct Booking {
 }
 
 impl Booking {
-    fn new(given: &Given) -> Self {
-        let (scenario, fills) = (given.scenario, given.by_segment("fill", 0.05..=2.0));
+    fn new(parameters: &Parameters) -> Self {
+        let (scenario, fills) = (parameters.scenario, parameters.by_segment("fill", 0.05..=2.0));
         let slot_periods = (SHORTEST_SLOT / scenario.settings.control_period).ceil() as usize;
         let slot = scenario.settings.control_period * slot_periods as i64;
         let calendars = scenario.network().segments().entries().map(|(id, segment)| Calendar {

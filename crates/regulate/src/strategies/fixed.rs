@@ -12,7 +12,7 @@ use tollflow_model::{ById, Duration, Flow, Scenario, StationId, Time, clock, tex
 use crate::strategy::Strategy;
 use crate::insight::commitments::{Commitments, passages};
 use tollflow_two_layer::allocation::Passage;
-use crate::parameters::{FLOWS, Given, Spec};
+use crate::parameters::{FLOWS, Parameters, ParameterSpec};
 use tollflow_two_layer::programme::{Rows, minimise};
 
 const STEP: Duration = Duration::whole_seconds(300);
@@ -21,7 +21,7 @@ const FILL: f64 = 0.98;
 /// This share of a segment stays open however much is committed to it, so that the programme always has an answer.
 const LEAST_ROOM: f64 = 0.001;
 
-const SPECS: &[Spec] = &[Spec::new(
+const SPECS: &[ParameterSpec] = &[ParameterSpec::new(
     "rate_veh_per_h",
     "",
     "a station's rate, all day or in a daily period; 0 closes it. Without any, a timetable is made from the forecast",
@@ -45,15 +45,15 @@ struct Entry {
     rate: Flow,
 }
 
-fn make(given: &Given) -> Box<dyn Regulator> {
+fn make(parameters: &Parameters) -> Box<dyn Regulator> {
     let read_rate = |digits: &str| text::number(digits, &FLOWS).map(Flow::from_veh_per_h);
-    let network = given.scenario.network();
-    let mut entries: Vec<Entry> = given
+    let network = parameters.scenario.network();
+    let mut entries: Vec<Entry> = parameters
         .optional("rate_veh_per_h", read_rate)
         .map(|rate| Entry { station: None, period: None, rate })
         .into_iter()
         .collect();
-    given.each("rate_veh_per_h", |subject, digits| {
+    parameters.each("rate_veh_per_h", |subject, digits| {
         let (city, period) = match subject.rsplit_once('.').unwrap_or(("", subject)) {
             (city, period) if period.contains(':') && network.station_named(subject).is_err() => {
                 (city, Some(clock::parse_period(period)?))
@@ -61,7 +61,7 @@ fn make(given: &Given) -> Box<dyn Regulator> {
             _ => (subject, None),
         };
         let station = (!city.is_empty()).then(|| network.station_named(city)).transpose()?;
-        let on_the_beat = |time: Time| time.is_multiple_of(given.scenario.settings.control_period);
+        let on_the_beat = |time: Time| time.is_multiple_of(parameters.scenario.settings.control_period);
         if period.as_ref().is_some_and(|period| !(on_the_beat(period.start) && on_the_beat(period.end))) {
             return Err(
                 "this period starts or ends between two control periods; move it, or shorten control_period_s".into()
@@ -71,9 +71,9 @@ fn make(given: &Given) -> Box<dyn Regulator> {
         Ok(())
     });
     if entries.is_empty() {
-        let backlog = ById::filled(given.scenario.demand().pairs().len(), 0.0);
+        let backlog = ById::filled(parameters.scenario.demand().pairs().len(), 0.0);
         return Box::new(PreTimed {
-            scenario: given.scenario.clone(),
+            scenario: parameters.scenario.clone(),
             backlog,
             commitments: Commitments::new(network),
             rates: Vec::new(),

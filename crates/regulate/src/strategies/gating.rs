@@ -8,7 +8,7 @@ use tollflow_model::{ById, Duration, Flow, PairId, SegmentId, StationId, text};
 
 use crate::insight::bottlenecks::LEAST_SHARE;
 use crate::strategy::Strategy;
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 
 /// The published gains are for a step of this length.
 const PUBLISHED_STEP: Duration = Duration::whole_seconds(90);
@@ -17,16 +17,16 @@ const MOST_AHEAD: f64 = 1.25;
 /// No station is held below this share of its recent demand.
 const LEAST_SERVED: f64 = 0.1;
 
-const SPECS: &[Spec] = &[
-    Spec::new("region", "", "true puts a road into the region; without any, it is the routes through overloaded links")
+const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("region", "", "true puts a road into the region; without any, it is the routes through overloaded links")
         .by("ROAD"),
-    Spec::new(
+    ParameterSpec::new(
         "set_point_veh",
         "",
         "the vehicles to hold in the region; if not given, what it holds with its bottlenecks just full",
     ),
-    Spec::new("proportional_gain", "20", "veh/h for each vehicle by which the region filled"),
-    Spec::new("gain", "5", "veh/h for each vehicle under the set point, every 90 s"),
+    ParameterSpec::new("proportional_gain", "20", "veh/h for each vehicle by which the region filled"),
+    ParameterSpec::new("gain", "5", "veh/h for each vehicle under the set point, every 90 s"),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
@@ -35,7 +35,7 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "meter",
     knows: "the vehicles in the region and station queues; the usual demand, to choose region and set point",
     specs: &[SPECS],
-    make: |given| Box::new(Gating::new(given)),
+    make: |parameters| Box::new(Gating::new(parameters)),
 };
 
 #[derive(Clone)]
@@ -58,13 +58,13 @@ struct Gating {
 }
 
 impl Gating {
-    fn new(given: &Given) -> Self {
-        let (network, demand) = (given.scenario.network(), given.scenario.demand());
-        let loads = peak_loads(given.scenario);
+    fn new(parameters: &Parameters) -> Self {
+        let (network, demand) = (parameters.scenario.network(), parameters.scenario.demand());
+        let loads = peak_loads(parameters.scenario);
         let overload = |pair: PairId| demand.route_of(pair).map(|segment| loads[segment].ratio).fold(1.0, f64::max);
         let mut is_inside = ById::filled(network.segments().len(), false);
-        given.needs_subject("region", "name the road after a dot, as in gating.region.G12=true");
-        given.each("region", |road, word| {
+        parameters.needs_subject("region", "name the road after a dot, as in gating.region.G12=true");
+        parameters.each("region", |road, word| {
             let is_chosen = text::flag(word)?;
             network.segments_named(road)?.into_iter().for_each(|segment| is_inside[segment] = is_chosen);
             Ok(())
@@ -94,13 +94,13 @@ impl Gating {
         });
         let gated = feeding.entries().filter(|(_, (all, entering))| *entering > 0.0 && *entering >= LEAST_SHARE * all);
         Self {
-            set_point: given
+            set_point: parameters
                 .optional("set_point_veh", |digits| text::number(digits, &(0.0..=1e9)))
                 .unwrap_or(when_full.sum()),
             gates: gated.map(|(station, _)| Gate { station, demand: Flow::default(), counts: (0, 0) }).collect(),
             region,
-            proportional_gain: given.number("proportional_gain", 0.0..=1e4),
-            gain: given.number("gain", 0.0..=1e4),
+            proportional_gain: parameters.number("proportional_gain", 0.0..=1e4),
+            gain: parameters.number("gain", 0.0..=1e4),
             vehicles: 0.0,
             inflow: None,
         }

@@ -9,17 +9,17 @@ use tollflow_model::{ById, Flow, Length, StationId};
 use crate::strategies::alinea::{self, Meter};
 use crate::insight::bottlenecks::approaches;
 use crate::strategy::Strategy;
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 
 /// A recruit closes the gap to its least queue over this many control periods.
 const FILLING_PERIODS: i64 = 5;
 /// A master recruits only while its occupancy is above this share of the set point.
 const LEAST_PRESSURE: f64 = 0.75;
 
-const SPECS: &[Spec] = &[
-    Spec::new("recruit_at", "0.3", "the share of their storage at which a master and its recruits take on one more"),
-    Spec::new("release_at", "0.15", "the share of its storage below which a master lets its recruits go"),
-    Spec::new("recruit_km", "30", "how far upstream of the bottleneck a recruit may be"),
+const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("recruit_at", "0.3", "the share of their storage at which a master and its recruits take on one more"),
+    ParameterSpec::new("release_at", "0.15", "the share of its storage below which a master lets its recruits go"),
+    ParameterSpec::new("recruit_km", "30", "how far upstream of the bottleneck a recruit may be"),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
@@ -28,7 +28,7 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "meter",
     knows: "bottleneck detectors and station queues; the usual demand, to place the detectors",
     specs: &[alinea::SPECS, SPECS],
-    make: |given| Box::new(Hero::new(given)),
+    make: |parameters| Box::new(Hero::new(parameters)),
 };
 
 /// The stations that feed one bottleneck, nearest first.
@@ -48,9 +48,9 @@ struct Hero {
 }
 
 impl Hero {
-    fn new(given: &Given) -> Self {
-        let meters = Meter::at_every_station(given);
-        let found = approaches(given.scenario, Length::from_km(given.number("recruit_km", 0.0..=1e4)));
+    fn new(parameters: &Parameters) -> Self {
+        let meters = Meter::at_every_station(parameters);
+        let found = approaches(parameters.scenario, Length::from_km(parameters.number("recruit_km", 0.0..=1e4)));
         let mut feeders: Vec<_> = found
             .entries()
             .flat_map(|(station, all)| {
@@ -65,8 +65,8 @@ impl Hero {
         });
         Self {
             chains: chains.collect(),
-            recruit_at: given.number("recruit_at", 0.0..=1.0),
-            release_at: given.number("release_at", 0.0..=1.0),
+            recruit_at: parameters.number("recruit_at", 0.0..=1.0),
+            release_at: parameters.number("release_at", 0.0..=1.0),
             meters,
         }
     }

@@ -11,5 +11,5 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "booking",
     knows: "every trip and incident of the day, in advance",
     specs: &[planner::SPECS],
-    make: |given| Box::new(Planner::new(given, Knowledge::WholeDay, Policy { fill: 1.0, max_wait: None })),
+    make: |parameters| Box::new(Planner::new(parameters, Knowledge::WholeDay, Policy { fill: 1.0, max_wait: None })),
 };

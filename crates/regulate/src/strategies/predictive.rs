@@ -3,12 +3,12 @@
 use tollflow_model::{Duration, text};
 
 use crate::strategy::Strategy;
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 use crate::planner::{self, Knowledge, Planner, Policy};
 
-const SPECS: &[Spec] = &[
-    Spec::new("fill", "0.99", "the share of a bottleneck's capacity that is planned; the rest absorbs chance"),
-    Spec::new("max_wait_min", "", "the longest that it holds anyone, whatever that does to the road"),
+const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("fill", "0.99", "the share of a bottleneck's capacity that is planned; the rest absorbs chance"),
+    ParameterSpec::new("max_wait_min", "", "the longest that it holds anyone, whatever that does to the road"),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
@@ -17,13 +17,13 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "booking",
     knows: "vehicles on the road and their routes, station queues, current capacities and the forecast",
     specs: &[planner::SPECS, SPECS],
-    make: |given| Box::new(Planner::new(given, Knowledge::Forecast, policy(given))),
+    make: |parameters| Box::new(Planner::new(parameters, Knowledge::Forecast, policy(parameters))),
 };
 
-fn policy(given: &Given) -> Policy {
+fn policy(parameters: &Parameters) -> Policy {
     Policy {
-        fill: given.number("fill", 0.1..=1.5),
-        max_wait: given
+        fill: parameters.number("fill", 0.1..=1.5),
+        max_wait: parameters
             .optional("max_wait_min", |digits| text::number(digits, &(0.0..=1e5)))
             .map(|minutes| Duration::MINUTE.scaled(minutes)),
     }

@@ -7,20 +7,20 @@ use tollflow_two_layer::allocation::{Method, USUAL_MIN_SHARE, allocate_rates, fr
 use tollflow_two_layer::apportion::apportion;
 use crate::strategy::Strategy;
 use crate::insight::commitments::{Commitments, passages};
-use crate::parameters::{FLOWS, Given, Spec};
+use crate::parameters::{FLOWS, Parameters, ParameterSpec};
 use crate::requests::{Layer, Layered, Request};
 
-pub const SPECS: &[Spec] = &[
-    Spec::new("method", "iteration", "iteration, as published, or exact, which also keeps to the segments' capacities"),
-    Spec::new("period_min", "15", "how often volumes are allocated"),
-    Spec::new("min_share", "0.5", "the share of its demand that each pair is sure of, where the roads allow it"),
-    Spec::new(
+pub const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("method", "iteration", "iteration, as published, or exact, which also keeps to the segments' capacities"),
+    ParameterSpec::new("period_min", "15", "how often volumes are allocated"),
+    ParameterSpec::new("min_share", "0.5", "the share of its demand that each pair is sure of, where the roads allow it"),
+    ParameterSpec::new(
         "total_veh_per_h",
         "",
         "the region's total; if not given, what the roads can take of the period's demand",
     ),
-    Spec::new("min_veh_per_h", "", "a pair's minimum, in place of its share of demand").by("CITY>CITY"),
-    Spec::new("max_veh_per_h", "", "a pair's maximum, in place of its demand").by("CITY>CITY"),
+    ParameterSpec::new("min_veh_per_h", "", "a pair's minimum, in place of its share of demand").by("CITY>CITY"),
+    ParameterSpec::new("max_veh_per_h", "", "a pair's maximum, in place of its demand").by("CITY>CITY"),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
@@ -29,7 +29,7 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "booking",
     knows: "station queues, routes and the forecast; bookings one control period ahead",
     specs: &[SPECS],
-    make: |given| Box::new(Layered::new(vec![Box::new(UpperLayer::new(given))])),
+    make: |parameters| Box::new(Layered::new(vec![Box::new(UpperLayer::new(parameters))])),
 };
 
 /// A pair's quota in the current allocation period.
@@ -60,26 +60,26 @@ pub struct UpperLayer {
 }
 
 impl UpperLayer {
-    pub fn new(given: &Given) -> Self {
+    pub fn new(parameters: &Parameters) -> Self {
         const _: () = assert!(USUAL_MIN_SHARE == 0.5, "the default of min_share says so");
-        given.require(limits::check_count(
-            given.scenario.network().cities().len(),
+        parameters.require(limits::check_count(
+            parameters.scenario.network().cities().len(),
             limits::MATRIX_CITIES,
             "cities to allocate among",
         ));
         Self {
-            scenario: given.scenario.clone(),
-            method: given.value("method", |word| text::choice(word, &Method::NAMED)),
+            scenario: parameters.scenario.clone(),
+            method: parameters.value("method", |word| text::choice(word, &Method::NAMED)),
             period: Duration::MINUTE
-                .scaled(given.number("period_min", 1.0..=1440.0))
-                .max(given.scenario.settings.control_period),
-            min_share: given.number("min_share", 0.0..=1.0),
-            total: given.optional("total_veh_per_h", |digits| text::number(digits, &FLOWS)).map(Flow::from_veh_per_h),
-            minima: given.flows_by_pair("min_veh_per_h"),
-            maxima: given.flows_by_pair("max_veh_per_h"),
+                .scaled(parameters.number("period_min", 1.0..=1440.0))
+                .max(parameters.scenario.settings.control_period),
+            min_share: parameters.number("min_share", 0.0..=1.0),
+            total: parameters.optional("total_veh_per_h", |digits| text::number(digits, &FLOWS)).map(Flow::from_veh_per_h),
+            minima: parameters.flows_by_pair("min_veh_per_h"),
+            maxima: parameters.flows_by_pair("max_veh_per_h"),
             next_allocation: Time::START,
-            accounts: ById::filled(given.scenario.demand().pairs().len(), Account::default()),
-            commitments: Commitments::new(given.scenario.network()),
+            accounts: ById::filled(parameters.scenario.demand().pairs().len(), Account::default()),
+            commitments: Commitments::new(parameters.scenario.network()),
             is_limiting: false,
             pool: 0.0,
         }

@@ -9,16 +9,16 @@ use tollflow_model::{ById, Duration, SegmentId, text};
 use tollflow_two_layer::segment_rule::cuts;
 use crate::strategy::Strategy;
 use crate::insight::outlook::{Outlook, segment_states};
-use crate::parameters::{Given, Spec};
+use crate::parameters::{Parameters, ParameterSpec};
 use crate::requests::{Layer, Layered, Request};
 
 /// Predictions go no further ahead than this.
 const HORIZON: Duration = Duration::whole_seconds(6 * 3600);
 
-pub const SPECS: &[Spec] = &[
-    Spec::new("max_congestion", "0.7", "the highest congestion rate, 1 - speed / free speed, allowed on a segment")
+pub const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new("max_congestion", "0.7", "the highest congestion rate, 1 - speed / free speed, allowed on a segment")
         .by("ROAD"),
-    Spec::new(
+    ParameterSpec::new(
         "look_at",
         "first",
         "first: a trip's first segment, as published; route: each segment at the time of arrival",
@@ -31,7 +31,7 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "booking",
     knows: "vehicles on the road and their routes; bookings one control period ahead",
     specs: &[SPECS],
-    make: |given| Box::new(Layered::new(vec![Box::new(LowerLayer::new(given))])),
+    make: |parameters| Box::new(Layered::new(vec![Box::new(LowerLayer::new(parameters))])),
 };
 
 
@@ -44,17 +44,17 @@ pub struct LowerLayer {
 }
 
 impl LowerLayer {
-    pub fn new(given: &Given) -> Self {
-        let rates = given.by_segment("max_congestion", 0.0..=1.0);
+    pub fn new(parameters: &Parameters) -> Self {
+        let rates = parameters.by_segment("max_congestion", 0.0..=1.0);
         Self {
-            limits: given
+            limits: parameters
                 .scenario
                 .network()
                 .segments()
                 .entries()
                 .map(|(id, segment)| segment.count_at(rates[id]))
                 .collect(),
-            looks_along_route: given.value("look_at", |word| text::choice(word, &[("first", false), ("route", true)])),
+            looks_along_route: parameters.value("look_at", |word| text::choice(word, &[("first", false), ("route", true)])),
             claims: Vec::new(),
         }
     }

@@ -11,5 +11,5 @@ pub const STRATEGY: Strategy = Strategy {
     gate: "booking",
     knows: "vehicles on the road, station queues, routes and the forecast; bookings one control period ahead",
     specs: &[quota::SPECS, segment::SPECS],
-    make: |given| Box::new(Layered::new(vec![Box::new(UpperLayer::new(given)), Box::new(LowerLayer::new(given))])),
+    make: |parameters| Box::new(Layered::new(vec![Box::new(UpperLayer::new(parameters)), Box::new(LowerLayer::new(parameters))])),
 };

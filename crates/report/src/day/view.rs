@@ -11,7 +11,7 @@ use tollflow_model::{Duration, LinkId, Network, NodeId, Place, Problems, Station
 use crate::day::waves::Waves;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Area, clock_ticks};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::map::Plan;
 use crate::draw::palette::{Pen, pens};
 use crate::draw::ranking::{highest, worst};
@@ -19,7 +19,7 @@ use crate::draw::ranking::{highest, worst};
 /// What a report is about.
 pub struct View<'a> {
     pub(crate) day: &'a Day,
-    pub(crate) look: &'a Look,
+    pub(crate) appearance: &'a Appearance,
     pub(crate) network: &'a Network,
     pub(crate) runs: &'a [RunResults],
     /// Each run's regulator with its pen.
@@ -36,17 +36,17 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     /// Finds the subjects that a look names, and the worst of each other kind.
-    pub fn new(day: &'a Day, look: &'a Look) -> Result<Self, Problems> {
+    pub fn new(day: &'a Day, appearance: &'a Appearance) -> Result<Self, Problems> {
         let (network, runs, period) = (&*day.network, &day.runs[..], period_shown(day));
         let names = runs.iter().map(|run| &*run.summary.regulator);
         let over_runs = |value: &dyn Fn(&RunResults) -> f64| highest(runs.iter().map(value));
         let flagged = |flag: &'static str| move |fault: String| Place::new(flag).problem(fault);
 
         let end = runs.iter().map(|run| run.series.end).fold(period.end, Ord::max);
-        if let Some(at) = look.at.filter(|&at| at > end) {
+        if let Some(at) = appearance.at.filter(|&at| at > end) {
             Err(flagged("--at")(format!("{at} is after the run's end; choose a time up to {end}")))?;
         }
-        let places: Vec<NodeId> = look
+        let places: Vec<NodeId> = appearance
             .route
             .iter()
             .map(|name| network.place_named(name.trim()))
@@ -78,16 +78,16 @@ impl<'a> View<'a> {
             legend: names.clone().zip(pens(names)).collect(),
             plan: Plan::of(network),
             waves: runs.iter().map(|run| Waves::new(network, run)).collect(),
-            at: look.at.unwrap_or(jammed.end_of(jammed.worst_interval()).clamp(period.start, period.end)),
+            at: appearance.at.unwrap_or(jammed.end_of(jammed.worst_interval()).clamp(period.start, period.end)),
             route: route_through(network, &places).map_err(flagged("--route"))?,
-            road: look
+            road: appearance
                 .road
                 .as_ref()
                 .map(|name| network.link_named(name))
                 .transpose()
                 .map_err(flagged("--road"))?
                 .or(worst_road.first().copied()),
-            station: look
+            station: appearance
                 .station
                 .as_ref()
                 .map(|name| network.station_named(name))
@@ -95,7 +95,7 @@ impl<'a> View<'a> {
                 .map_err(flagged("--station"))?
                 .or(worst(network.stations().ids(), 1, waited).first().copied()),
             day,
-            look,
+            appearance,
             network,
             runs,
             period,
@@ -103,7 +103,7 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn name(&self) -> &str {
-        self.look.name.as_ref().unwrap_or(&self.day.setup.name)
+        self.appearance.name.as_ref().unwrap_or(&self.day.setup.name)
     }
 
     pub(crate) fn hours(&self) -> Range<f64> {

@@ -28,13 +28,13 @@ impl Dots<'_> {
         let heading =
             Heading { name, title: format!("{title}: {}", view.name()), caption: caption + &view.one_seed(), legend };
         let names = Axis::rows(
-            self.subjects.iter().map(|(name, _)| fitted(name, SMALL_SIZE, view.look.width() * 3 / 10)).collect(),
+            self.subjects.iter().map(|(name, _)| fitted(name, SMALL_SIZE, view.appearance.width() * 3 / 10)).collect(),
         );
         let values =
             || self.subjects.iter().flat_map(|(_, values)| values).chain([&self.guide]).map(|value| 1.03 * value);
-        let across = Axis::amounts(lowest(values()), highest(values()), view.look.width() as usize / 110);
+        let across = Axis::amounts(lowest(values()), highest(values()), view.appearance.width() as usize / 110);
         let row_height = (14 + 4 * legend.len() as u32).clamp(22, 40);
-        let figure = heading.draw(view.look, 76 + row_height * self.subjects.len() as u32, |area| {
+        let figure = heading.draw(view.appearance, 76 + row_height * self.subjects.len() as u32, |area| {
             let chart =
                 Panel { gutter: gutter_for(&names), x_title: self.axis_title, ..Panel::new("", across, names.clone()) }
                     .draw(area)?;

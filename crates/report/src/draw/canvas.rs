@@ -8,7 +8,7 @@ use tollflow_model::text::printable;
 
 use crate::draw::axis::Axis;
 use crate::draw::figure::{Drawn, Figure};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::palette::{FAINT_INK, GRID, INK, Pen};
 pub use crate::draw::strokes::Area;
 use crate::draw::strokes::swatch;
@@ -37,17 +37,17 @@ pub struct Heading<'a> {
 
 impl Heading<'_> {
     /// Draws the title and legend, and lets `draw` fill about `height` below them.
-    pub fn draw(self, look: &Look, height: u32, draw: impl FnOnce(&Area) -> Drawn) -> Drawn<Figure> {
-        let chosen = look.titles.iter().rfind(|(name, _)| name == self.name).map(|(_, title)| title.clone());
-        let (title, inside) = (chosen.unwrap_or(self.title), look.width() - 2 * MARGIN);
+    pub fn draw(self, appearance: &Appearance, height: u32, draw: impl FnOnce(&Area) -> Drawn) -> Drawn<Figure> {
+        let chosen = appearance.titles.iter().rfind(|(name, _)| name == self.name).map(|(_, title)| title.clone());
+        let (title, inside) = (chosen.unwrap_or(self.title), appearance.width() - 2 * MARGIN);
         let (places, legend_top) =
             (legend_places(self.legend, inside), if title.is_empty() { 0 } else { TITLE_HEIGHT });
         let top = legend_top + places.last().map_or(0, |&(_, row)| (row + 1) * LEGEND_ROW + 6);
         let frame = top + 2 * MARGIN;
-        let whole = look.height.map_or(frame + height, |chosen| chosen.max(frame + height * 3 / 4));
+        let whole = appearance.height.map_or(frame + height, |chosen| chosen.max(frame + height * 3 / 4));
         let mut svg = String::new();
         {
-            let root = SVGBackend::with_string(&mut svg, (look.width(), whole)).into_drawing_area();
+            let root = SVGBackend::with_string(&mut svg, (appearance.width(), whole)).into_drawing_area();
             root.fill(&WHITE)?;
             let page = root.margin(MARGIN, MARGIN, MARGIN, MARGIN);
             write(&page, &fitted(&title, TITLE_SIZE, inside), (0, 10), TITLE_SIZE, INK, HPos::Left)?;

@@ -5,7 +5,7 @@
 pub mod axis;
 pub mod canvas;
 pub mod figure;
-pub mod look;
+pub mod appearance;
 pub mod map;
 pub mod marks;
 pub mod palette;

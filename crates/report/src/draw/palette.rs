@@ -24,7 +24,7 @@ pub struct Pen {
 pub enum Marker {
     Disc,
     Ring,
-    Square,
+    Matrix,
     Diamond,
     Up,
     Down,
@@ -56,7 +56,7 @@ impl Pen {
 
 /// Colours from the sets of Okabe and Ito, and of Tol. `none` is wide and pale, so that a line on top of it shows.
 const REGULATOR_PENS: [(&str, Pen); 11] = [
-    ("none", Pen::solid(PALE, 4).marked(Marker::Square)),
+    ("none", Pen::solid(PALE, 4).marked(Marker::Matrix)),
     ("predictive", Pen::solid(BLUE, 2)),
     ("two-layer", Pen::dashed(VERMILION, 8, 4).marked(Marker::Up)),
     ("segment", Pen::dashed(RGBColor(136, 34, 85), 5, 4).marked(Marker::Down)),

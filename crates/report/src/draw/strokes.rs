@@ -24,7 +24,7 @@ pub fn marker(area: &Area, (x, y): (i32, i32), size: i32, pen: Pen) -> Drawn {
         Marker::Ring => {
             return Ok(area.draw(&Circle::new((x, y), size, pen.colour.stroke_width(if size > 3 { 2 } else { 1 })))?);
         }
-        Marker::Square => &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
+        Marker::Matrix => &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
         Marker::Diamond => &[(0, -6), (5, 0), (0, 6), (-5, 0)],
         Marker::Up => &[(0, -6), (6, 4), (-6, 4)],
         Marker::Down => &[(0, 6), (6, -4), (-6, -4)],

@@ -37,7 +37,7 @@ pub struct Maps<'a> {
 /// The columns in which so many maps are largest, and the height that they and their key then take.
 pub fn arrangement(view: &View, maps: usize, most_height: u32) -> (usize, u32) {
     let layout = |columns: usize| {
-        let (rows, width) = (maps.div_ceil(columns) as u32, (view.look.width() - 40) / columns as u32);
+        let (rows, width) = (maps.div_ceil(columns) as u32, (view.appearance.width() - 40) / columns as u32);
         let height = view.plan.height_for(width, (most_height / rows).clamp(130, 560)).max(90);
         // Room costs something, so a tall stack or one with gaps must be clearly larger to win.
         (

@@ -55,7 +55,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     });
     let axes = spreads.each_ref().map(|panel| Axis::counts(highest(panel.iter().flatten().map(|spread| spread[2])), 5));
     let (gutter, mut rows) = (axes.iter().map(gutter_for).max()?, Vec::new());
-    let figure = heading.draw(view.look, 480, |area| {
+    let figure = heading.draw(view.appearance, 480, |area| {
         for (((area, (title, key, _)), amounts), spreads) in
             area.split_evenly((2, 1)).iter().zip(PANELS).zip(axes).zip(&spreads)
         {

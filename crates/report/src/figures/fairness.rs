@@ -27,7 +27,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         legend: &legend,
     };
     let delays = Axis::amounts(0.0, 1.05 * highest(runs.clone().map(|run| view.mean(run, "delay_veh_h"))), 5);
-    let figure = heading.draw(view.look, 340, |area| {
+    let figure = heading.draw(view.appearance, 340, |area| {
         for (area, (x_title, key, factor)) in area.split_evenly((1, 2)).iter().zip(PANELS) {
             let mut across = Axis::amounts(
                 0.0,

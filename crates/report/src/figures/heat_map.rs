@@ -26,7 +26,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     links.truncate(links.iter().rposition(shows).map_or(0, |last| last + 1).max(4));
     links.first()?;
     let roads = Axis::rows(
-        links.iter().map(|&link| fitted(&network.link_label(link), SMALL_SIZE, view.look.width() * 3 / 10)).collect(),
+        links.iter().map(|&link| fitted(&network.link_label(link), SMALL_SIZE, view.appearance.width() * 3 / 10)).collect(),
     );
     let gutter = gutter_for(&roads);
     let heading = Heading {
@@ -41,7 +41,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         legend: &[],
     };
     let height = (links.len().max(3) as u32 * ROW_HEIGHT + PANEL_FRAME) * runs.len() as u32;
-    let figure = heading.draw(view.look, height + SCALE_HEIGHT, |area| {
+    let figure = heading.draw(view.appearance, height + SCALE_HEIGHT, |area| {
         let (panels, scale) = area.split_vertically(area.dim_in_pixel().1 - SCALE_HEIGHT);
         for (area, run) in panels.split_evenly((runs.len(), 1)).iter().zip(runs) {
             let panel =

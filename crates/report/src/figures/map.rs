@@ -8,7 +8,7 @@ use crate::day::view::View;
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let (runs, network, at): (Vec<usize>, _, _) = ((0..view.runs.len()).collect(), view.network, view.at);
     network.links().first()?;
-    let why = if view.look.at.is_none() {
+    let why = if view.appearance.at.is_none() {
         format!("This is when road queues are longest under {}. ", view.legend[0].0)
     } else {
         String::new()
@@ -25,7 +25,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         legend: &[],
     };
     let ((columns, height), mut traffic) = (arrangement(view, runs.len(), 860), String::new());
-    let figure = heading.draw(view.look, height, |area| {
+    let figure = heading.draw(view.appearance, height, |area| {
         let maps = Maps::frame(view, area, &runs, columns, &[at])?;
         traffic = maps.roads()? + &maps.queues(at)?;
         Ok(())

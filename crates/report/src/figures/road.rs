@@ -61,7 +61,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         ),
         legend: &view.legend,
     };
-    let figure = heading.draw(view.look, 380, |area| {
+    let figure = heading.draw(view.appearance, 380, |area| {
         let (left, right) = area.split_horizontally(area.dim_in_pixel().0 / 2);
         let (clock, counts) = (
             Axis::clock(window.start.hours()..window.end.hours(), clock_ticks(&left)),

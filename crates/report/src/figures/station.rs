@@ -78,7 +78,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     if is_limited {
         panels.insert(1, ("Demand and the regulator's limit (veh/h)", &flows, |step| step.limit));
     }
-    let figure = heading.draw(view.look, 200 * panels.len() as u32, |area| {
+    let figure = heading.draw(view.appearance, 200 * panels.len() as u32, |area| {
         for (place, (area, &(title, axis, value))) in
             area.split_evenly((panels.len(), 1)).iter().zip(&panels).enumerate()
         {

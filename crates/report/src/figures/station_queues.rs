@@ -32,7 +32,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     };
     let mut rows = Vec::new();
     let figure =
-        heading.draw(view.look, 180 * lines as u32, |area| {
+        heading.draw(view.appearance, 180 * lines as u32, |area| {
             for (area, &station) in area.split_evenly((lines, columns)).iter().zip(&stations) {
                 let title = format!("{} (vehicles)", titled("Station", &all[station].name));
                 let chart = Panel::new(&title, view.clock(area), vehicles.clone()).draw(area)?;

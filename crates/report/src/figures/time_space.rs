@@ -76,7 +76,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         caption: format!(
             "{}Traffic moves up the page. A queue grows down from its bottleneck, and the slope of its lower edge is the speed of the shock \
              wave.{}",
-            if view.look.route.is_empty() {
+            if view.appearance.route.is_empty() {
                 "The route of the pair that loses the most time on the road. "
             } else {
                 ""
@@ -87,7 +87,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     };
     let columns = if speeds.len() > 3 { 2 } else { 1 };
     let lines = speeds.len().div_ceil(columns);
-    let figure = heading.draw(view.look, lines as u32 * if lines == 1 { 360 } else { 230 } + SCALE_HEIGHT, |area| {
+    let figure = heading.draw(view.appearance, lines as u32 * if lines == 1 { 360 } else { 230 } + SCALE_HEIGHT, |area| {
         let (panels, scale) = area.split_vertically(area.dim_in_pixel().1 - SCALE_HEIGHT);
         for ((area, speeds), &(regulator, _)) in
             panels.split_evenly((lines, columns)).iter().zip(&speeds).zip(&view.legend)

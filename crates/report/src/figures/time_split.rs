@@ -39,7 +39,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     );
     let heading = Heading { name, title: format!("Where the time went: {}", view.name()), caption, legend: &legend };
     let names = Axis::rows(view.legend.iter().map(|(name, _)| fitted(name, SMALL_SIZE, 130)).collect());
-    let figure = heading.draw(view.look, 80 + 36 * delays.len() as u32, |area| {
+    let figure = heading.draw(view.appearance, 80 + 36 * delays.len() as u32, |area| {
         let width = area.dim_in_pixel().0;
         let (left, right) = area.split_horizontally(if changes.len() > 1 { width * 3 / 5 } else { width });
         let total = Axis::amounts(

@@ -31,7 +31,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         legend: &[("good", GOOD), ("not good", POOR), ("equal", Pen::solid(FAINT_INK, 1))],
     };
     let columns = panels.len().max(2);
-    let figure = heading.draw(view.look, view.look.width() / columns as u32 - 20, |area| {
+    let figure = heading.draw(view.appearance, view.appearance.width() / columns as u32 - 20, |area| {
         for (area, &(quantity, what)) in area.split_evenly((1, columns)).iter().zip(&panels) {
             let axis = Axis::amounts(
                 0.0,

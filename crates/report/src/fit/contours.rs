@@ -8,7 +8,7 @@ use super::curves::clock;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Area, Chart, Heading, Panel, SMALL_SIZE, write};
 use crate::draw::figure::{Drawn, Figure, row};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::marks::{SCALE_HEIGHT, colour_scale, line, pixel};
 use crate::draw::palette::{BLUE, Pen, heat};
 
@@ -18,7 +18,7 @@ const GUTTER: u32 = 40;
 /// The pixels that two bottlenecks' labels need between them.
 const LABEL_ROOM: i32 = 12;
 
-pub fn draw(summary: &FitSummary, contours: &Contours, look: &Look) -> Drawn<Figure> {
+pub fn draw(summary: &FitSummary, contours: &Contours, appearance: &Appearance) -> Drawn<Figure> {
     let mut speeds: Vec<f64> =
         contours.traces.iter().flat_map(|trace| trace.speeds[0].iter().flatten().copied()).collect();
     speeds.sort_by(f64::total_cmp);
@@ -34,7 +34,7 @@ pub fn draw(summary: &FitSummary, contours: &Contours, look: &Look) -> Drawn<Fig
     };
     let end_km = contours.traces.last().map_or(1.0, |trace| trace.stretch_km.end);
     let end_km = contours.bottlenecks.iter().map(|&(_, km)| km).fold(end_km, f64::max) * 1.01;
-    let figure = heading.draw(look, HEIGHT + SCALE_HEIGHT, |area| {
+    let figure = heading.draw(appearance, HEIGHT + SCALE_HEIGHT, |area| {
         let (panels, scale) = area.split_vertically(area.dim_in_pixel().1 - SCALE_HEIGHT);
         for (side, area) in panels.split_evenly((1, 2)).iter().enumerate() {
             let title = ["Observed, by km along the road", "Simulated"][side];

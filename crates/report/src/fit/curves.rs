@@ -5,7 +5,7 @@ use tollflow_model::fitting::{Contours, Gapped};
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Area, Heading, Panel, clock_ticks};
 use crate::draw::figure::{Drawn, Figure, row};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::marks::line;
 use crate::draw::palette::{BLUE, PALE, Pen};
 use crate::draw::ranking::highest;
@@ -32,7 +32,7 @@ fn draw_both(area: &Area, contours: &Contours, title: &str, axis: Axis, values: 
     Ok(())
 }
 
-pub fn travel_time(contours: &Contours, look: &Look) -> Drawn<Figure> {
+pub fn travel_time(contours: &Contours, appearance: &Appearance) -> Drawn<Figure> {
     let [observed, simulated] =
         contours.travel_times.each_ref().map(|minutes| highest(minutes.iter().flatten().copied()));
     let km: f64 = contours.traces.iter().map(|trace| trace.stretch_km.end - trace.stretch_km.start).sum();
@@ -45,13 +45,13 @@ pub fn travel_time(contours: &Contours, look: &Look) -> Drawn<Figure> {
         legend: &PENS,
     };
     let axis = Axis::amounts(0.0, observed.max(simulated), 5);
-    let figure = heading.draw(look, 260, |area| draw_both(area, contours, "Minutes", axis, &contours.travel_times))?;
+    let figure = heading.draw(appearance, 260, |area| draw_both(area, contours, "Minutes", axis, &contours.travel_times))?;
     let [observed, simulated] = &contours.travel_times;
     let rows = (0..contours.intervals()).map(|step| row![contours.start_of(step), observed[step], simulated[step]]);
     Ok(figure.showing("start,observed_min,simulated_min", rows))
 }
 
-pub fn flows(contours: &Contours, look: &Look) -> Drawn<Figure> {
+pub fn flows(contours: &Contours, appearance: &Appearance) -> Drawn<Figure> {
     let counted: Vec<_> = contours.traces.iter().filter(|trace| trace.flows[0].iter().any(Option::is_some)).collect();
     let all = if counted.is_empty() { contours.traces.iter().collect() } else { counted };
     let panels = FLOW_PANELS.min(all.len());
@@ -65,7 +65,7 @@ pub fn flows(contours: &Contours, look: &Look) -> Drawn<Figure> {
     let axis =
         Axis::amounts(0.0, highest(shown.iter().flat_map(|trace| trace.flows.iter().flatten().flatten().copied())), 4);
     let rows = panels.div_ceil(2);
-    let figure = heading.draw(look, 200 * rows as u32, |area| {
+    let figure = heading.draw(appearance, 200 * rows as u32, |area| {
         for (area, trace) in area.split_evenly((rows, panels.min(2))).iter().zip(&shown) {
             draw_both(area, contours, &format!("At {} (veh/h)", trace.name), axis.clone(), &trace.flows)?;
         }

@@ -9,7 +9,7 @@ use tollflow_model::text::grouped;
 use tollflow_model::validation::Criterion;
 
 use crate::draw::figure::{DrawError, Figure};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::page::html::{element, figures_part, note, page, shell_word};
 use crate::page::measures::TextTable;
 use crate::page::typeset;
@@ -19,11 +19,11 @@ pub fn figures(summary: &FitSummary, contours: &Contours) -> Result<Vec<Figure>,
     if contours.traces.is_empty() {
         return Ok(Vec::new());
     }
-    let look = Look::default();
+    let appearance = Appearance::default();
     Ok(vec![
-        contours::draw(summary, contours, &look)?,
-        curves::travel_time(contours, &look)?,
-        curves::flows(contours, &look)?,
+        contours::draw(summary, contours, &appearance)?,
+        curves::travel_time(contours, &appearance)?,
+        curves::flows(contours, &appearance)?,
     ])
 }
 

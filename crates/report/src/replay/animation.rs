@@ -41,7 +41,7 @@ pub fn replay_gif(view: &View, rasterizer: &Rasterizer) -> Result<Vec<u8>, DrawE
     let (columns, height) = arrangement(view, runs.len(), 460);
     let heading =
         Heading { name: "replay", title: format!("The day in {}", view.name()), caption: String::new(), legend: &[] };
-    let frame = heading.draw(view.look, height, |area| {
+    let frame = heading.draw(view.appearance, height, |area| {
         Maps::frame(view, area, &runs, columns, &times).map(|framed| maps = Some(framed))
     })?;
     let maps = maps.ok_or_else(|| DrawError::of("the maps were not laid out"))?;

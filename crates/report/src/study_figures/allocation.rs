@@ -6,7 +6,7 @@ use tollflow_two_layer::allocation::{Allocation, AllocationProblem};
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Heading, Panel, SMALL_SIZE, fitted, gutter_for};
 use crate::draw::figure::{Drawn, Figure};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::marks::line;
 use crate::draw::palette::{BLUE, FAINT_INK, Pen, VERMILION};
 use crate::draw::ranking::{highest, worst};
@@ -43,7 +43,7 @@ fn convergence(problem: &AllocationProblem, iterated: &Allocation, exact: Option
     let through = |pick: fn(&(f64, f64)) -> f64| {
         iterated.history.iter().map(pick).enumerate().map(|(step, value)| (step as f64, value))
     };
-    heading.draw(&Look::default(), 300, |area| {
+    heading.draw(&Appearance::default(), 300, |area| {
         let (left, right) = area.split_horizontally(area.dim_in_pixel().0 / 2);
         let beta = problem.iteration.beta;
         let sums = Axis::amounts(0.0, highest(through(|step| step.0).map(|(_, sum)| sum)).max(1.0 + beta), 6);
@@ -84,7 +84,7 @@ fn intensities(problem: &AllocationProblem, answers: &[Allocation]) -> Drawn<Fig
                 .max(1.0 / count as f64),
         6,
     );
-    heading.draw(&Look::default(), 80 + 28 * cities.len() as u32, |area| {
+    heading.draw(&Appearance::default(), 80 + 28 * cities.len() as u32, |area| {
         let panel = Panel {
             gutter: gutter_for(&rows),
             x_title: "Share of all traffic (%)",

@@ -9,7 +9,7 @@ use tollflow_two_layer::network::Layers;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Area, Heading, Panel, SMALL_SIZE, TEXT_SIZE, fitted, gutter_for, write};
 use crate::draw::figure::{Drawn, Figure};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::map::{Pixel, Plan, beside, draw_line, draw_names, whole};
 use crate::draw::palette::{BLUE, FAINT_INK, GRID, INK, PALE, Pen, VERMILION};
 use crate::draw::ranking::{highest, worst};
@@ -50,7 +50,7 @@ fn both_layers(scenario: &Scenario, layers: &Layers, plan: &Plan) -> Drawn<Figur
         ),
         legend: &[],
     };
-    heading.draw(&Look::default(), 2 * PLANE_HEIGHT as u32 + 80, |area| {
+    heading.draw(&Appearance::default(), 2 * PLANE_HEIGHT as u32 + 80, |area| {
         let width = f64::from(area.dim_in_pixel().0);
         let on_plane = |top: f64, (x, y): Pixel| (x * (width - 150.0) + (1.0 - y) * 150.0, top + y * PLANE_HEIGHT);
         let [upper, lower] = [24.0, PLANE_HEIGHT + 76.0].map(|top| {
@@ -142,7 +142,7 @@ fn route_networks(scenario: &Scenario, layers: &Layers, plan: &Plan) -> Drawn<Fi
     };
     let is_flat = plan.aspect < 0.4;
     let height = if is_flat { 2 * (plan.height_for(820, 260) + 70) } else { plan.height_for(400, 460) + 70 };
-    heading.draw(&Look::default(), height, |area| {
+    heading.draw(&Appearance::default(), height, |area| {
         for (direction, area) in area.split_evenly(if is_flat { (2, 1) } else { (1, 2) }).iter().enumerate() {
             write(area, ["Forward", "Reverse"][direction], (0, 10), TEXT_SIZE, INK, HPos::Left)?;
             let area = area.margin(20, 0, 0, 6);
@@ -184,7 +184,7 @@ pub fn shape_figure(scenario: &Scenario, layers: &Layers) -> Drawn<Figure> {
         caption: "Left, the nodes by their number of neighbours. Right, the segments that the most shortest routes between nodes use.".into(),
         legend: &[],
     };
-    heading.draw(&Look::default(), 290, |area| {
+    heading.draw(&Appearance::default(), 290, |area| {
         let (left, right) = area.split_horizontally(300);
         let ticks = (0..degrees.len())
             .step_by(degrees.len().div_ceil(10).max(1))

@@ -8,7 +8,7 @@ use tollflow_model::text::grouped;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Area, Heading, Panel, SMALL_SIZE, fitted, gutter_for, text_width, write};
 use crate::draw::figure::{Datum, DrawError, Drawn, Figure, row};
-use crate::draw::look::Look;
+use crate::draw::appearance::Appearance;
 use crate::draw::marks::{band, line, pixel, points};
 use crate::draw::palette::{BLUE, FAINT_INK, INK, Pen, VERMILION, pens, tint};
 use crate::draw::ranking::{highest, lowest};
@@ -37,15 +37,15 @@ fn steps(values: &[&str], width: u32) -> Axis {
 }
 
 /// The figure of a sweep of the scenario with this name.
-pub fn sweep_figure(sweep: &SweepTable, name: &str, look: &Look) -> Result<Figure, DrawError> {
+pub fn sweep_figure(sweep: &SweepTable, name: &str, appearance: &Appearance) -> Result<Figure, DrawError> {
     let names =
         sweep.points.iter().take(1).flat_map(|point| &point.comparison.regulators).map(|standing| &*standing.name);
     let legend: Vec<(&str, Pen)> = names.clone().zip(pens(names)).collect();
     let title = format!("Delay by {}: {name}", sweep.keys.join(" and "));
     let figure = if sweep.keys.len() == 1 {
-        as_lines(sweep, &legend, title, look)
+        as_lines(sweep, &legend, title, appearance)
     } else {
-        as_heat_maps(sweep, &legend, title, look)
+        as_heat_maps(sweep, &legend, title, appearance)
     }?;
     let rows = sweep.points.iter().flat_map(|point| {
         point.comparison.regulators.iter().map(|standing| {
@@ -66,7 +66,7 @@ pub fn sweep_figure(sweep: &SweepTable, name: &str, look: &Look) -> Result<Figur
     Ok(figure)
 }
 
-fn as_lines(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look: &Look) -> Drawn<Figure> {
+fn as_lines(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, appearance: &Appearance) -> Drawn<Figure> {
     let values: Vec<&str> = sweep.points.iter().map(|point| &*point.values[0]).collect();
     let numbers: Option<Vec<f64>> =
         values.iter().map(|value| value.parse().ok().filter(|number: &f64| number.is_finite())).collect();
@@ -79,7 +79,7 @@ fn as_lines(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look: &Lo
             ),
             numbers,
         ),
-        None => (steps(&values, look.width() - 140), (0..values.len()).map(|place| place as f64).collect()),
+        None => (steps(&values, appearance.width() - 140), (0..values.len()).map(|place| place as f64).collect()),
     };
     let mut ordered: Vec<(f64, &[Standing])> =
         places.into_iter().zip(sweep.points.iter().map(|point| &point.comparison.regulators[..])).collect();
@@ -93,7 +93,7 @@ fn as_lines(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look: &Lo
         format!("Change from {} (veh-h)", legend[0].0),
     );
     let caption = "Means over seeds, with all waiting included. Bands are paired 95% intervals. A point with a gridlocked run has no true delay and is left out.".into();
-    Heading { name: "sweep", title, caption, legend }.draw(look, 270 * panels as u32, |area| {
+    Heading { name: "sweep", title, caption, legend }.draw(appearance, 270 * panels as u32, |area| {
         for (panel, (area, (title, up))) in
             area.split_evenly((panels, 1)).iter().zip(["Delay (veh-h)", &against].into_iter().zip(axes)).enumerate()
         {
@@ -137,7 +137,7 @@ fn as_lines(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look: &Lo
     })
 }
 
-fn as_heat_maps(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look: &Look) -> Drawn<Figure> {
+fn as_heat_maps(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, appearance: &Appearance) -> Drawn<Figure> {
     let last = sweep.keys.len() - 1;
     let lines: Vec<_> = sweep.points.chunk_by(|a, b| a.values[..last] == b.values[..last]).collect();
     let stride = lines.len().div_ceil(MOST_ROWS_NAMED);
@@ -156,7 +156,7 @@ fn as_heat_maps(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look:
             .enumerate()
             .map(|(row, line)| {
                 if row % stride == 0 {
-                    fitted(&label(&line[0].values), SMALL_SIZE, look.width() * 2 / 5)
+                    fitted(&label(&line[0].values), SMALL_SIZE, appearance.width() * 2 / 5)
                 } else {
                     String::new()
                 }
@@ -166,7 +166,7 @@ fn as_heat_maps(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look:
     let (gutter, values): (u32, Vec<&str>) =
         (gutter_for(&names), lines[0].iter().map(|point| &*point.values[last]).collect());
     let (across, cell_width) =
-        (steps(&values, look.width() - gutter - 60), (look.width() - gutter - 60) / values.len() as u32);
+        (steps(&values, appearance.width() - gutter - 60), (appearance.width() - gutter - 60) / values.len() as u32);
     let standings = || sweep.points.iter().flat_map(|point| &point.comparison.regulators);
     let scales = [highest(standings().map(delay)), highest(standings().map(|standing| change(standing).mean.abs()))];
     let caption = "The first panel is the baseline's delay, and the others are changes from it on one scale: blue is less delay and orange more. A \
@@ -212,7 +212,7 @@ fn as_heat_maps(sweep: &SweepTable, legend: &[(&str, Pen)], title: String, look:
         Ok(())
     };
     let height = (80 + 26 * lines.len().min(MOST_ROWS_NAMED) as u32) * legend.len() as u32;
-    Heading { name: "sweep", title, caption, legend: &[] }.draw(look, height, |area| {
+    Heading { name: "sweep", title, caption, legend: &[] }.draw(appearance, height, |area| {
         area.split_evenly((legend.len(), 1)).iter().enumerate().try_for_each(|(run, area)| draw_panel(area, run))
     })
 }

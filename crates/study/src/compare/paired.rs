@@ -22,7 +22,7 @@ pub type Fetch<'a> = &'a (dyn Fn(&Job) -> Result<Trial, StudyError> + Sync);
 
 /// What a comparison gives.
 #[derive(Clone, Debug)]
-pub struct Study {
+pub struct Compared {
     /// The statistics.
     pub comparison: Comparison,
     /// Each regulator's whole results on the first seed, if the trials hold them.
@@ -59,7 +59,7 @@ pub fn jobs(scenario: &Scenario, contenders: &[Contender], seeds: usize) -> Resu
 }
 
 /// Compares the contenders of [`jobs`]. The first is the baseline.
-pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Study, StudyError> {
+pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyError> {
     // Collecting every outcome first keeps the error reported the same on any number of threads.
     let days: Vec<_> = jobs.par_iter().map(|day| score_day(day, fetch)).collect();
     let mut days: Vec<Vec<Scored>> = days.into_iter().collect::<Result<_, _>>()?;
@@ -73,7 +73,7 @@ pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Study, StudyError> {
         contenders.clone().map(|contender| standing(&days, contender, scenario.settings.until.is_some())).collect();
     rank(&mut comparison.regulators, scenario.settings.until.is_some());
     let curve = |scored: &mut Scored| (scored.trial.interval, std::mem::take(&mut scored.trial.network));
-    Ok(Study {
+    Ok(Compared {
         comparison,
         first_day: days[0].iter_mut().filter_map(|scored| scored.trial.results.take()).collect(),
         curves: contenders.map(|contender| days.iter_mut().map(|day| curve(&mut day[contender])).collect()).collect(),

@@ -24,7 +24,7 @@ use tollflow_model::Scenario;
 use tollflow_model::fitting::{Contours, FitSummary, Milepost, Readings};
 
 use crate::run::error::StudyError;
-use crate::run::progress::Watcher;
+use crate::run::progress::Progress;
 pub use choices::Choices;
 
 /// The road to fit.
@@ -47,13 +47,13 @@ pub struct Fitted {
 }
 
 /// Fits a day. The watcher hears of the whole as one run.
-pub fn fit(road: Road, readings: &Readings, choices: &Choices, watcher: &dyn Watcher) -> Result<Fitted, StudyError> {
+pub fn fit(road: Road, readings: &Readings, choices: &Choices, progress: &dyn Progress) -> Result<Fitted, StudyError> {
     let setup = match road {
         Road::Corridor(mileposts) => corridor::set_up(mileposts, readings, choices),
         Road::Network(scenario) => own_network::set_up(scenario, readings, choices),
     };
     let setup = setup.map_err(tollflow_model::Problems::from)?;
-    let best = search::best_day(&setup, watcher)?;
+    let best = search::best_day(&setup, progress)?;
     let results = search::simulate(&best.scenario)?;
     let (summary, contours) = assessment::assess(&setup, &best, &results);
     Ok(Fitted { scenario: best.scenario, summary, contours })

@@ -15,7 +15,7 @@ use super::setup::Setup;
 use crate::observed::validate::measure;
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
-use crate::run::progress::Watcher;
+use crate::run::progress::Progress;
 use crate::run::running::Running;
 
 /// Candidates are tried on these many seeds, none of which is the scenario's own, so that no fit owes anything to luck.
@@ -48,7 +48,7 @@ pub fn read_sensors(setup: &Setup, results: &RunResults) -> Vec<Measured> {
     setup.day.sensors.iter().map(|sensor| read(sensor.site)).collect()
 }
 
-pub fn best_day(setup: &Setup, watcher: &dyn Watcher) -> Result<Candidate, StudyError> {
+pub fn best_day(setup: &Setup, progress: &dyn Progress) -> Result<Candidate, StudyError> {
     let network = setup.base.network();
     let wave = Wave::new(network, &setup.graph, setup.day.steps);
     let misfit = Misfit::new(&wave, network, &setup.day.sensors);
@@ -56,12 +56,12 @@ pub fn best_day(setup: &Setup, watcher: &dyn Watcher) -> Result<Candidate, Study
     let all_moves = (FIRST_MOVES + ROUNDS as usize * MOVES_IN_ROUND) as f64;
     let descend = |descent: &mut Descent, moves: usize, rate: f64| {
         for done in 0..moves {
-            if watcher.should_stop() {
+            if progress.should_stop() {
                 return Err(StudyError::Stopped);
             }
             // Long strides find the queues, and short ones settle them.
             descent.step(rate * (1.0 - done as f64 / moves as f64));
-            watcher.advance(1.0 / all_moves);
+            progress.advance(1.0 / all_moves);
         }
         Ok(())
     };

@@ -5,7 +5,7 @@ use tollflow_model::results::{RunResults, Trial, TripRecord};
 
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
-use crate::run::progress::Watcher;
+use crate::run::progress::Progress;
 use crate::run::running::{Running, Sink};
 
 /// One run of a study.
@@ -49,9 +49,9 @@ impl Sink for Delays {
 
 impl Job {
     /// Simulates it.
-    pub fn run(&self, watcher: &dyn Watcher) -> Result<Trial, StudyError> {
+    pub fn run(&self, progress: &dyn Progress) -> Result<Trial, StudyError> {
         let mut delays = Delays::default();
-        let results = Running::new(&self.scenario, &self.contender, self.is_alone)?.complete(watcher, &mut delays)?;
+        let results = Running::new(&self.scenario, &self.contender, self.is_alone)?.complete(progress, &mut delays)?;
         Ok(delays.into_trial(results, self.in_full))
     }
 }

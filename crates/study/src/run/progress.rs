@@ -1,7 +1,7 @@
 //! How long work is followed and stopped.
 
 /// Follows work as it goes, and can stop it. It is called from any thread. `()` ignores everything.
-pub trait Watcher: Sync {
+pub trait Progress: Sync {
     /// Hears that a stage begins, such as `simulating`, and how many runs it is made of.
     fn start(&self, _activity: &str, _runs: usize) {}
 
@@ -20,12 +20,12 @@ pub trait Watcher: Sync {
     }
 }
 
-impl Watcher for () {}
+impl Progress for () {}
 
-/// Does one stage of work between [`Watcher::start`] and [`Watcher::finish`].
-pub fn stage<T>(watcher: &dyn Watcher, activity: &str, runs: usize, work: impl FnOnce() -> T) -> T {
-    watcher.start(activity, runs);
+/// Does one stage of work between [`Progress::start`] and [`Progress::finish`].
+pub fn stage<T>(progress: &dyn Progress, activity: &str, runs: usize, work: impl FnOnce() -> T) -> T {
+    progress.start(activity, runs);
     let outcome = work();
-    watcher.finish();
+    progress.finish();
     outcome
 }

@@ -9,7 +9,7 @@ use tollflow_model::{Duration, Scenario};
 use crate::observed::validate::Validator;
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
-use crate::run::progress::Watcher;
+use crate::run::progress::Progress;
 
 /// When intervals stream out, a run longer than this keeps coarser ones for its figures, so that memory stays level.
 const KEPT_IN_FULL: Duration = Duration::whole_seconds(2 * 86_400);
@@ -104,7 +104,7 @@ impl Running {
     }
 
     /// Runs to the end.
-    pub fn complete(mut self, watcher: &dyn Watcher, sink: &mut dyn Sink) -> Result<RunResults, StudyError> {
+    pub fn complete(mut self, progress: &dyn Progress, sink: &mut dyn Sink) -> Result<RunResults, StudyError> {
         if sink.wants_trips() {
             self.simulation.record_trips();
         }
@@ -119,7 +119,7 @@ impl Running {
         }
         let mut reported = 0.0;
         while !self.simulation.is_over() && !sink.has_failed() {
-            if watcher.should_stop() {
+            if progress.should_stop() {
                 return Err(StudyError::Stopped);
             }
             let (pass_on, is_parallel) = (
@@ -130,11 +130,11 @@ impl Running {
             let (stepped, ()) = side_by_side(is_parallel, step, pass_on);
             stepped.map_err(|error| StudyError::Regulator(self.name.clone(), error))?;
             if self.simulation.progress() > reported + 0.002 {
-                watcher.advance(self.simulation.progress() - reported);
+                progress.advance(self.simulation.progress() - reported);
                 reported = self.simulation.progress();
             }
         }
-        watcher.advance(1.0 - reported);
+        progress.advance(1.0 - reported);
         Ok(self.finish(sink))
     }
 

@@ -4,7 +4,7 @@
 //! equally balanced answers the one nearest to demand.
 
 use super::problem::{AllocationProblem, DUST};
-use tollflow_model::Square;
+use tollflow_model::Matrix;
 
 use crate::programme::{Rows, Unsolved, minimise};
 
@@ -24,7 +24,7 @@ struct Programme<'a> {
 }
 
 /// The best volumes, and the solver's iterations.
-pub fn solve(problem: &AllocationProblem) -> Result<(Square, usize), String> {
+pub fn solve(problem: &AllocationProblem) -> Result<(Matrix, usize), String> {
     let mut programme = Programme::new(problem)?;
     let (cells, cities) = (programme.free_cells.len(), problem.cities.len());
     if cells == 0 {
@@ -106,7 +106,7 @@ impl<'a> Programme<'a> {
             }
         }
         for limit in &problem.limits {
-            let load = |volumes: &Square| limit.cells.iter().map(|&cell| volumes.cells[cell]).sum::<f64>();
+            let load = |volumes: &Matrix| limit.cells.iter().map(|&cell| volumes.cells[cell]).sum::<f64>();
             if load(min) > limit.capacity + DUST {
                 let (name, capacity) = (&limit.name, limit.capacity);
                 return Err(format!(

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::problem::{AllocationProblem, Iteration, SegmentLimit};
-use tollflow_model::{Duration, PairId, Problem, Scenario, SegmentId, Square, StationId, Time, limits};
+use tollflow_model::{Duration, PairId, Problem, Scenario, SegmentId, Matrix, StationId, Time, limits};
 
 /// A segment, and how many periods after leaving a trip enters it.
 pub type Passage = (SegmentId, usize);
@@ -27,7 +27,7 @@ pub fn from_demand<R: Iterator<Item = Passage>>(
 ) -> AllocationProblem {
     let network = scenario.network();
     let (cities, city) = (network.cities().len(), |station: StationId| network.stations()[station].city.index());
-    let mut demand = Square::filled(cities, 0.0);
+    let mut demand = Matrix::filled(cities, 0.0);
     for row in scenario.demand().intrazonal() {
         demand[(city(row.origin), city(row.origin))] += row.span.trips_in(period) * scenario.settings.scale;
     }
@@ -43,7 +43,7 @@ pub fn from_demand<R: Iterator<Item = Passage>>(
     for (cell, (_, pair)) in busiest.into_iter().enumerate().filter_map(|(cell, pair)| Some((cell, pair?))) {
         route(pair).for_each(|passage| users.entry(passage).or_default().push(cell));
     }
-    let mut fitting = Square::filled(cities, 1.0);
+    let mut fitting = Matrix::filled(cities, 1.0);
     let limits = users.into_iter().map(|(passage, cells)| {
         let (segment, _) = passage;
         let capacity = room(passage);
@@ -59,7 +59,7 @@ pub fn from_demand<R: Iterator<Item = Passage>>(
         source: scenario.source.clone(),
         cities: network.cities().iter().map(|city| city.name.clone()).collect(),
         total: demand.cells.iter().zip(&fitting.cells).map(|(trips, share)| trips * share).sum(),
-        min: Square::from_cells(cities, |cell| demand.cells[cell] * sure_share(cell)),
+        min: Matrix::from_cells(cities, |cell| demand.cells[cell] * sure_share(cell)),
         max: demand.clone(),
         demand: Some(demand),
         limits,
@@ -149,8 +149,8 @@ pub fn add_network(
     }));
     if problem.demand.is_none() {
         let all = from_scenario(scenario, Some(period)).ok().and_then(|(whole_region, _)| whole_region.demand);
-        let among = |all: Square| {
-            Square::from_cells(stations.len(), |cell| {
+        let among = |all: Matrix| {
+            Matrix::from_cells(stations.len(), |cell| {
                 all[(cities[cell / cities.len()].index(), cities[cell % cities.len()].index())]
             })
         };

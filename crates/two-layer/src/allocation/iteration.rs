@@ -3,14 +3,14 @@
 use super::problem::{AllocationProblem, DUST};
 use rand::RngExt;
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{Square, balance};
+use tollflow_model::{Matrix, balance};
 
 /// The iteration gives up after this many steps, and leaves the rest to the remainder rule.
 const MOST_STEPS: usize = 5000;
 
 /// Where the iteration stops.
 pub struct Stop {
-    pub volumes: Square,
+    pub volumes: Matrix,
     /// The sum of the weights and the objective, before the first step and after each.
     pub history: Vec<(f64, f64)>,
     pub rule_is_met: bool,
@@ -22,7 +22,7 @@ pub fn iterate(problem: &AllocationProblem) -> Stop {
     let range = (problem.max.sum() - problem.min.sum()) / problem.total;
     let divisor = settings.step_divisor.unwrap_or((range / settings.beta.max(1e-3)).max(100.0));
     let mut volumes = problem.min.clone();
-    let mut step = Square::from_cells(cities, |cell| (problem.max.cells[cell] - problem.min.cells[cell]) / divisor);
+    let mut step = Matrix::from_cells(cities, |cell| (problem.max.cells[cell] - problem.min.cells[cell]) / divisor);
     let (mut history, mut step_is_steady) = (Vec::new(), false);
     loop {
         let (sum, objective) = (volumes.sum() / problem.total, balance::objective(&volumes.intensities(problem.total)));
@@ -45,17 +45,17 @@ pub fn iterate(problem: &AllocationProblem) -> Stop {
 }
 
 /// A P with every entry positive, and so irreducible and aperiodic, whose columns add up to one.
-fn drawn_transition(cities: usize, seed: u64) -> Square {
+fn drawn_transition(cities: usize, seed: u64) -> Matrix {
     let mut random = random::stream(seed, Purpose::Transition, 0);
-    let weights = Square::from_cells(cities, |_| random.random_range(0.5..1.5));
+    let weights = Matrix::from_cells(cities, |_| random.random_range(0.5..1.5));
     let sums = weights.column_sums();
-    Square::from_cells(cities, |cell| weights.cells[cell] / sums[weights.place_of(cell).1])
+    Matrix::from_cells(cities, |cell| weights.cells[cell] / sums[weights.place_of(cell).1])
 }
 
 /// The remainder rule: what is left goes to the city of lowest intensity, and an excess comes off the highest.
 ///
 /// It is spread over that city's outbound pairs by the room that each has. What does not fit goes to the next city.
-pub fn settle(mut volumes: Square, problem: &AllocationProblem) -> Square {
+pub fn settle(mut volumes: Matrix, problem: &AllocationProblem) -> Matrix {
     let mut remainder = problem.total - volumes.sum();
     let (sign, bounds) = if remainder > 0.0 { (1.0, &problem.max) } else { (-1.0, &problem.min) };
     let intensities = volumes.intensities(problem.total);

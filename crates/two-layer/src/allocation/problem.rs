@@ -4,7 +4,7 @@ use petgraph::algo::{dijkstra, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
 
-use tollflow_model::{Place, Square};
+use tollflow_model::{Place, Matrix};
 
 /// Sums within this many vehicles of each other count as equal.
 pub const DUST: f64 = 1e-6;
@@ -16,7 +16,7 @@ pub struct SegmentLimit {
     pub name: String,
     /// The vehicles that it can take in the period.
     pub capacity: f64,
-    /// The pairs, as places in [`Square::cells`].
+    /// The pairs, as places in [`Matrix::cells`].
     pub cells: Vec<usize>,
 }
 
@@ -24,7 +24,7 @@ pub struct SegmentLimit {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Iteration {
     /// The transition matrix P; drawn from `seed` if absent.
-    pub transition: Option<Square>,
+    pub transition: Option<Matrix>,
     /// The seed for a drawn P.
     pub seed: u64,
     /// The first step is the range of each cell divided by this: the paper's m. If absent it is 100, or
@@ -54,11 +54,11 @@ pub struct AllocationProblem {
     /// The region's total.
     pub total: f64,
     /// The least for each pair.
-    pub min: Square,
+    pub min: Matrix,
     /// The most for each pair.
-    pub max: Square,
+    pub max: Matrix,
     /// What each pair would like.
-    pub demand: Option<Square>,
+    pub demand: Option<Matrix>,
     /// The least that each city sends; may be empty.
     pub min_outbound: Vec<f64>,
     /// The least that each city receives; may be empty.
@@ -135,7 +135,7 @@ impl AllocationProblem {
     }
 
     /// The city minima and segment capacities that these volumes do not keep to.
-    pub fn breaches(&self, volumes: &Square) -> Vec<String> {
+    pub fn breaches(&self, volumes: &Matrix) -> Vec<String> {
         let mut breaches = Vec::new();
         for (verb, minima, sums) in
             [("sends", &self.min_outbound, volumes.row_sums()), ("receives", &self.min_inbound, volumes.column_sums())]
@@ -155,7 +155,7 @@ impl AllocationProblem {
 }
 
 /// Checks that P is stochastic by rows or by columns, irreducible and aperiodic.
-fn check_transition(transition: &Square, cities: &[String]) -> Result<(), String> {
+fn check_transition(transition: &Matrix, cities: &[String]) -> Result<(), String> {
     let first_off = |sums: Vec<f64>| sums.into_iter().enumerate().find(|(_, sum)| (sum - 1.0).abs() > 1e-3);
     if let (Some((row, row_sum)), Some((column, column_sum))) =
         (first_off(transition.row_sums()), first_off(transition.column_sums()))

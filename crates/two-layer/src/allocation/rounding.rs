@@ -1,13 +1,13 @@
 //! Whole vehicles from fractions, keeping the sum and each city's share of it.
 
 use super::problem::AllocationProblem;
-use tollflow_model::Square;
+use tollflow_model::Matrix;
 
 /// A solver's answer this near to a whole number is that number.
 const SOLVER_DUST: f64 = 1e-3;
 
 /// Rounds each cell down or up. With `keeps_constraints`, the cities' minima come first and no segment is overloaded.
-pub fn whole(volumes: &Square, problem: &AllocationProblem, keeps_constraints: bool) -> Square {
+pub fn whole(volumes: &Matrix, problem: &AllocationProblem, keeps_constraints: bool) -> Matrix {
     let mut whole = volumes.map(|volume| (volume + SOLVER_DUST).floor());
     let lack =
         |sums: Vec<f64>, have: Vec<f64>| -> Vec<f64> { sums.iter().zip(have).map(|(sum, have)| sum - have).collect() };

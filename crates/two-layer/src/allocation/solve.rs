@@ -2,7 +2,7 @@
 
 use super::problem::{Allocation, AllocationProblem};
 use super::{exact, iteration, rounding};
-use tollflow_model::{Problem, Square, balance};
+use tollflow_model::{Problem, Matrix, balance};
 
 /// A way to solve an allocation problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub fn allocate(problem: &AllocationProblem, method: Method) -> Result<Allocatio
             (volumes.clone(), volumes)
         }
     };
-    let described = |volumes: &Square| {
+    let described = |volumes: &Matrix| {
         let intensities = volumes.intensities(problem.total);
         (
             volumes.rows().map(|row| row.iter().map(|&cell| cell as u64).collect()).collect(),
@@ -54,7 +54,7 @@ pub fn allocate(problem: &AllocationProblem, method: Method) -> Result<Allocatio
 }
 
 /// Solves a problem in fractions of vehicles, as rates need.
-pub fn allocate_rates(problem: &AllocationProblem, method: Method) -> Result<Square, String> {
+pub fn allocate_rates(problem: &AllocationProblem, method: Method) -> Result<Matrix, String> {
     match method {
         Method::Iteration => Ok(iteration::settle(iteration::iterate(problem).volumes, problem)),
         Method::Exact => exact::solve(problem).map(|(volumes, _)| volumes),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use tollflow_model::{Place, Square};
+use tollflow_model::{Place, Matrix};
 
 /// A directed segment at one moment. Counts are in vehicles.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +35,7 @@ pub struct Snapshot {
     /// The cities, in the order of rows and columns.
     pub cities: Vec<String>,
     /// The new vehicles from each city to each.
-    pub trips: Square,
+    pub trips: Matrix,
     /// The segments.
     pub segments: Vec<SnapshotSegment>,
 }

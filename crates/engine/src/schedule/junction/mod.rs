@@ -32,8 +32,8 @@ use std::ops::Range;
 use tollflow_model::{Duration, Id, Time};
 
 use crate::road::layout::{Inlet, Junction, Parts};
-use crate::road::link::Slot;
-use crate::road::merge::Rival;
+use crate::road::link::QueuedVehicle;
+use crate::road::merge::Approach;
 use crate::schedule::agenda::{Earliest, Moves, earliest};
 use crate::station::booths::ExitPlaza;
 pub use rows::{Rows, Rules};
@@ -53,7 +53,7 @@ struct Junctions<'a, const MIXED: bool> {
 /// Advances parts through the window. Their junctions and all the neighbours of those must be among the rows.
 pub fn advance<'a>(parts: &Parts, rows: Rows<'a>, rules: Rules<'a>, moves: &'a mut Moves) {
     let is_large = rules.layout.segment_at.len() > CACHED_LINKS;
-    match rules.mixed {
+    match rules.drive_times {
         None => Junctions::<false> { rows, rules, moves, is_large }.advance_parts(parts),
         Some(_) => Junctions::<true> { rows, rules, moves, is_large }.advance_parts(parts),
     }
@@ -141,7 +141,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
                 Some(later) if later > now => self.rows.due[row] = later,
                 _ => {
                     let row =
-                        if tied && opens.is_some() { self.contest(junction, outlet, now).unwrap_or(row) } else { row };
+                        if tied && opens.is_some() { self.next_to_merge(junction, outlet, now).unwrap_or(row) } else { row };
                     self.pass(junction, row, now);
                 }
             }
@@ -151,17 +151,17 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     /// The segment that an inlet's first vehicle enters next.
     #[inline]
     fn wanted_by(&self, row: usize) -> Option<Inlet> {
-        self.rows.traffic[row].slots.front()?.next
+        self.rows.traffic[row].vehicles.front()?.next
     }
 
     /// Whose turn it is, if several inlets want `outlet`, or else the exit plaza, now.
     #[inline(never)]
-    fn contest(&mut self, junction: Junction, outlet: Option<Inlet>, now: Time) -> Option<usize> {
+    fn next_to_merge(&mut self, junction: Junction, outlet: Option<Inlet>, now: Time) -> Option<usize> {
         let inlets = self.rows_into(junction);
         let onward = outlet.map(|outlet| self.row(outlet));
         let rows = &mut self.rows;
-        let wants_outlet = |row: usize| rows.traffic[row].slots.front().is_some_and(|first| first.next == outlet);
-        let rival = |row: usize| Rival {
+        let wants_outlet = |row: usize| rows.traffic[row].vehicles.front().is_some_and(|first| first.next == outlet);
+        let rival = |row: usize| Approach {
             inlet: Inlet::at(rows.first_inlet + row),
             turn_length: rows.exits[row].turn_length(),
             left: rows.exits[row].left,
@@ -171,7 +171,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         rivals.clone().nth(1)?;
 
         let winner = match onward {
-            Some(onward) => rows.contests[onward].merge.winner(rows.entrances[onward].entered, rivals),
+            Some(onward) => rows.merge_states[onward].merge.winner(rows.entrances[onward].entered, rivals),
             None => {
                 let plaza = rows.plazas[junction.position() - rows.first_junction].as_mut()?;
                 plaza.merge.winner(plaza.entered, rivals)
@@ -184,36 +184,36 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     #[inline(always)]
     fn pass(&mut self, junction: Junction, row: usize, now: Time) {
         let (traffic, exit) = (&mut self.rows.traffic[row], &mut self.rows.exits[row]);
-        let mut slot = traffic.slots.pop_front().expect("only an inlet that holds a vehicle is due");
+        let mut queued = traffic.vehicles.pop_front().expect("only an inlet that holds a vehicle is due");
         if self.is_large {
             prefetch::after_leaving(traffic, self.rules.routes);
         }
 
         // The vehicle behind is due once it has reached the exit, and the exit has capacity again.
-        let behind = traffic.slots.front().map_or(Time::NEVER, |next| next.ready);
-        let (queue_is_gone, waited) = (behind > now && slot.lost_micros == 0, now - slot.ready);
+        let behind = traffic.vehicles.front().map_or(Time::NEVER, |next| next.ready);
+        let (queue_is_gone, waited) = (behind > now && queued.lost_micros == 0, now - queued.ready);
         exit.first_ready = behind;
         exit.left += 1;
         let mut headway = exit.headway;
         if MIXED
             && exit.jammed
-            && let Some(dropped) = self.rows.contests[row].dropped_exit
+            && let Some(dropped) = self.rows.merge_states[row].dropped_exit
         {
             headway = dropped;
-            self.rows.contests[row].breakdown += dropped * i64::from(exit.bucket.opens() == now);
+            self.rows.merge_states[row].breakdown += dropped * i64::from(exit.bucket.opens() == now);
         }
         let own_headway =
-            self.rules.mixed.filter(|_| MIXED).map_or(headway, |mixed| mixed.fleet.headway_of(slot.driver, headway));
+            self.rules.drive_times.filter(|_| MIXED).map_or(headway, |drive_times| drive_times.fleet.headway_of(queued.driver, headway));
         exit.bucket.take_weighted(now, headway, own_headway);
         self.rows.due[row] = behind.max(exit.bucket.opens()).max(now);
 
         // It books the time that it lost, and sends the room that it frees upstream.
         let mut first_room = None;
         if exit.is_lane() {
-            self.moves.admissions.push((slot.vehicle, now));
+            self.moves.admissions.push((queued.vehicle, now));
         } else {
-            let lost = i64::from(slot.lost_micros) + waited.micros();
-            slot.lost_micros = lost.min(u32::MAX.into()) as u32;
+            let lost = i64::from(queued.lost_micros) + waited.micros();
+            queued.lost_micros = lost.min(u32::MAX.into()) as u32;
             exit.jammed |= lost > self.rules.onset.micros();
             exit.lost += waited.micros();
             exit.leaving_times += now.elapsed().micros();
@@ -221,7 +221,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
                 exit.unlisted += 1;
             } else {
                 let (room_arrives, was_empty) = (now + exit.wave_time, traffic.freed.is_empty());
-                (0..if MIXED { slot.driver.room } else { 1 }).for_each(|_| traffic.freed.push_back(room_arrives));
+                (0..if MIXED { queued.driver.room } else { 1 }).for_each(|_| traffic.freed.push_back(room_arrives));
                 first_room = (was_empty && !traffic.freed.is_empty()).then_some(room_arrives);
             }
         }
@@ -231,11 +231,11 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         }
 
         // It goes on, or has arrived.
-        match slot.next {
-            Some(outlet) => self.enter(outlet, slot, now, if jammed { self.inlet_bit(row) } else { 0 }),
+        match queued.next {
+            Some(outlet) => self.enter(outlet, queued, now, if jammed { self.inlet_bit(row) } else { 0 }),
             None => {
-                let arrives = self.plaza(junction).map_or(now, |plaza| plaza.enter(now, slot.driver.is_tagged()));
-                self.moves.arrivals.push((slot.vehicle, arrives));
+                let arrives = self.plaza(junction).map_or(now, |plaza| plaza.enter(now, queued.driver.is_tagged()));
+                self.moves.arrivals.push((queued.vehicle, arrives));
             }
         }
         if jammed && queue_is_gone {
@@ -245,39 +245,39 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
     /// Puts a vehicle on a segment. `jammed_inlet` is the bit of the inlet that it comes from, if that is jammed.
     #[inline(always)]
-    fn enter(&mut self, outlet: Inlet, slot: Slot, now: Time, jammed_inlet: u32) {
-        let (row, mixed) = (self.row(outlet), self.rules.mixed.filter(|_| MIXED));
+    fn enter(&mut self, outlet: Inlet, queued: QueuedVehicle, now: Time, jammed_inlet: u32) {
+        let (row, drive_times) = (self.row(outlet), self.rules.drive_times.filter(|_| MIXED));
         let entrance = &mut self.rows.entrances[row];
         let is_jammed = entrance.jammed_inlets | jammed_inlet != 0;
         let headway = if is_jammed {
-            entrance.headway_in_jam(&mut self.rows.contests[row], now, jammed_inlet)
+            entrance.headway_in_jam(&mut self.rows.merge_states[row], now, jammed_inlet)
         } else {
             entrance.headway
         };
         entrance.bucket.take_weighted(
             now,
             headway,
-            mixed.map_or(headway, |mixed| mixed.fleet.headway_of(slot.driver, headway)),
+            drive_times.map_or(headway, |drive_times| drive_times.fleet.headway_of(queued.driver, headway)),
         );
-        entrance.room -= if MIXED { slot.driver.room.into() } else { 1 };
+        entrance.room -= if MIXED { queued.driver.room.into() } else { 1 };
         entrance.entered += 1;
         entrance.entering_times += now.elapsed().micros();
 
         // Time lost counts towards a drop only while one queue reaches through the junction.
-        let cursor = slot.cursor.advanced();
-        let ready = now + mixed.map_or(entrance.free_time, |mixed| mixed.drive_time(outlet, slot.driver));
-        let lost_micros = if entrance.is_backed_up(now) { slot.lost_micros } else { 0 };
-        let slot =
-            Slot { ready, lost_micros, cursor, next: self.rules.layout.turn(self.rules.routes.hop(cursor)), ..slot };
-        let slots = &mut self.rows.traffic[row].slots;
+        let cursor = queued.cursor.advanced();
+        let ready = now + drive_times.map_or(entrance.free_time, |drive_times| drive_times.drive_time(outlet, queued.driver));
+        let lost_micros = if entrance.is_backed_up(now) { queued.lost_micros } else { 0 };
+        let queued =
+            QueuedVehicle { ready, lost_micros, cursor, next: self.rules.layout.turn(self.rules.routes.hop(cursor)), ..queued };
+        let vehicles = &mut self.rows.traffic[row].vehicles;
         // A vehicle passes those that would reach the exit later, which are all still driving freely.
-        let is_first = if MIXED && slots.back().is_some_and(|last| last.ready > ready) {
-            let place = slots.partition_point(|other| other.ready <= ready);
-            slots.insert(place, slot);
+        let is_first = if MIXED && vehicles.back().is_some_and(|last| last.ready > ready) {
+            let place = vehicles.partition_point(|other| other.ready <= ready);
+            vehicles.insert(place, queued);
             place == 0
         } else {
-            slots.push_back(slot);
-            slots.len() == 1
+            vehicles.push_back(queued);
+            vehicles.len() == 1
         };
         if self.is_large {
             prefetch::after_entering(&self.rows.traffic[row]);
@@ -305,8 +305,8 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     #[cold]
     fn recover(&mut self, junction: Junction, row: usize) {
         self.rows.exits[row].jammed = false;
-        if MIXED && !self.rows.contests[row].is_exit_held {
-            self.rows.contests[row].dropped_exit = None;
+        if MIXED && !self.rows.merge_states[row].is_exit_held {
+            self.rows.merge_states[row].dropped_exit = None;
         }
         for &outlet in &self.rules.layout.outlets[junction] {
             self.rows.entrances[self.row(outlet)].jammed_inlets &= !self.inlet_bit(row);

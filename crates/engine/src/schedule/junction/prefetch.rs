@@ -6,7 +6,7 @@ use tollflow_model::paths::Routes;
 
 use super::rows::{Rows, Rules};
 use crate::road::layout::Junction;
-use crate::road::link::{Slot, Traffic};
+use crate::road::link::{QueuedVehicle, Traffic};
 
 /// The vehicles of the junction this far ahead are fetched into cache while one is advanced.
 const FETCH_AHEAD: usize = 3;
@@ -14,7 +14,7 @@ const FETCH_AHEAD: usize = 3;
 const SLOTS_FETCHED: usize = 8;
 const ROUTES_FETCHED: usize = 2;
 const PLACES_FETCHED: usize = 4;
-const SLOTS_IN_A_CACHE_LINE: usize = 64 / size_of::<Slot>();
+const SLOTS_IN_A_CACHE_LINE: usize = 64 / size_of::<QueuedVehicle>();
 
 /// Prepares for the junctions that follow the first of these.
 #[inline]
@@ -45,15 +45,15 @@ fn queue_ends(junction: Junction, rows: &Rows, rules: &Rules) {
 #[inline]
 fn first_routes(junction: Junction, rows: &Rows, rules: &Rules) {
     for traffic in &rows.traffic[rows.of_inlets(junction, rules.layout)] {
-        let due = traffic.slots.iter().take(ROUTES_FETCHED).take_while(|slot| slot.ready < rules.window_end);
-        due.for_each(|slot| rules.routes.fetch(slot.cursor.advanced()));
+        let due = traffic.vehicles.iter().take(ROUTES_FETCHED).take_while(|queued| queued.ready < rules.window_end);
+        due.for_each(|queued| rules.routes.fetch(queued.cursor.advanced()));
     }
 }
 
 #[inline]
 pub fn after_leaving(traffic: &Traffic, routes: &Routes) {
     traffic.fetch_head(SLOTS_FETCHED - 1);
-    if let Some(later) = traffic.slots.get(ROUTES_FETCHED - 1) {
+    if let Some(later) = traffic.vehicles.get(ROUTES_FETCHED - 1) {
         routes.fetch(later.cursor.advanced());
     }
 }

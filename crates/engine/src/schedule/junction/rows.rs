@@ -1,8 +1,8 @@
 //! What junctions go by, and the rows of the world that they work on.
 
-use crate::road::drive_times::Mixed;
+use crate::road::drive_times::DriveTimes;
 use crate::road::layout::{Junction, Layout};
-use crate::road::link::{Contest, Entrance, Exit, Traffic};
+use crate::road::link::{MergeState, Entrance, Exit, Traffic};
 use crate::station::booths::ExitPlaza;
 use std::ops::Range;
 use tollflow_model::paths::Routes;
@@ -13,7 +13,7 @@ use tollflow_model::{Duration, Time};
 pub struct Rules<'a> {
     pub layout: &'a Layout,
     pub routes: &'a Routes,
-    pub mixed: Option<&'a Mixed>,
+    pub drive_times: Option<&'a DriveTimes>,
     /// The time lost in a queue at which capacity drops.
     pub onset: Duration,
     pub window_end: Time,
@@ -25,7 +25,7 @@ pub struct Rows<'a> {
     pub traffic: &'a mut [Traffic],
     pub exits: &'a mut [Exit],
     pub entrances: &'a mut [Entrance],
-    pub contests: &'a mut [Contest],
+    pub merge_states: &'a mut [MergeState],
     pub due: &'a mut [Time],
     pub first_junction: usize,
     pub wake: &'a mut [Time],

@@ -1,4 +1,4 @@
-//! A station's gate: it holds vehicles to their quotas and its meter, and feeds the rest into its lanes.
+//! A station's gate: it holds vehicles to their quotas and its meter, and feeds the rest into its on-ramps.
 //!
 //! Lanes are filled a tick at a time, and whoever has not entered the road by the tick's end is called back. So a
 //! blocked road never hides vehicles from a later decision, and a route is as fresh as the admission.
@@ -13,9 +13,9 @@ use std::ops::Range;
 
 use tollflow_model::{Duration, Flow, PairId, Refusal, Time};
 
-use crate::control::decision::Favours;
+use crate::control::decision::ClassPriority;
 use crate::road::bucket::headway;
-use crate::station::queues::{Lines, Waiting};
+use crate::station::queues::{StationQueues, Waiting};
 use crate::traveller::fleet::Driver;
 
 /// What a held driver does instead of waiting.
@@ -27,18 +27,18 @@ pub enum Leaving {
 
 /// Where a gate sends its vehicles.
 pub trait Beyond {
-    /// Puts a vehicle into the lane for its route, unless that lane can take no more in this tick.
-    fn try_lane(&mut self, pair: PairId, vehicle: &Waiting, time: Time) -> bool;
+    /// Puts a vehicle into the on-ramp for its route, unless that on-ramp can take no more in this tick.
+    fn try_ramp(&mut self, pair: PairId, vehicle: &Waiting, time: Time) -> bool;
     /// Takes a vehicle that gives up waiting.
     fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving);
 }
 
-/// The stretch of time that a gate is filling its lanes for.
+/// The stretch of time that a gate is filling its on-ramps for.
 pub struct Tick {
     pub span: Range<Time>,
     pub period: Range<Time>,
     pub refusal: Refusal,
-    pub favours: Favours,
+    pub class_priority: ClassPriority,
     pub seed: u64,
 }
 
@@ -52,7 +52,7 @@ enum Rank {
 
 impl Tick {
     fn rank(&self, driver: Driver) -> Rank {
-        match (self.favours.exempts(driver.class()), self.favours.prefers(driver.class())) {
+        match (self.class_priority.exempts(driver.class()), self.class_priority.prefers(driver.class())) {
             (true, _) => Rank::Exempt,
             (false, true) => Rank::Preferred,
             (false, false) => Rank::Ordinary,
@@ -60,7 +60,7 @@ impl Tick {
     }
 
     fn ignores_quota(&self, driver: Driver) -> bool {
-        driver.is_defiant() || self.favours.exempts(driver.class())
+        driver.is_defiant() || self.class_priority.exempts(driver.class())
     }
 }
 
@@ -68,7 +68,7 @@ impl Tick {
 #[derive(Clone, Copy, Debug)]
 struct Quota {
     places: u32,
-    /// The vehicles that entered the road or a lane, whether they keep to quotas or not.
+    /// The vehicles that entered the road or an on-ramp, whether they keep to quotas or not.
     used: u32,
     /// How far into its share of the period each vehicle that was held over goes.
     phase: f64,
@@ -93,7 +93,7 @@ pub struct Tally {
 /// A station's component: who waits, and what the regulator allows.
 #[derive(Clone, Debug)]
 pub struct Gate {
-    pub lines: Lines,
+    pub lines: StationQueues,
     quotas: Vec<Option<Quota>>,
     /// All the places booked, if any pair has a quota.
     booked: Option<u64>,
@@ -105,9 +105,9 @@ pub struct Gate {
     last_metered: Time,
     /// The vehicles that have passed the meter in this control period.
     metered: u32,
-    /// The place of each vehicle's pair that came back from a lane after the last tick.
+    /// The place of each vehicle's pair that came back from an on-ramp after the last tick.
     recalled: Vec<usize>,
-    /// The places of the pairs that found their lane full in this tick.
+    /// The places of the pairs that found their on-ramp full in this tick.
     blocked: Vec<usize>,
     /// Whether an incident has closed it.
     pub is_closed: bool,
@@ -116,7 +116,7 @@ pub struct Gate {
 }
 
 impl Gate {
-    pub fn new(lines: Lines) -> Self {
+    pub fn new(lines: StationQueues) -> Self {
         let quotas = vec![None; lines.all.len() / lines.per_pair()];
         Self {
             lines,
@@ -170,7 +170,7 @@ impl Gate {
         }
     }
 
-    /// Takes back a vehicle that did not get from its lane onto the road. The last in a lane comes back first.
+    /// Takes back a vehicle that did not get from its on-ramp onto the road. The last in an on-ramp comes back first.
     pub fn recall(&mut self, pair: PairId, vehicle: Waiting) {
         self.waiting += 1;
         self.metered = self.metered.saturating_sub(1);
@@ -178,7 +178,7 @@ impl Gate {
         if let Some(quota) = &mut self.quotas[self.lines.place_of(pair)] {
             quota.used = quota.used.saturating_sub(1);
         }
-        // With dynamic routes one pair's vehicles come back from several lanes.
+        // With dynamic routes one pair's vehicles come back from several on-ramps.
         let line = &mut self.lines.line_for(pair, vehicle.driver).waiting;
         let place = line.iter().take_while(|ahead| (ahead.asked, ahead.id) < (vehicle.asked, vehicle.id)).count();
         line.insert(place, vehicle);
@@ -190,7 +190,7 @@ impl Gate {
         let unhindered = !is_limited && !self.is_closed && self.waiting == 0;
         let passed = coming
             .iter()
-            .take_while(|(pair, vehicle)| unhindered && beyond.try_lane(*pair, vehicle, vehicle.asked))
+            .take_while(|(pair, vehicle)| unhindered && beyond.try_ramp(*pair, vehicle, vehicle.asked))
             .count();
         for &(pair, vehicle) in &coming[passed..] {
             self.lines.line_for(pair, vehicle.driver).waiting.push_back(vehicle);
@@ -270,7 +270,7 @@ impl Gate {
             let first = self.lines.all[line].waiting[0];
             // Another line of the same pair may have taken a place since this one was listed.
             if per_pair == 1 || self.turn(place, line, tick).is_some_and(|now| now.0 == turn) {
-                if !beyond.try_lane(self.lines.pair_at(place), &first, time) {
+                if !beyond.try_ramp(self.lines.pair_at(place), &first, time) {
                     self.blocked.push(place);
                     continue;
                 }

@@ -10,7 +10,7 @@ use tollflow_model::{Duration, Flow, Speed, Time, clock, limits};
 use super::lanes::{self, LaneReading, Lanes};
 use crate::table::reader::Table;
 use crate::table::record::{Column, Record};
-use crate::text::timestamp::{Calendar, Stamp};
+use crate::text::timestamp::{Calendar, Timestamp};
 use crate::text::units::Dimension;
 
 pub const START: Column =
@@ -54,8 +54,8 @@ struct Written<S> {
     line: usize,
     site: S,
     lane: Option<usize>,
-    start: Stamp,
-    end: Option<Stamp>,
+    start: Timestamp,
+    end: Option<Timestamp>,
     count: Option<f64>,
     flow: Option<Flow>,
     speed: Option<Speed>,
@@ -111,7 +111,7 @@ pub fn read_rows<S: Ord + Clone>(
 }
 
 fn read_row<S>(record: &Record, site: Option<S>, units: Units, seen: &mut Seen) -> Option<Written<S>> {
-    let stamp = |text: &str| Stamp::dated(text, record.text("date"));
+    let stamp = |text: &str| Timestamp::dated(text, record.text("date"));
     let start = record.read("start", stamp);
     let end = record.read_present("end", stamp);
 

@@ -6,7 +6,7 @@ use tollflow_model::Time;
 
 /// The size, titles and subjects of figures. Whatever is not chosen is the worst of its kind.
 #[derive(Clone, Debug, Default)]
-pub struct Look {
+pub struct Appearance {
     /// In pixels of the SVG.
     pub width: Option<u32>,
     /// In pixels of the SVG. A figure that would lose its labels at this height stays taller.
@@ -25,7 +25,7 @@ pub struct Look {
     pub station: Option<String>,
 }
 
-impl Look {
+impl Appearance {
     /// The widths that figures can have.
     pub const WIDTHS: RangeInclusive<u32> = 600..=3000;
     /// The heights that can be asked for.

@@ -11,9 +11,9 @@ const LEAST_REMAINING: Duration = Duration::whole_seconds(900);
 
 /// Since when each segment has been below its capacity.
 #[derive(Clone, Debug)]
-pub struct Hindrances(ById<SegmentId, Option<Time>>);
+pub struct IncidentForecast(ById<SegmentId, Option<Time>>);
 
-impl Hindrances {
+impl IncidentForecast {
     pub fn new(segments: usize) -> Self {
         Self(ById::filled(segments, None))
     }
