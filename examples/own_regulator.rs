@@ -6,10 +6,17 @@ use tollflow::{Decision, Observation, Regulator, RegulatorError, Scenario, Strat
 struct ShareTheRoad;
 
 impl Regulator for ShareTheRoad {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
-        let capacity = seen.segment(seen.segments_named("Fork>Harbour")?[0]).capacity;
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
+        let capacity = seen
+            .segment(seen.segments_named("Fork>Harbour")?[0])
+            .capacity;
         for (city, share) in [("Northgate", 0.68), ("Southgate", 0.46)] {
-            // The shares add up to more than one because some of each city's traffic turns off at the fork.
+            // The shares add up to more than one because some of each city's traffic turns off at
+            // the fork.
             decision.meter(seen.station_named(city)?, capacity * share);
         }
         Ok(())
@@ -18,10 +25,16 @@ impl Regulator for ShareTheRoad {
 
 fn main() -> Result<(), tollflow::Error> {
     let scenario = Scenario::load("two-cities")?;
-    let strategies = [Strategy::named("none")?, Strategy::custom("share-the-road", || ShareTheRoad)];
+    let strategies = [
+        Strategy::named("none")?,
+        Strategy::custom("share-the-road", || ShareTheRoad),
+    ];
     let study = tollflow::compare(&scenario, &strategies, 5)?;
     for standing in &study.comparison().regulators {
-        println!("{}: {:.0} veh-h of delay ({:?})", standing.name, standing.mean["delay_veh_h"], standing.verdict);
+        println!(
+            "{}: {:.0} veh-h of delay ({:?})",
+            standing.name, standing.mean["delay_veh_h"], standing.verdict
+        );
     }
     study.write("results/own-regulator")?;
     Ok(())

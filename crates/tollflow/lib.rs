@@ -1,4 +1,5 @@
-//! Tollflow simulates a day of expressway traffic and says whether throttling admissions pays, and who pays for it.
+//! Tollflow simulates a day of expressway traffic and says whether throttling admissions pays, and
+//! who pays for it.
 //!
 //! ```
 //! use tollflow::{Scenario, Strategy};
@@ -12,13 +13,14 @@
 //! # Ok::<(), tollflow::Error>(())
 //! ```
 //!
-//! To try a strategy of your own, implement [`Regulator`] and pass it to [`Strategy::custom`]. To step through a
-//! day and try decisions on copies of it, use [`Simulation`].
+//! To try a strategy of your own, implement [`Regulator`] and pass it to [`Strategy::custom`]. To
+//! step through a day and try decisions on copies of it, use [`Simulation`].
 //!
-//! Each command of the command line is a function in [`commands`]. Long work tells a [`Progress`] how far it is, and
-//! stops when that says so.
+//! Each command of the command line is a function in [`commands`]. Long work tells a [`Progress`]
+//! how far it is, and stops when that says so.
 //!
-//! All that is documented here keeps working in later releases. Hidden items and the `tollflow-*` crates are internal.
+//! All that is documented here keeps working in later releases. Hidden items and the `tollflow-*`
+//! crates are internal.
 
 // The library is a crate of its own, so that the command line can depend on it and on nothing else.
 pub use tollflow_library::*;

@@ -1,4 +1,5 @@
-//! Tollflow tested from outside, through its command and its library: a folder for each topic, a file for each behaviour.
+//! Tollflow tested from outside, through its command and its library: a folder for each topic, a
+//! file for each behaviour.
 
 mod files;
 mod interface;

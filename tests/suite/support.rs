@@ -42,7 +42,10 @@ impl Sandbox {
     pub fn with_folder(folder: &Path) -> Self {
         let sandbox = Self::new();
         for file in fs::read_dir(folder).unwrap().flatten() {
-            sandbox.write(&format!("case/{}", file.file_name().display()), fs::read(file.path()).unwrap());
+            sandbox.write(
+                &format!("case/{}", file.file_name().display()),
+                fs::read(file.path()).unwrap(),
+            );
         }
         sandbox
     }
@@ -61,7 +64,11 @@ impl Sandbox {
     }
 
     pub fn table(&self, name: &str) -> Vec<Row> {
-        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+        csv::Reader::from_path(self.path(name))
+            .unwrap()
+            .deserialize()
+            .map(Result::unwrap)
+            .collect()
     }
 
     /// Every file below a folder, by its path inside it.
@@ -84,14 +91,20 @@ impl Sandbox {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tollflow"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
     pub fn tollflow(&self, arguments: &str) -> Outcome {
         let output = self.command(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Outcome {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     /// The JSON of a command that must succeed.
@@ -109,7 +122,12 @@ impl Sandbox {
     /// The message of a command that must be refused as bad input.
     pub fn refusal(&self, arguments: &str) -> String {
         let outcome = self.tollflow(arguments);
-        assert_eq!((outcome.status, &*outcome.stdout), (2, ""), "{arguments}: {}", outcome.stderr);
+        assert_eq!(
+            (outcome.status, &*outcome.stdout),
+            (2, ""),
+            "{arguments}: {}",
+            outcome.stderr
+        );
         outcome.stderr
     }
 
@@ -122,22 +140,36 @@ impl Sandbox {
             .collect()
     }
 
-    /// A column of `out/station_series.csv` for one station, in the intervals between two times in hours.
+    /// A column of `out/station_series.csv` for one station, in the intervals between two times in
+    /// hours.
     pub fn station_series(&self, station: &str, column: &str, from: f64, to: f64) -> Vec<f64> {
-        let is_wanted =
-            |row: &&Row| row["station"] == station && (from * 3600.0 + 1.0..=to * 3600.0).contains(&cell(row, "end_s"));
-        self.table("out/station_series.csv").iter().filter(is_wanted).map(|row| cell(row, column)).collect()
+        let is_wanted = |row: &&Row| {
+            row["station"] == station
+                && (from * 3600.0 + 1.0..=to * 3600.0).contains(&cell(row, "end_s"))
+        };
+        self.table("out/station_series.csv")
+            .iter()
+            .filter(is_wanted)
+            .map(|row| cell(row, column))
+            .collect()
     }
 
     /// A station's mean admissions in veh/h between two times in hours.
     pub fn admissions(&self, station: &str, from: f64, to: f64) -> f64 {
-        self.station_series(station, "admitted_veh", from, to).iter().sum::<f64>() / (to - from)
+        self.station_series(station, "admitted_veh", from, to)
+            .iter()
+            .sum::<f64>()
+            / (to - from)
     }
 
     /// A link's mean outflow in veh/h between two times in hours.
     pub fn outflow(&self, link: &str, from: f64, to: f64) -> f64 {
         let exits = self.link_series(link, "exits_veh");
-        exits.iter().filter(|&&(end, _)| end > from + 1e-9 && end <= to + 1e-9).map(|(_, exits)| exits).sum::<f64>()
+        exits
+            .iter()
+            .filter(|&&(end, _)| end > from + 1e-9 && end <= to + 1e-9)
+            .map(|(_, exits)| exits)
+            .sum::<f64>()
             / (to - from)
     }
 }
@@ -147,11 +179,15 @@ pub fn repository() -> &'static Path {
 }
 
 pub fn cell(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap_or_else(|_| panic!("{column} in {row:?}"))
+    row[column]
+        .parse()
+        .unwrap_or_else(|_| panic!("{column} in {row:?}"))
 }
 
 pub fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+    value
+        .as_f64()
+        .unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
 pub fn delay(summary: &Value) -> f64 {
@@ -160,7 +196,10 @@ pub fn delay(summary: &Value) -> f64 {
 
 #[track_caller]
 pub fn assert_within(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
+    );
 }
 
 #[track_caller]
@@ -175,25 +214,33 @@ pub fn assert_mentions(message: &str, parts: &[&str]) {
     }
 }
 
-/// A one-way road: from, to, km and lanes. Each lane has 100 km/h, 2,000 veh/h and 120 veh/km, so waves run at 20 km/h.
+/// A one-way road: from, to, km and lanes. Each lane has 100 km/h, 2,000 veh/h and 120 veh/km, so
+/// waves run at 20 km/h.
 pub type Road<'a> = (&'a str, &'a str, f64, u32);
 /// Trips: from, to, start and end in hours, and veh/h.
 pub type Trips<'a> = (&'a str, &'a str, f64, f64, f64);
 
-/// A scenario in which the places that trips use are cities and all others junctions. `more` holds further fields.
+/// A scenario in which the places that trips use are cities and all others junctions. `more` holds
+/// further fields.
 pub fn scenario_text(roads: &[Road], trips: &[Trips], more: &str) -> String {
-    let (mut cities, mut junctions) = (Vec::new(), Vec::new());
+    let mut cities = Vec::new();
+    let mut junctions = Vec::new();
     for place in roads.iter().flat_map(|road| [road.0, road.1]) {
-        let list = if trips.iter().any(|row| row.0 == place || row.1 == place) { &mut cities } else { &mut junctions };
+        let list = if trips.iter().any(|row| row.0 == place || row.1 == place) {
+            &mut cities
+        } else {
+            &mut junctions
+        };
         let entry = format!("(name: {place:?})");
         if !list.contains(&entry) {
             list.push(entry);
         }
     }
+
     let clock = |hours| tollflow::Time::from_hours(hours).to_string();
-    let roads = roads
-        .iter()
-        .map(|(from, to, km, lanes)| format!("(from: {from:?}, to: {to:?}, length_km: {km}, lanes: {lanes}),\n"));
+    let roads = roads.iter().map(|(from, to, km, lanes)| {
+        format!("(from: {from:?}, to: {to:?}, length_km: {km}, lanes: {lanes}),\n")
+    });
     let rows = trips.iter().map(|&(from, to, start, end, rate)| {
         format!(
             "(from: {from:?}, to: {to:?}, start: {:?}, end: {:?}, trips: {}),\n",
@@ -203,7 +250,8 @@ pub fn scenario_text(roads: &[Road], trips: &[Trips], more: &str) -> String {
         )
     });
     format!(
-        "(version: 1, cities: [{}], junctions: [{}], road_defaults: (one_way: true),\nroads: [\n{}],\ndemand: (rows: [\n{}]), {more})",
+        "(version: 1, cities: [{}], junctions: [{}], road_defaults: (one_way: true),\nroads: [\n\
+         {}],\ndemand: (rows: [\n{}]), {more})",
         cities.join(", "),
         junctions.join(", "),
         roads.collect::<String>(),
@@ -218,7 +266,11 @@ pub fn scenario(roads: &[Road], trips: &[Trips], more: &str) -> Scenario {
 struct Closure<F>(F);
 
 impl<F: FnMut(&Observation, &mut Decision) + Send> Regulator for Closure<F> {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
         (self.0)(seen, decision);
         Ok(())
     }
@@ -234,12 +286,18 @@ pub fn strategy(
 
 /// Each regulator's results in a comparison.
 pub fn standings(sandbox: &Sandbox, arguments: &str) -> Vec<Value> {
-    sandbox.json(&format!("compare {arguments} --no-plots --out out"))["regulators"].as_array().unwrap().clone()
+    sandbox.json(&format!("compare {arguments} --no-plots --out out"))["regulators"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 /// The share of the first regulator's delay that each saves.
 pub fn savings(standings: &[Value]) -> Vec<f64> {
-    standings.iter().map(|standing| 1.0 - delay(&standing["mean"]) / delay(&standings[0]["mean"])).collect()
+    standings
+        .iter()
+        .map(|standing| 1.0 - delay(&standing["mean"]) / delay(&standings[0]["mean"]))
+        .collect()
 }
 
 pub fn summary(scenario: &Scenario, strategy: &Strategy) -> Summary {

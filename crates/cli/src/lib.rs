@@ -1,4 +1,5 @@
-//! The command line: it parses flags, calls one function of `tollflow::commands`, and prints the answer.
+//! The command line: it parses flags, calls one function of `tollflow::commands`, and prints the
+//! answer.
 //!
 //! It depends on no other crate of ours, so all that it can do, a program can.
 
@@ -14,7 +15,8 @@ use clap_complete::Shell;
 use tollflow::Progress;
 
 use arguments::{
-    allocate, calibrate, check, compare, estimate, export, fit, import, layers, new, regulate, report, run, sweep,
+    allocate, calibrate, check, compare, estimate, export, fit, import, layers, new, regulate,
+    report, run, sweep,
 };
 use progress::Console;
 
@@ -25,7 +27,11 @@ const GRIDLOCK: u8 = 3;
 
 /// Simulates a day of expressway traffic, with and without regulation.
 #[derive(Parser)]
-#[command(name = "tollflow", version, after_help = "Start with: tollflow compare jilin")]
+#[command(
+    name = "tollflow",
+    version,
+    after_help = "Start with: tollflow compare jilin"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -54,7 +60,8 @@ enum Command {
     #[command(after_help = "Example: tollflow list --json")]
     List,
     /// Print the script by which a shell completes commands and flags
-    #[command(after_help = "Example: tollflow completions bash > ~/.local/share/bash-completion/completions/tollflow")]
+    #[command(after_help = "Example: tollflow completions bash > \
+        ~/.local/share/bash-completion/completions/tollflow")]
     Completions {
         /// The shell
         shell: Shell,
@@ -100,20 +107,39 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             if let Some(caveat) = answer.caveat().filter(|_| cli.json) {
                 console.warn(caveat);
             }
-            let status = if answer.has_gridlock() { GRIDLOCK } else { DONE };
-            print(if cli.json { answer.json() } else { answer.text() }, status)
+            let status = if answer.has_gridlock() {
+                GRIDLOCK
+            } else {
+                DONE
+            };
+            print(
+                if cli.json {
+                    answer.json()
+                } else {
+                    answer.text()
+                },
+                status,
+            )
         }
         Err(error) => {
             terminal::note(&format!("error: {error}"));
-            if error.is_bad_input() { BAD_INPUT } else { FAILED }
+            if error.is_bad_input() {
+                BAD_INPUT
+            } else {
+                FAILED
+            }
         }
     }
 }
 
 /// Prints a result, and returns `status` if that worked.
 fn print(text: &str, status: u8) -> u8 {
-    let Err(error) = terminal::print(text) else { return status };
-    terminal::note(&format!("error: standard output cannot be written: {error}"));
+    let Err(error) = terminal::print(text) else {
+        return status;
+    };
+    terminal::note(&format!(
+        "error: standard output cannot be written: {error}"
+    ));
     FAILED
 }
 
@@ -122,5 +148,9 @@ fn completions(shell: Shell, is_json: bool) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "tollflow", &mut script);
     let script = String::from_utf8_lossy(&script);
-    if is_json { serde_json::json!({ "script": script }).to_string() } else { script.trim_end().to_owned() }
+    if is_json {
+        serde_json::json!({ "script": script }).to_string()
+    } else {
+        script.trim_end().to_owned()
+    }
 }

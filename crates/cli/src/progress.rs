@@ -43,7 +43,8 @@ impl Stage {
     }
 
     fn advance(&mut self, share_of_a_run: f64) {
-        self.bar.inc((share_of_a_run * STEPS_PER_RUN).round() as u64);
+        self.bar
+            .inc((share_of_a_run * STEPS_PER_RUN).round() as u64);
         let elapsed = self.bar.elapsed();
         if self.is_on_terminal {
             if self.bar.is_hidden() && elapsed > QUIET_START {

@@ -1,6 +1,8 @@
 //! The traffic engine: a kinematic wave, one vehicle at a time, on hecs worlds.
 //!
-//! A [`Simulation`] runs its systems tick by tick and asks a [`Regulator`] what to admit. Read `simulation` for their order, and `schedule::junction` for how a vehicle moves. This crate knows nothing of files or of any one strategy.
+//! A [`Simulation`] runs its systems tick by tick and asks a [`Regulator`] what to admit. Read
+//! `simulation` for their order, and `schedule::junction` for how a vehicle moves. This crate knows
+//! nothing of files or of any one strategy.
 
 mod control;
 mod entities;

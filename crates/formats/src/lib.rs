@@ -1,4 +1,5 @@
-//! Files in and out: RON scenarios, imports, tables and results, with errors that point at the line.
+//! Files in and out: RON scenarios, imports, tables and results, with errors that point at the
+//! line.
 //!
 //! This crate knows nothing of the engine.
 
@@ -16,7 +17,8 @@ pub mod two_layer;
 pub use export::{SaveError, check_replaceable, save_scenario, write_gmns};
 pub use import::{ImportOptions, import, read_gmns};
 pub use observed::readings::{
-    FitFiles, FitInput, add_observed, read_corridor, read_detector_file, read_on_network, read_reading_file,
+    FitFiles, FitInput, add_observed, read_corridor, read_detector_file, read_on_network,
+    read_reading_file,
 };
 pub use observed::toll_records::replay_records;
 pub use output::error::WriteError;

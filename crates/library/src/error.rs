@@ -14,17 +14,24 @@ pub struct Error {
 }
 
 impl Error {
-    /// Whether the fault lies in a scenario, a setting or a request, and not in a regulator or the machine.
+    /// Whether the fault lies in a scenario, a setting or a request, and not in a regulator or the
+    /// machine.
     pub fn is_bad_input(&self) -> bool {
         self.is_bad_input
     }
 
     pub(crate) fn input(cause: impl ToString) -> Self {
-        Self { message: cause.to_string(), is_bad_input: true }
+        Self {
+            message: cause.to_string(),
+            is_bad_input: true,
+        }
     }
 
     pub(crate) fn other(cause: impl ToString) -> Self {
-        Self { message: cause.to_string(), is_bad_input: false }
+        Self {
+            message: cause.to_string(),
+            is_bad_input: false,
+        }
     }
 }
 
@@ -33,7 +40,10 @@ macro_rules! convert {
         #[doc(hidden)]
         impl From<$type> for Error {
             fn from($error: $type) -> Self {
-                Self { is_bad_input: $is_bad_input, message: $error.to_string() }
+                Self {
+                    is_bad_input: $is_bad_input,
+                    message: $error.to_string(),
+                }
             }
         }
     };

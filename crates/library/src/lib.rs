@@ -1,7 +1,8 @@
-//! All that a user can do, for the `tollflow` crate to pass on and for the command line and Python to call.
+//! All that a user can do, for the `tollflow` crate to pass on and for the command line and Python
+//! to call.
 //!
-//! `studies` work in memory, `commands` go from files to files, and `bridge` lets Python drive a run. What is exported
-//! and not hidden here is promised.
+//! `studies` work in memory, `commands` go from files to files, and `bridge` lets Python drive a
+//! run. What is exported and not hidden here is promised.
 
 #[doc(hidden)]
 pub mod bridge;
@@ -22,10 +23,15 @@ pub use studies::run::{Run, run, run_with};
 pub use studies::simulation::Simulation;
 pub use studies::sweep::{Sweep, sweep, sweep_with};
 pub use tollflow_engine::{
-    Decision, Detector, Foresight, Observation, Regulator, RegulatorError, SegmentState, StationState,
+    Decision, Detector, Foresight, Observation, Regulator, RegulatorError, SegmentState,
+    StationState,
 };
-pub use tollflow_model::comparison::{Comparison, Estimate, Standing, SweepPoint, SweepTable, Verdict};
-pub use tollflow_model::fitting::{Bottleneck, CapacityPeriod, DetectorStatus, DetectorVerdict, FitSummary, Stretch};
+pub use tollflow_model::comparison::{
+    Comparison, Estimate, Standing, SweepPoint, SweepTable, Verdict,
+};
+pub use tollflow_model::fitting::{
+    Bottleneck, CapacityPeriod, DetectorStatus, DetectorVerdict, FitSummary, Stretch,
+};
 pub use tollflow_model::results::{ClassSummary, Gridlock, Measures, Summary};
 pub use tollflow_model::validation::{Agreement, Criterion, DelayAgreement, Fit};
 pub use tollflow_model::{ClassId, Duration, Flow, Length, PairId, SegmentId, StationId, Time};

@@ -5,10 +5,10 @@ use std::path::Path;
 use tollflow_formats::{parse_scenario, read_gmns, read_scenario};
 use tollflow_model::Place;
 use tollflow_regulate::check_parameters;
+use tollflow_scenarios::SCENARIOS;
 
 use crate::Error;
 use crate::source::Source;
-use tollflow_scenarios::SCENARIOS;
 
 /// A network with its demand and settings. It is cheap to clone.
 #[derive(Clone, Debug)]
@@ -19,19 +19,26 @@ pub struct Scenario {
 impl Scenario {
     /// Loads a `.ron` file, a GMNS folder or a built-in scenario such as `jilin`.
     pub fn load(source: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { model: match Source::find(source.as_ref(), SCENARIOS.iter())? {
-            Source::Builtin(builtin) => parse_scenario(builtin.text, Path::new(builtin.name), check_parameters)?,
-            Source::File(path) => read_scenario(&path, check_parameters)?,
-            Source::Folder(path) => read_gmns(&path)?,
-        } })
+        Ok(Self {
+            model: match Source::find(source.as_ref(), SCENARIOS.iter())? {
+                Source::Builtin(builtin) => {
+                    parse_scenario(builtin.text, Path::new(builtin.name), check_parameters)?
+                }
+                Source::File(path) => read_scenario(&path, check_parameters)?,
+                Source::Folder(path) => read_gmns(&path)?,
+            },
+        })
     }
 
     /// Reads a scenario from RON text. Tables that it names are looked for in the current folder.
     pub fn from_ron(text: &str) -> Result<Self, Error> {
-        Ok(Self { model: parse_scenario(text, Path::new("scenario"), check_parameters)? })
+        Ok(Self {
+            model: parse_scenario(text, Path::new("scenario"), check_parameters)?,
+        })
     }
 
-    /// Changes a setting such as `capacity_drop`, or a parameter such as `segment.max_congestion`, as `--set` does.
+    /// Changes a setting such as `capacity_drop`, or a parameter such as `segment.max_congestion`,
+    /// as `--set` does.
     pub fn set(&mut self, key: &str, value: impl ToString) -> Result<(), Error> {
         let mut changed = self.model.clone();
         changed.set(key, &value.to_string(), &Place::default())?;
@@ -47,6 +54,10 @@ impl Scenario {
 
     /// What had to be assumed in reading it.
     pub fn assumptions(&self) -> Vec<String> {
-        self.model.assumptions.iter().map(ToString::to_string).collect()
+        self.model
+            .assumptions
+            .iter()
+            .map(ToString::to_string)
+            .collect()
     }
 }

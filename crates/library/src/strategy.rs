@@ -18,11 +18,13 @@ impl Strategy {
     /// A built-in strategy, such as `none` or `segment`. It takes its parameters from the scenario.
     pub fn named(name: &str) -> Result<Self, Error> {
         let strategy = tollflow_regulate::strategy(name).map_err(Error::input)?;
-        Ok(Self { contender: Contender {
-            name: strategy.name.into(),
-            make: Arc::new(|scenario| strategy.build(scenario)),
-            is_built_in: true,
-        } })
+        Ok(Self {
+            contender: Contender {
+                name: strategy.name.into(),
+                make: Arc::new(|scenario| strategy.build(scenario)),
+                is_built_in: true,
+            },
+        })
     }
 
     /// A strategy of your own. `make` is called once or more for each run.
@@ -43,8 +45,17 @@ impl Strategy {
     /// assert!(run.summary().measures.wait_veh_h > 100.0);
     /// # Ok::<(), tollflow::Error>(())
     /// ```
-    pub fn custom<R: Regulator + 'static>(name: &str, make: impl Fn() -> R + Send + Sync + 'static) -> Self {
-        Self { contender: Contender { name: name.into(), make: Arc::new(move |_| Ok(Box::new(make()))), is_built_in: false } }
+    pub fn custom<R: Regulator + 'static>(
+        name: &str,
+        make: impl Fn() -> R + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            contender: Contender {
+                name: name.into(),
+                make: Arc::new(move |_| Ok(Box::new(make()))),
+                is_built_in: false,
+            },
+        }
     }
 
     /// Its name in tables and figures.
@@ -60,10 +71,16 @@ impl fmt::Debug for Strategy {
 }
 
 pub(crate) fn contenders(strategies: &[Strategy]) -> Vec<Contender> {
-    strategies.iter().map(|strategy| strategy.contender.clone()).collect()
+    strategies
+        .iter()
+        .map(|strategy| strategy.contender.clone())
+        .collect()
 }
 
 /// Those of these regulators that are not built in.
 pub(crate) fn own_regulators<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
-    names.filter(|name| tollflow_regulate::strategy(name).is_err()).cloned().collect()
+    names
+        .filter(|name| tollflow_regulate::strategy(name).is_err())
+        .cloned()
+        .collect()
 }

@@ -10,7 +10,9 @@ mod outcome;
 mod scenario;
 
 pub use base::date::Date;
-pub use base::ids::{ById, CityId, ClassId, DetectorId, End, Id, LinkId, NodeId, PairId, SegmentId, StationId};
+pub use base::ids::{
+    ById, CityId, ClassId, DetectorId, End, Id, LinkId, NodeId, PairId, SegmentId, StationId,
+};
 pub use base::matrix::Matrix;
 pub use base::problem::{Place, Problem, Problems};
 pub use base::text::suggestion;

@@ -15,6 +15,9 @@ pub fn raise(error: tollflow::Error) -> PyErr {
 }
 
 /// Does `work` while other Python threads run.
-pub fn detached<T: Send>(py: Python, work: impl FnOnce() -> Result<T, tollflow::Error> + Send) -> PyResult<T> {
+pub fn detached<T: Send>(
+    py: Python,
+    work: impl FnOnce() -> Result<T, tollflow::Error> + Send,
+) -> PyResult<T> {
     py.detach(work).map_err(raise)
 }

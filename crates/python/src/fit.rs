@@ -24,14 +24,22 @@ impl Fitted {
     ) -> PyResult<Self> {
         let mut options = match (network, stations) {
             (Some(network), None) => FitOptions::on_network(readings, &network.0),
-            (Some(network), Some(stations)) => FitOptions::on_network(readings, &network.0).with_stations(stations),
+            (Some(network), Some(stations)) => {
+                FitOptions::on_network(readings, &network.0).with_stations(stations)
+            }
             (None, Some(stations)) => FitOptions::corridor(readings, stations),
             (None, None) => {
-                return Err(crate::errors::InputError::new_err("there is no road; give `stations` or `network`"));
+                return Err(crate::errors::InputError::new_err(
+                    "there is no road; give `stations` or `network`",
+                ));
             }
         };
-        settings.iter().try_for_each(|(key, value)| options.set(key, value)).map_err(raise)?;
-        let (fitted, _) = crate::interruptible::perform(py, |progress| tollflow::fit_with(&options, progress))?;
+        settings
+            .iter()
+            .try_for_each(|(key, value)| options.set(key, value))
+            .map_err(raise)?;
+        let (fitted, _) =
+            crate::interruptible::perform(py, |progress| tollflow::fit_with(&options, progress))?;
         Ok(Self(fitted))
     }
 
@@ -43,7 +51,12 @@ impl Fitted {
     fn results(&self, py: Python) -> PyResult<(String, Vec<Picture>, String, Vec<String>)> {
         let (summary, figures) = detached(py, || bridge::fit_results(&self.0))?;
         let figures = figures.into_iter().map(Picture).collect();
-        Ok((summary, figures, self.0.finding().join("\n"), self.0.warnings().to_vec()))
+        Ok((
+            summary,
+            figures,
+            self.0.finding().join("\n"),
+            self.0.warnings().to_vec(),
+        ))
     }
 
     fn save(&mut self, py: Python, path: PathBuf) -> PyResult<()> {

@@ -1,4 +1,5 @@
-//! Long work that answers Ctrl-C. Only Python's main thread hears of signals, so the work runs on another.
+//! Long work that answers Ctrl-C. Only Python's main thread hears of signals, so the work runs on
+//! another.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -46,10 +47,15 @@ pub fn perform<T: Send>(
         while !worker.is_finished() {
             py.detach(|| std::thread::park_timeout(LOOK_FOR_SIGNALS));
             signals = signals.and_then(|()| py.check_signals());
-            listener.is_interrupted.store(signals.is_err(), Ordering::Relaxed);
+            listener
+                .is_interrupted
+                .store(signals.is_err(), Ordering::Relaxed);
         }
         signals?;
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(raise)
+        worker
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            .map_err(raise)
     })?;
     Ok((outcome, listener.warnings.into_inner().unwrap_or_default()))
 }

@@ -23,7 +23,8 @@ mod _native {
     #[pymodule_export]
     use crate::stepper::Stepper;
 
-    // A class lies within its Python object, which is aligned to no more than this. PyO3 does not check.
+    // A class lies within its Python object, which is aligned to no more than this. PyO3 does not
+    // check.
     const _: () = assert!(align_of::<(Fitted, Outcome, Picture, Plan, Scenario, Stepper)>() <= 8);
 
     #[pymodule_export]
@@ -37,7 +38,8 @@ mod _native {
     /// Does a command. Returns its JSON, and its warnings.
     #[pyfunction]
     fn command(py: Python, name: &str, request: &str) -> PyResult<(String, Vec<String>)> {
-        let work = |progress: &dyn tollflow::Progress| tollflow::bridge::command(name, request, progress);
+        let work =
+            |progress: &dyn tollflow::Progress| tollflow::bridge::command(name, request, progress);
         let (answer, mut warnings) = crate::interruptible::perform(py, work)?;
         warnings.extend(answer.caveat().map(String::from));
         Ok((answer.json().to_owned(), warnings))

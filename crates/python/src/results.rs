@@ -24,11 +24,15 @@ impl Plan {
         folder: Option<PathBuf>,
     ) -> PyResult<Self> {
         let plan = || {
-            let strategies = regulators.iter().map(|(name, is_built_in)| bridge::strategy(name, *is_built_in));
+            let strategies = regulators
+                .iter()
+                .map(|(name, is_built_in)| bridge::strategy(name, *is_built_in));
             let strategies = strategies.collect::<Result<Vec<_>, _>>()?;
             match axes {
                 None => bridge::Plan::comparison(&scenario.0, &strategies, seeds),
-                Some(axes) => bridge::Plan::sweep(&scenario.0, &axes, &strategies, seeds, folder.as_deref()),
+                Some(axes) => {
+                    bridge::Plan::sweep(&scenario.0, &axes, &strategies, seeds, folder.as_deref())
+                }
             }
         };
         detached(py, plan).map(Self)
@@ -36,7 +40,16 @@ impl Plan {
 
     fn tasks(&self, py: Python) -> Vec<(String, Scenario, String, bool)> {
         let tasks = py.detach(|| self.0.tasks()).into_iter();
-        tasks.map(|task| (task.key, Scenario(task.scenario), task.regulator, task.in_full)).collect()
+        tasks
+            .map(|task| {
+                (
+                    task.key,
+                    Scenario(task.scenario),
+                    task.regulator,
+                    task.in_full,
+                )
+            })
+            .collect()
     }
 
     fn keep(&mut self, py: Python, key: String, is_built_in: bool, trial: &[u8]) -> PyResult<()> {
@@ -112,6 +125,7 @@ pub fn allocate(
         Problem::Scenario(scenario) => Ok(&scenario.get().0),
         Problem::Path(path) => Err(path.as_path()),
     };
-    let (json, figures, warnings) = detached(py, || bridge::allocation(problem, method, period, seed))?;
+    let (json, figures, warnings) =
+        detached(py, || bridge::allocation(problem, method, period, seed))?;
     Ok((json, figures.into_iter().map(Picture).collect(), warnings))
 }

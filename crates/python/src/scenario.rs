@@ -24,7 +24,10 @@ impl Scenario {
 
     fn with_setting(&self, key: &str, value: &str) -> PyResult<Self> {
         let mut changed = self.0.clone();
-        changed.set(key, value).map(|()| Self(changed)).map_err(raise)
+        changed
+            .set(key, value)
+            .map(|()| Self(changed))
+            .map_err(raise)
     }
 
     fn name(&self) -> &str {
@@ -53,7 +56,10 @@ impl Scenario {
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Vec<u8>,))> {
         let packed = detached(py, || bridge::pack_scenario(&self.0))?;
-        Ok((py.import("tollflow._native")?.getattr("unpack_scenario")?, (packed,)))
+        Ok((
+            py.import("tollflow._native")?.getattr("unpack_scenario")?,
+            (packed,),
+        ))
     }
 }
 

@@ -4,7 +4,6 @@ use std::sync::Mutex;
 
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-
 use tollflow::bridge::{self, Keep};
 use tollflow::{Duration, Time};
 
@@ -13,7 +12,8 @@ use crate::errors::{detached, raise};
 use crate::results::Outcome;
 use crate::scenario::Scenario;
 
-/// The mutex only makes it `Sync`: PyO3 already lets one thread at a time borrow it. The box keeps its alignment.
+/// The mutex only makes it `Sync`: PyO3 already lets one thread at a time borrow it. The box keeps
+/// its alignment.
 #[pyclass(module = "tollflow._native")]
 pub struct Stepper(Mutex<Option<Box<bridge::Stepper>>>);
 
@@ -27,24 +27,42 @@ impl Stepper {
     }
 
     fn inner(&mut self) -> PyResult<&mut bridge::Stepper> {
-        self.0.get_mut().ok().and_then(Option::as_deref_mut).ok_or_else(ended)
+        self.0
+            .get_mut()
+            .ok()
+            .and_then(Option::as_deref_mut)
+            .ok_or_else(ended)
     }
 
     fn take(&mut self) -> PyResult<bridge::Stepper> {
-        self.0.get_mut().ok().and_then(Option::take).map(|boxed| *boxed).ok_or_else(ended)
+        self.0
+            .get_mut()
+            .ok()
+            .and_then(Option::take)
+            .map(|boxed| *boxed)
+            .ok_or_else(ended)
     }
 }
 
 #[pymethods]
 impl Stepper {
     #[new]
-    fn new(py: Python, scenario: &Scenario, name: &str, is_built_in: bool, keep: &str) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        scenario: &Scenario,
+        name: &str,
+        is_built_in: bool,
+        keep: &str,
+    ) -> PyResult<Self> {
         let kept = match keep {
             "delays" => Keep::Delays(Default::default()),
             "trips" => Keep::Trips(Vec::new()),
             _ => Keep::Nothing,
         };
-        detached(py, || bridge::Stepper::new(&scenario.0, &bridge::strategy(name, is_built_in)?, kept)).map(Self::of)
+        detached(py, || {
+            bridge::Stepper::new(&scenario.0, &bridge::strategy(name, is_built_in)?, kept)
+        })
+        .map(Self::of)
     }
 
     fn now_s(&mut self) -> PyResult<f64> {
@@ -67,7 +85,12 @@ impl Stepper {
         Ok(self.inner()?.simulation.delay_veh_h())
     }
 
-    fn read<'py>(&mut self, py: Python<'py>, table: &str, argument: f64) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn read<'py>(
+        &mut self,
+        py: Python<'py>,
+        table: &str,
+        argument: f64,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let values = self.inner()?.read(table, argument).map_err(raise)?;
         Ok(PyArray1::from_vec(py, values))
     }
@@ -79,8 +102,9 @@ impl Stepper {
         quotas: Option<PyReadonlyArray1<f64>>,
     ) -> PyResult<()> {
         // Other Python threads may change the arrays meanwhile, so the step gets copies.
-        let copy =
-            |limits: Option<PyReadonlyArray1<f64>>| limits.map_or(Vec::new(), |limits| limits.as_array().to_vec());
+        let copy = |limits: Option<PyReadonlyArray1<f64>>| {
+            limits.map_or(Vec::new(), |limits| limits.as_array().to_vec())
+        };
         let rates = copy(rates);
         let quotas = copy(quotas);
         let inner = self.inner()?;

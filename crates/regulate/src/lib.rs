@@ -1,6 +1,7 @@
 //! Regulation strategies, one to a file in `strategies`.
 //!
-//! A strategy sees traffic only through an [`tollflow_engine::Observation`]; this crate knows nothing of the hecs worlds.
+//! A strategy sees traffic only through an [`tollflow_engine::Observation`]; this crate knows
+//! nothing of the hecs worlds.
 
 mod catalog;
 mod insight;

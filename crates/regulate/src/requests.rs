@@ -1,4 +1,5 @@
-//! The vehicles that ask to enter in one control period, which the layers of a strategy cut down in turn.
+//! The vehicles that ask to enter in one control period, which the layers of a strategy cut down in
+//! turn.
 
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError};
 use tollflow_model::{ById, PairId};
@@ -32,7 +33,11 @@ pub struct Layered {
 
 impl Layered {
     pub fn new(layers: Vec<Box<dyn Layer>>) -> Self {
-        Self { layers, list: Vec::new(), counts: ById::default() }
+        Self {
+            layers,
+            list: Vec::new(),
+            counts: ById::default(),
+        }
     }
 
     /// Gathers this period's requests, all granted.
@@ -43,16 +48,22 @@ impl Layered {
         self.list.clear();
         let mut add = |pair: PairId, vehicles: u32| {
             if self.counts[pair] == 0 && vehicles > 0 {
-                self.list.push(Request { pair, asked: 0, granted: 0 });
+                self.list.push(Request {
+                    pair,
+                    asked: 0,
+                    granted: 0,
+                });
             }
             self.counts[pair] += vehicles;
         };
         for station in seen.stations() {
             if seen.station(station).waiting > 0 {
-                seen.pairs_from(station).for_each(|pair| add(pair, seen.waiting(pair).len() as u32));
+                seen.pairs_from(station)
+                    .for_each(|pair| add(pair, seen.waiting(pair).len() as u32));
             }
             seen.announced(station).for_each(|(_, pair)| add(pair, 1));
         }
+
         for request in &mut self.list {
             request.asked = std::mem::take(&mut self.counts[request.pair]);
             request.granted = request.asked;
@@ -61,10 +72,20 @@ impl Layered {
 }
 
 impl Regulator for Layered {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
         self.gather(seen);
-        self.layers.iter_mut().try_for_each(|layer| layer.cut(seen, &mut self.list))?;
-        for request in self.list.iter().filter(|request| request.granted < request.asked) {
+        self.layers
+            .iter_mut()
+            .try_for_each(|layer| layer.cut(seen, &mut self.list))?;
+        for request in self
+            .list
+            .iter()
+            .filter(|request| request.granted < request.asked)
+        {
             decision.quota(request.pair, request.granted);
         }
         Ok(())
@@ -75,6 +96,8 @@ impl Regulator for Layered {
     }
 
     fn fork(&self) -> Option<Box<dyn Regulator>> {
-        Some(Box::new(Self::new(self.layers.iter().map(|layer| layer.fork()).collect())))
+        Some(Box::new(Self::new(
+            self.layers.iter().map(|layer| layer.fork()).collect(),
+        )))
     }
 }

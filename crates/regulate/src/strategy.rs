@@ -3,7 +3,7 @@
 use tollflow_engine::{Foresight, Regulator};
 use tollflow_model::{Problems, Scenario};
 
-use crate::parameters::{Parameters, ParameterSpec};
+use crate::parameters::{ParameterSpec, Parameters};
 
 /// A built-in way to regulate.
 #[derive(Debug)]
@@ -27,10 +27,15 @@ impl Strategy {
         self.specs.iter().copied().flatten()
     }
 
-    /// A fresh regulator with the scenario's parameters. Only one that is marked as having foresight knows recorded trips.
+    /// A fresh regulator with the scenario's parameters. Only one that is marked as having
+    /// foresight knows recorded trips.
     pub fn build(&self, scenario: &Scenario) -> Result<Box<dyn Regulator>, Problems> {
         let regulator = self.build_knowing(&scenario.as_expected())?;
-        if regulator.foresight() == Foresight::WholeDay { self.build_knowing(scenario) } else { Ok(regulator) }
+        if regulator.foresight() == Foresight::WholeDay {
+            self.build_knowing(scenario)
+        } else {
+            Ok(regulator)
+        }
     }
 
     fn build_knowing(&self, scenario: &Scenario) -> Result<Box<dyn Regulator>, Problems> {

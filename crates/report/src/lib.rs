@@ -9,8 +9,8 @@ mod replay;
 mod study_figures;
 
 pub use day::view::View;
-pub use draw::figure::{Datum, DrawError, Figure};
 pub use draw::appearance::Appearance;
+pub use draw::figure::{Datum, DrawError, Figure};
 pub use draw::raster::Rasterizer;
 pub use figures::{DAY_FIGURES, day_figures};
 pub use page::html::{day_report, sweep_report};

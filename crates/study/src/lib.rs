@@ -8,7 +8,7 @@ mod observed;
 mod run;
 mod statistics;
 
-pub use compare::paired::{Fetch, Compared, compare, jobs};
+pub use compare::paired::{Compared, Fetch, compare, jobs};
 pub use compare::sweep::{Axis, Grid, Swept};
 pub use observed::calibrate::calibrate;
 pub use observed::estimate::{estimate_demand, queued_counts};

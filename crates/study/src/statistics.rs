@@ -29,9 +29,14 @@ pub fn estimate(values: &[f64]) -> Estimate {
     let mut estimate = Estimate::default();
     estimate.mean = mean(values);
     if let Ok(student) = StudentsT::new(0.0, 1.0, count - 1.0) {
-        let variance = values.iter().map(|value| (value - estimate.mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let variance = values
+            .iter()
+            .map(|value| (value - estimate.mean).powi(2))
+            .sum::<f64>()
+            / (count - 1.0);
         let half_width = student.inverse_cdf(0.975) * (variance / count).sqrt();
-        (estimate.low, estimate.high) = (Some(estimate.mean - half_width), Some(estimate.mean + half_width));
+        estimate.low = Some(estimate.mean - half_width);
+        estimate.high = Some(estimate.mean + half_width);
     }
     estimate
 }
@@ -42,9 +47,12 @@ mod tests {
 
     #[test]
     fn the_interval_is_students() {
-        // 1 to 5 have mean 3 and variance 2.5; t(0.975, 4) = 2.7764, so the half width is 2.7764 * sqrt(2.5 / 5).
+        // 1 to 5 have mean 3 and variance 2.5; t(0.975, 4) = 2.7764, so the half width is 2.7764 *
+        // sqrt(2.5 / 5).
         let five = estimate(&[1.0, 2.0, 3.0, 4.0, 5.0]);
-        assert!((five.high.unwrap() - 4.9632).abs() < 1e-4 && (five.low.unwrap() - 1.0368).abs() < 1e-4);
+        assert!(
+            (five.high.unwrap() - 4.9632).abs() < 1e-4 && (five.low.unwrap() - 1.0368).abs() < 1e-4
+        );
         assert_eq!(estimate(&[7.0]).differs_from_zero(), None);
     }
 }

@@ -7,7 +7,9 @@ pub fn assert_round_trip(sandbox: &Sandbox, scenario: &str, flags: &str) {
     sandbox.json(&format!("export {scenario} -o gmns"));
     sandbox.json("import gmns -o again.ron");
     let results = |scenario: &str| {
-        let status = sandbox.tollflow(&format!("run {scenario} {flags} --no-plots --out out")).status;
+        let status = sandbox
+            .tollflow(&format!("run {scenario} {flags} --no-plots --out out"))
+            .status;
         assert!([0, 3].contains(&status), "{scenario}");
         let mut files = sandbox.files("out");
         files.retain(|name, _| name.ends_with(".csv") || name.ends_with(".json"));
@@ -16,7 +18,10 @@ pub fn assert_round_trip(sandbox: &Sandbox, scenario: &str, flags: &str) {
     let original = results(scenario);
     for copy in ["gmns", "again.ron"] {
         let copied = results(copy);
-        let differing: Vec<_> = original.keys().filter(|name| original.get(*name) != copied.get(*name)).collect();
+        let differing: Vec<_> = original
+            .keys()
+            .filter(|name| original.get(*name) != copied.get(*name))
+            .collect();
         assert!(differing.is_empty(), "{scenario} as {copy}: {differing:?}");
     }
 }
@@ -44,7 +49,8 @@ fn odd_names_stations_records_and_observations_survive_the_trip() {
     );
     sandbox.write(
         "records.csv",
-        "entry_station,exit_station,entry_time,exit_time\n../x,=1+1,07:10:03,07:20:00\n../x,=1+1,07:11:00,\n",
+        "entry_station,exit_station,entry_time,exit_time\n../x,=1+1,07:10:03,07:20:00\n\
+         ../x,=1+1,07:11:00,\n",
     );
     sandbox.write("counts.csv", "link,start,end,count\n-1,7:00,8:00,2500\n");
     assert_round_trip(&sandbox, "s.ron", "");
@@ -56,7 +62,10 @@ fn import_replaces_only_its_own_unedited_files() {
     (0..2).for_each(|_| _ = sandbox.json("import case -o s.ron"));
     let edited = sandbox.read("s.ron").replace("lanes: 3", "lanes: 4");
     sandbox.write("s.ron", &edited);
-    assert_mentions(&sandbox.refusal("import case -o s.ron"), &["s.ron", "edited"]);
+    assert_mentions(
+        &sandbox.refusal("import case -o s.ron"),
+        &["s.ron", "edited"],
+    );
     assert_eq!(sandbox.read("s.ron"), edited);
     assert_mentions(&sandbox.refusal("export case -o case"), &["is an input"]);
 }

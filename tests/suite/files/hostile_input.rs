@@ -34,8 +34,11 @@ fn damaged(text: &str, random: &mut Pcg64Mcg) -> Vec<u8> {
     let mut bytes = text.as_bytes().to_vec();
     for _ in 0..random.random_range(1..3) {
         let start = random.random_range(0..=bytes.len());
-        let end =
-            if random.random_bool(0.05) { bytes.len() } else { bytes.len().min(start + random.random_range(0..5)) };
+        let end = if random.random_bool(0.05) {
+            bytes.len()
+        } else {
+            bytes.len().min(start + random.random_range(0..5))
+        };
         bytes.splice(start..end, TOKENS.choose(random).unwrap().bytes());
     }
     bytes
@@ -44,33 +47,55 @@ fn damaged(text: &str, random: &mut Pcg64Mcg) -> Vec<u8> {
 #[test]
 fn whatever_imports_also_saves_and_loads() {
     let sets: [&[(&str, &str)]; 3] = [
-        &[("T_net.tntp", import_tntp::NET), ("T_trips.tntp", import_tntp::TRIPS)],
+        &[
+            ("T_net.tntp", import_tntp::NET),
+            ("T_trips.tntp", import_tntp::TRIPS),
+        ],
         &[("m.osm", import_maps::MAP)],
         &[
-            ("nodes.csv", "id,name,lon,lat,population\n1,Alt,10.01,50.0,900\n2,Neu,10.01,50.2,70\n"),
+            (
+                "nodes.csv",
+                "id,name,lon,lat,population\n1,Alt,10.01,50.0,900\n2,Neu,10.01,50.2,70\n",
+            ),
             (
                 "roads.csv",
-                "from,to,Length (km),lanes,speed,capacity,geometry\n1,2,24.5,2,110,1900,\"LINESTRING (10 50, 10.1 50.1)\"\n",
+                "from,to,Length (km),lanes,speed,capacity,geometry\n\
+                 1,2,24.5,2,110,1900,\"LINESTRING (10 50, 10.1 50.1)\"\n",
             ),
-            ("demand.csv", "from,to,start,end,trips\nAlt,Neu,07:00,08:30,120.5\n"),
-            ("counts.csv", "link,start,end,count\nAlt>Neu,2026-04-13 07:00,2026-04-13 08:00,90\n"),
-            ("records.csv", "entry,exit,entry_time,exit_time\nNeu,Alt,13.04.2026 07:00:03,13.04.2026 07:20\n"),
+            (
+                "demand.csv",
+                "from,to,start,end,trips\nAlt,Neu,07:00,08:30,120.5\n",
+            ),
+            (
+                "counts.csv",
+                "link,start,end,count\nAlt>Neu,2026-04-13 07:00,2026-04-13 08:00,90\n",
+            ),
+            (
+                "records.csv",
+                "entry,exit,entry_time,exit_time\nNeu,Alt,13.04.2026 07:00:03,13.04.2026 07:20\n",
+            ),
         ],
     ];
     let random = &mut Pcg64Mcg::new(7);
     for files in sets {
-        let (sandbox, mut accepted) = (Sandbox::new(), 0);
+        let sandbox = Sandbox::new();
+        let mut accepted = 0;
         for round in 0..400 {
             let victim = round % files.len();
             for (place, (name, text)) in files.iter().enumerate() {
                 sandbox.write(
                     &format!("in/{name}"),
-                    if place == victim { damaged(text, random) } else { text.as_bytes().into() },
+                    if place == victim {
+                        damaged(text, random)
+                    } else {
+                        text.as_bytes().into()
+                    },
                 );
             }
             match import(&sandbox.path("in"), &ImportOptions::default()) {
                 Ok((draft, inputs)) => {
-                    let saved = save_scenario(&draft, &sandbox.path(&format!("{round}.ron")), &inputs);
+                    let saved =
+                        save_scenario(&draft, &sandbox.path(&format!("{round}.ron")), &inputs);
                     assert!(
                         saved.is_ok(),
                         "{}: {}",
@@ -79,12 +104,16 @@ fn whatever_imports_also_saves_and_loads() {
                     );
                     accepted += 1;
                 }
-                Err(problems) => {
-                    assert_mentions(&problems.to_string(), &[&sandbox.path("in").display().to_string(), "; "])
-                }
+                Err(problems) => assert_mentions(
+                    &problems.to_string(),
+                    &[&sandbox.path("in").display().to_string(), "; "],
+                ),
             }
         }
-        assert!((10..390).contains(&accepted), "{accepted} of the damaged sets were accepted");
+        assert!(
+            (10..390).contains(&accepted),
+            "{accepted} of the damaged sets were accepted"
+        );
     }
 }
 
@@ -92,15 +121,16 @@ fn whatever_imports_also_saves_and_loads() {
 fn a_damaged_scenario_is_refused_with_its_place_or_runs() {
     let more = r#"classes: [(name: "car", share: 1, pce: 1.5)], plazas: [(station: "A", manual_lanes: 2)],
         incidents: [(start: "0:10", end: "0:20", roads: "all", lanes_closed: 1)], settings: (until: "2:00", seed: 3)"#;
-    let (text, random) =
-        (scenario_text(&[("A", "B", 5.0, 2)], &[("A", "B", 0.0, 0.5, 90.0)], more), &mut Pcg64Mcg::new(7));
+    let text = scenario_text(&[("A", "B", 5.0, 2)], &[("A", "B", 0.0, 0.5, 90.0)], more);
+    let random = &mut Pcg64Mcg::new(7);
     for _ in 0..1500 {
         match tollflow::Scenario::from_ron(&String::from_utf8_lossy(&damaged(&text, random))) {
             Ok(scenario) => {
                 let run = tollflow::run(&scenario, &tollflow::Strategy::named("none").unwrap());
-                assert!(
-                    run.map_or_else(|error| error.is_bad_input(), |run| run.summary().measures.delay_veh_h.is_finite())
-                );
+                assert!(run.map_or_else(
+                    |error| error.is_bad_input(),
+                    |run| run.summary().measures.delay_veh_h.is_finite()
+                ));
             }
             Err(error) => assert_mentions(&error.to_string(), &["scenario"]),
         }
@@ -112,7 +142,12 @@ fn impossible_numbers_are_refused_where_they_stand() {
     let cases = [
         ("demand", ",5000", ",1e18", "demand.csv:3: trips"),
         ("demand", ",5000", ",-5", "demand.csv:3: trips"),
-        ("demand", "03:00", "1000000000:00", "past the limit of 400 days"),
+        (
+            "demand",
+            "03:00",
+            "1000000000:00",
+            "past the limit of 400 days",
+        ),
         ("link", ",15,", ",-15,", "link.csv:2: length"),
         ("link", ",15,3,", ",15,-1,", "link.csv:2: lanes"),
         ("link", ",100,", ",-9,", "link.csv:2: speed"),
@@ -121,7 +156,8 @@ fn impossible_numbers_are_refused_where_they_stand() {
         ("link", ",2000,", ",inf,", "link.csv:2: capacity"),
     ];
     for (file, good, bad, part) in cases {
-        let (sandbox, name) = (Sandbox::with_case("bottleneck"), format!("case/{file}.csv"));
+        let sandbox = Sandbox::with_case("bottleneck");
+        let name = format!("case/{file}.csv");
         sandbox.write(&name, sandbox.read(&name).replacen(good, bad, 1));
         for command in ["run case", "import case -o s.ron"] {
             assert_mentions(&sandbox.refusal(command), &[part]);
@@ -138,8 +174,12 @@ fn nan_never_stands_for_a_default_and_a_missing_length_never_drops_a_road() {
         ))
     };
     for field in ["length_km", "lanes", "speed_kmh", "lane_capacity_veh_per_h"] {
-        assert_mentions(&with(&format!("{field}: NaN")).refusal("check s.ron"), &[&format!("s.ron:2: {field}: NaN")]);
+        assert_mentions(
+            &with(&format!("{field}: NaN")).refusal("check s.ron"),
+            &[&format!("s.ron:2: {field}: NaN")],
+        );
     }
+
     for missing in ["None", "\"n/a\""] {
         let sandbox = with(&format!("length_km: {missing}"));
         sandbox.run("s.ron");

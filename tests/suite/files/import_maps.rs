@@ -4,7 +4,8 @@ use std::io::Write;
 
 use crate::support::*;
 
-/// A motorway due north in two alike ways and one with more lanes, an exit, and a way that runs off the map.
+/// A motorway due north in two alike ways and one with more lanes, an exit, and a way that runs off
+/// the map.
 pub const MAP: &str = r#"<?xml version="1.0"?><osm version="0.6">
 <node id="1" lat="50.00" lon="10"/><node id="2" lat="50.05" lon="10"/>
 <node id="3" lat="50.10" lon="10"><tag k="highway" v="motorway_junction"/><tag k="name" v="Ost &amp; West"/></node>
@@ -26,12 +27,20 @@ fn chains_are_merged_and_stations_stand_at_entries_and_exits() {
     for file in ["m.osm", "m.osm.gz"] {
         let facts = sandbox.json(&format!("import {file} --gravity 1000 -o s.ron"));
         assert_eq!([&facts["links"], &facts["stations"]], [3, 3]);
-        assert_mentions(&facts["assumptions"].to_string(), &["no `lanes`", "no `maxspeed`", "1 ways are cut"]);
+        assert_mentions(
+            &facts["assumptions"].to_string(),
+            &["no `lanes`", "no `maxspeed`", "1 ways are cut"],
+        );
         assert_eq!(sandbox.run("s.ron")["completed"], 1000);
         let links = sandbox.table("out/links.csv");
         // A tenth of a degree of latitude is 6,371 km x pi / 1,800.
         assert_eq!(
-            [&links[0]["road"], &links[0]["length_km"], &links[1]["lanes"], &links[1]["mean_speed_kmh"]],
+            [
+                &links[0]["road"],
+                &links[0]["length_km"],
+                &links[1]["lanes"],
+                &links[1]["mean_speed_kmh"]
+            ],
             ["7/15", "11.1195", "3", "112.65"]
         );
         assert_mentions(&sandbox.read("out/od.csv"), &["Ost & West"]);
@@ -54,14 +63,18 @@ fn a_broken_or_empty_map_explains_itself() {
     }
 }
 
-/// The example map with more tags on way 3, which is its northern half, or on node 2. Returns what was assumed.
+/// The example map with more tags on way 3, which is its northern half, or on node 2. Returns what
+/// was assumed.
 fn with_tags(on_way: &[(&str, &str)], on_node: &[(&str, &str)]) -> (Sandbox, String) {
     let xml = |tags: &[(&str, &str)]| -> String {
-        tags.iter().map(|(key, value)| format!(r#"<tag k="{key}" v="{value}"/>"#)).collect()
+        tags.iter()
+            .map(|(key, value)| format!(r#"<tag k="{key}" v="{value}"/>"#))
+            .collect()
     };
-    let map = MAP
-        .replace(r#"<nd ref="99"/>"#, &xml(on_way))
-        .replace(r#"lat="50.05" lon="10"/>"#, &format!(r#"lat="50.05" lon="10">{}</node>"#, xml(on_node)));
+    let map = MAP.replace(r#"<nd ref="99"/>"#, &xml(on_way)).replace(
+        r#"lat="50.05" lon="10"/>"#,
+        &format!(r#"lat="50.05" lon="10">{}</node>"#, xml(on_node)),
+    );
     let sandbox = Sandbox::new();
     sandbox.write("m.osm", map);
     let assumed = sandbox.json("import m.osm --gravity 1000 -o s.ron")["assumptions"].to_string();
@@ -70,14 +83,28 @@ fn with_tags(on_way: &[(&str, &str)], on_node: &[(&str, &str)]) -> (Sandbox, Str
 
 #[test]
 fn ways_that_cars_cannot_count_on_are_left_out() {
-    for (key, value) in
-        [("access", "no"), ("motor_vehicle", "private"), ("hov", "designated"), ("oneway", "reversible")]
-    {
+    for (key, value) in [
+        ("access", "no"),
+        ("motor_vehicle", "private"),
+        ("hov", "designated"),
+        ("oneway", "reversible"),
+    ] {
         let (sandbox, assumed) = with_tags(&[(key, value), ("emergency", "yes")], &[]);
         assert_eq!(sandbox.json("check s.ron")["links"], 2);
-        assert_mentions(&assumed, &["1 way(s) are left out", &format!("{key}={value}")]);
+        assert_mentions(
+            &assumed,
+            &["1 way(s) are left out", &format!("{key}={value}")],
+        );
     }
-    let (sandbox, assumed) = with_tags(&[("access", "no"), ("motorcar", "yes"), ("surface", "asphalt")], &[]);
+
+    let (sandbox, assumed) = with_tags(
+        &[
+            ("access", "no"),
+            ("motorcar", "yes"),
+            ("surface", "asphalt"),
+        ],
+        &[],
+    );
     assert_eq!(sandbox.json("check s.ron")["links"], 3);
     assert_mentions(&assumed, &["tags are not used: surface"]);
 }
@@ -85,9 +112,24 @@ fn ways_that_cars_cannot_count_on_are_left_out() {
 #[test]
 fn lanes_and_speeds_are_those_of_an_ordinary_car() {
     let cases = [
-        ("maxspeed", "none", "lanes: 3, speed_kmh: 130", "maxspeed=none"),
-        ("maxspeed", "signals", "lanes: 3, speed_kmh: 100", "maxspeed=signals"),
-        ("hov:lanes", "designated|yes|yes", "lanes: 2, speed_kmh: 112.6", "set aside"),
+        (
+            "maxspeed",
+            "none",
+            "lanes: 3, speed_kmh: 130",
+            "maxspeed=none",
+        ),
+        (
+            "maxspeed",
+            "signals",
+            "lanes: 3, speed_kmh: 100",
+            "maxspeed=signals",
+        ),
+        (
+            "hov:lanes",
+            "designated|yes|yes",
+            "lanes: 2, speed_kmh: 112.6",
+            "set aside",
+        ),
     ];
     for (key, value, road, note) in cases {
         let (sandbox, assumed) = with_tags(&[(key, value)], &[]);

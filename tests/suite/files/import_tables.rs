@@ -8,7 +8,12 @@ const DEMAND: &str = "o_zone_id,d_zone_id,volume\n1,2,100.5\n1,2,99.5\n2,2,7\n";
 
 fn gmns(config: &str, links: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    for (name, text) in [("node", NODES), ("demand", DEMAND), ("link", links), ("config", config)] {
+    for (name, text) in [
+        ("node", NODES),
+        ("demand", DEMAND),
+        ("link", links),
+        ("config", config),
+    ] {
         if !text.is_empty() {
             sandbox.write(&format!("in/{name}.csv"), text);
         }
@@ -18,7 +23,8 @@ fn gmns(config: &str, links: &str) -> Sandbox {
 
 fn link(length: f64, speed: f64) -> String {
     format!(
-        "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity\nx,1,2,false,{length},{speed},3,1800\n"
+        "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity\n\
+         x,1,2,false,{length},{speed},3,1800\n"
     )
 }
 
@@ -33,11 +39,19 @@ fn gmns_follows_its_specification() {
     let sandbox = gmns("long_length,speed,crs\nmile,mph,4326\n", &link(15.0, 60.0));
     let row = first_link(&sandbox, "--period 06:00-07:00");
     assert_eq!(
-        [&row["length_km"], &row["capacity_veh_per_h"], &row["mean_speed_kmh"], &row["exits_veh"]],
+        [
+            &row["length_km"],
+            &row["capacity_veh_per_h"],
+            &row["mean_speed_kmh"],
+            &row["exits_veh"]
+        ],
         ["24.14016", "5400", "96.56", "200"]
     );
     let facts = sandbox.json("check s.ron");
-    assert_eq!([&facts["links"], &facts["trips"], &facts["intrazonal_trips"]], [2, 207, 7]);
+    assert_eq!(
+        [&facts["links"], &facts["trips"], &facts["intrazonal_trips"]],
+        [2, 207, 7]
+    );
 }
 
 #[test]
@@ -49,7 +63,10 @@ fn wrong_units_are_caught_with_the_flag_that_mends_them() {
         ("km,kph", 24.14, 26.822, "--speed-unit m/s"),
     ];
     for (units, length, speed, flag) in cases {
-        let sandbox = gmns(&format!("long_length,speed\n{units}\n"), &link(length, speed));
+        let sandbox = gmns(
+            &format!("long_length,speed\n{units}\n"),
+            &link(length, speed),
+        );
         assert_mentions(&sandbox.refusal("import in -o s.ron"), &["link.csv", flag]);
         let row = first_link(&sandbox, flag);
         assert_within(cell(&row, "length_km"), 24.14, 0.001);
@@ -77,7 +94,11 @@ fn every_default_is_listed() {
 #[test]
 fn link_tod_holds_on_its_weekdays_and_hours() {
     let sandbox = gmns("long_length,speed\nkm,kph\n", &link(24.0, 100.0));
-    sandbox.write("in/link_tod.csv", "link_tod_id,link_id,time_day,timeday_id,lanes,capacity\n1,x,01111100_0700_0730,,0,\n2,x,10000010_0000_2400,,0,\n3,x,,late,1,100\n");
+    sandbox.write(
+        "in/link_tod.csv",
+        "link_tod_id,link_id,time_day,timeday_id,lanes,capacity\n\
+         1,x,01111100_0700_0730,,0,\n2,x,10000010_0000_2400,,0,\n3,x,,late,1,100\n",
+    );
     sandbox.write(
         "in/time_set_definitions.csv",
         "timeday_id,monday,wednesday,start_time,end_time\nlate,1,1,07:30,12:00\n",
@@ -89,30 +110,57 @@ fn link_tod_holds_on_its_weekdays_and_hours() {
 
 #[test]
 fn a_zone_may_have_several_nodes_and_unroutable_trips_are_named() {
-    let sandbox =
-        gmns("long_length,speed\nkm,kph\n", "link_id,from_node_id,to_node_id,length\n1,1,2,9\n2,3,2,5\n3,3,2,6\n");
+    let sandbox = gmns(
+        "long_length,speed\nkm,kph\n",
+        "link_id,from_node_id,to_node_id,length\n1,1,2,9\n2,3,2,5\n3,3,2,6\n",
+    );
     sandbox.write("in/node.csv", "node_id,zone_id\n1,1\n2,2\n3,1\n4,-1\n");
     sandbox.write("in/demand.csv", format!("{DEMAND}2,1,3\n"));
     assert_eq!(sandbox.json("import in -o s.ron")["zones"], 2);
-    assert_mentions(&sandbox.refusal("run s.ron"), &["3 trips have no route: 2 > 1", "--skip-unroutable"]);
+    assert_mentions(
+        &sandbox.refusal("run s.ron"),
+        &["3 trips have no route: 2 > 1", "--skip-unroutable"],
+    );
     let summary = sandbox.run("s.ron --skip-unroutable");
-    assert_eq!([number(&summary["unroutable_trips"]), number(&summary["vehicle_km"])], [3.0, 200.0 * 5.0]);
+    assert_eq!(
+        [
+            number(&summary["unroutable_trips"]),
+            number(&summary["vehicle_km"])
+        ],
+        [3.0, 200.0 * 5.0]
+    );
 }
 
 #[test]
 fn plain_tables_are_found_by_their_headers_and_any_column_can_be_mapped() {
     let sandbox = Sandbox::new();
-    sandbox.write("in/a.csv", "Von;Nach;Länge (mi);Capacity (veh/hr)\nAlt;Neu;10,5;6000\n");
-    sandbox.write("in/b.csv", "Trips a day\n;Alt;Neu\nAlt;;1.200,5\nNeu;799,5;\n");
+    sandbox.write(
+        "in/a.csv",
+        "Von;Nach;Länge (mi);Capacity (veh/hr)\nAlt;Neu;10,5;6000\n",
+    );
+    sandbox.write(
+        "in/b.csv",
+        "Trips a day\n;Alt;Neu\nAlt;;1.200,5\nNeu;799,5;\n",
+    );
     assert_mentions(&sandbox.refusal("import in -o s.ron"), &["--column from"]);
     let mapped = "--column from=Von --column to=Nach --column length=Länge(mi)";
     let row = first_link(&sandbox, mapped);
     assert_eq!(
-        [&row["link"], &row["length_km"], &row["lanes"], &row["capacity_veh_per_h"]],
+        [
+            &row["link"],
+            &row["length_km"],
+            &row["lanes"],
+            &row["capacity_veh_per_h"]
+        ],
         ["Alt>Neu", "16.898112", "3", "6000"]
     );
     assert_eq!(sandbox.json("check s.ron")["trips"], 2000);
-    assert_mentions(&sandbox.refusal(&format!("import in -o s.ron {mapped} --column lanes=Spuren")), &["Spuren"]);
+    assert_mentions(
+        &sandbox.refusal(&format!(
+            "import in -o s.ron {mapped} --column lanes=Spuren"
+        )),
+        &["Spuren"],
+    );
 }
 
 #[test]
@@ -121,7 +169,8 @@ fn gravity_goes_by_size_and_time() {
     sandbox.write("in/cities.csv", "name,population\nA,1000\nB,1000\nC,3000\n");
     sandbox.write("in/roads.csv", "from,to,length_km\nA,B,150\nB,C,150\n");
     first_link(&sandbox, "--gravity 10000 --profile flat");
-    // Each road takes the 90 minutes of the decay, so the pulls are 1/e for A-B, 3/e for B-C and 3/e^2 for A-C.
+    // Each road takes the 90 minutes of the decay, so the pulls are 1/e for A-B, 3/e for B-C and
+    // 3/e^2 for A-C.
     let a_to_b = 5000.0 / (4.0 + 3.0 / std::f64::consts::E);
     assert_within(cell(&sandbox.table("out/od.csv")[0], "trips"), a_to_b, 1.0);
 }

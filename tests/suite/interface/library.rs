@@ -32,14 +32,25 @@ fn a_command_tells_its_progress_and_can_be_stopped() {
     request.output.folder = Some(sandbox.path("own"));
     request.output.no_plots = true;
 
-    let patient = Counter { done: Mutex::default(), most: 11.0 };
+    let patient = Counter {
+        done: Mutex::default(),
+        most: 11.0,
+    };
     let answer = compare(&request, &patient).unwrap();
     assert_within(*patient.done.lock().unwrap(), 10.0, 1e-6);
-    let printed = sandbox.tollflow("compare ramp-merge --regulators none,alinea --no-plots --out out --json");
+    let printed =
+        sandbox.tollflow("compare ramp-merge --regulators none,alinea --no-plots --out out --json");
     assert_eq!(answer.json(), printed.stdout.trim_end());
 
     request.seeds = Some(7);
-    let error = compare(&request, &Counter { done: Mutex::default(), most: 1.0 }).unwrap_err();
+    let error = compare(
+        &request,
+        &Counter {
+            done: Mutex::default(),
+            most: 1.0,
+        },
+    )
+    .unwrap_err();
     assert_mentions(&error.to_string(), &["stopped"]);
     assert!(sandbox.files("own") == sandbox.files("out"));
 }

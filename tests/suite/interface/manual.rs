@@ -6,9 +6,20 @@ use crate::support::*;
 
 /// The words of a command, some of which may be in double quotes.
 fn words(line: &str) -> Vec<String> {
-    let parts = line.split(['#', '>']).next().unwrap().split('"').enumerate();
+    let parts = line
+        .split(['#', '>'])
+        .next()
+        .unwrap()
+        .split('"')
+        .enumerate();
     parts
-        .flat_map(|(place, part)| if place % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .flat_map(|(place, part)| {
+            if place % 2 == 1 {
+                vec![part]
+            } else {
+                part.split_whitespace().collect()
+            }
+        })
         .map(String::from)
         .collect()
 }
@@ -18,15 +29,28 @@ fn follow(page: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     for folder in ["spreadsheet", "openstreetmap", "detectors"] {
         let copy = Sandbox::with_folder(&repository().join("examples").join(folder));
-        copy.files("case").iter().for_each(|(name, bytes)| sandbox.write(&format!("examples/{folder}/{name}"), bytes));
+        copy.files("case")
+            .iter()
+            .for_each(|(name, bytes)| sandbox.write(&format!("examples/{folder}/{name}"), bytes));
     }
+
     let text = fs::read_to_string(repository().join(page)).unwrap();
-    let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let commands: Vec<&str> = blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("tollflow ")).collect();
+    let blocks = text
+        .split("```sh\n")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap());
+    let commands: Vec<&str> = blocks
+        .flat_map(str::lines)
+        .filter_map(|line| line.strip_prefix("tollflow "))
+        .collect();
     assert!(!commands.is_empty(), "{page} shows no command");
     for line in commands {
         let output = sandbox.command("").args(words(line)).output().unwrap();
-        assert!(output.status.success(), "{page}: {line}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{page}: {line}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
     }
     sandbox
 }
@@ -35,47 +59,80 @@ fn follow(page: &str) -> Sandbox {
 fn the_walk_throughs_lead_to_a_report() {
     let sandbox = follow("docs/import.md");
     for name in ["valley", "bypass"] {
-        assert_mentions(&sandbox.read(&format!("results/{name}/report.html")), &["<svg", "predictive"]);
+        assert_mentions(
+            &sandbox.read(&format!("results/{name}/report.html")),
+            &["<svg", "predictive"],
+        );
     }
 }
 
 #[test]
 fn two_detector_files_lead_to_a_report() {
     let sandbox = follow("docs/fitting.md");
-    assert_mentions(&sandbox.read("morning-fit/report.html"), &["meets all", "between D6 and D7", "speed-contours"]);
-    assert_mentions(&sandbox.read("results/morning/report.html"), &["ramps are inferred", "alinea", "predictive"]);
+    assert_mentions(
+        &sandbox.read("morning-fit/report.html"),
+        &["meets all", "between D6 and D7", "speed-contours"],
+    );
+    assert_mentions(
+        &sandbox.read("results/morning/report.html"),
+        &["ramps are inferred", "alinea", "predictive"],
+    );
 }
 
 #[test]
 fn the_commands_on_scenarios_and_results_run() {
-    ["docs/scenarios.md", "docs/results.md", "docs/validation.md"].into_iter().for_each(|page| _ = follow(page));
+    ["docs/scenarios.md", "docs/results.md", "docs/validation.md"]
+        .into_iter()
+        .for_each(|page| _ = follow(page));
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn the_studies_in_the_docs_run() {
-    ["README.md", "docs/two-layer.md", "docs/regulators.md"].into_iter().for_each(|page| _ = follow(page));
+    ["README.md", "docs/two-layer.md", "docs/regulators.md"]
+        .into_iter()
+        .for_each(|page| _ = follow(page));
 }
 
 #[test]
 fn the_scenario_in_the_docs_runs() {
     let text = fs::read_to_string(repository().join("docs/scenarios.md")).unwrap();
-    let scenario = text.split("```ron\n").nth(1).unwrap().split("```").next().unwrap();
-    assert_eq!(Sandbox::with_scenario(scenario).run("s.ron")["unfinished"], 0);
+    let scenario = text
+        .split("```ron\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    assert_eq!(
+        Sandbox::with_scenario(scenario).run("s.ron")["unfinished"],
+        0
+    );
 }
 
 #[test]
 fn every_command_has_an_example_and_is_completed_by_the_shell() {
     let sandbox = Sandbox::new();
-    let (help, script) = (sandbox.tollflow("--help").stdout, sandbox.tollflow("completions bash").stdout);
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
+    let help = sandbox.tollflow("--help").stdout;
+    let script = sandbox.tollflow("completions bash").stdout;
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .split("\n\n")
+        .next()
+        .unwrap()
+        .lines();
     let commands = listed
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name));
     assert!(commands.clone().count() > 10);
     for command in commands {
         let own_help = sandbox.tollflow(&format!("{command} --help")).stdout;
-        assert_mentions(own_help.split("Example").nth(1).unwrap_or(""), &[&format!("tollflow {command}")]);
+        assert_mentions(
+            own_help.split("Example").nth(1).unwrap_or(""),
+            &[&format!("tollflow {command}")],
+        );
         assert_mentions(&script, &[command]);
     }
 }

@@ -4,16 +4,21 @@ use tollflow::Measures;
 
 use crate::support::*;
 
-/// One hour of `demand` on a road of 12 minutes, with 10 places a minute. The highway takes 23 km at 60 km/h.
+/// One hour of `demand` on a road of 12 minutes, with 10 places a minute. The highway takes 23 km
+/// at 60 km/h.
 fn refused(demand: f64, settings: &str) -> Measures {
     let day = scenario(
         &[("A", "B", 20.0, 2)],
         &[("A", "B", 0.0, 1.0, demand)],
         &format!("settings: (arrivals: even, {settings})"),
     );
-    let measures =
-        summary(&day, &strategy("ten", |seen, decision| seen.pairs().for_each(|pair| decision.quota(pair, 10))))
-            .measures;
+    let measures = summary(
+        &day,
+        &strategy("ten", |seen, decision| {
+            seen.pairs().for_each(|pair| decision.quota(pair, 10))
+        }),
+    )
+    .measures;
     assert_eq!((measures.trips, measures.unfinished), (demand as u64, 0));
     assert_within(
         measures.wait_veh_h + measures.road_delay_veh_h + measures.diversion_delay_veh_h,
@@ -33,9 +38,11 @@ fn the_diverted_lose_the_highways_extra_time() {
 
 #[test]
 fn a_highway_slows_as_it_fills() {
-    let minutes_each =
-        |diverted: f64| 60.0 * refused(600.0 + diverted, "divert_share: 1").diversion_delay_veh_h / diverted;
-    // Below its 1,000 veh/h it is at most 15% slower. At 2,000 the mean queueing time adds half an hour.
+    let minutes_each = |diverted: f64| {
+        60.0 * refused(600.0 + diverted, "divert_share: 1").diversion_delay_veh_h / diverted
+    };
+    // Below its 1,000 veh/h it is at most 15% slower. At 2,000 the mean queueing time adds half an
+    // hour.
     assert!((12.0..11.0 + 0.15 * 23.0).contains(&minutes_each(960.0)));
     assert_within(minutes_each(2000.0), 11.0 + 30.0 + 2.5, 1.0);
 }
@@ -67,16 +74,22 @@ fn the_three_mix_in_their_shares() {
 
 #[test]
 fn the_refused_behave_alike_at_meters_and_quotas() {
-    for settings in ["divert_share: 1", "defer_share: 0.5, divert_share: 0.2", "patience_min: 5"] {
+    for settings in [
+        "divert_share: 1",
+        "defer_share: 0.5, divert_share: 0.2",
+        "patience_min: 5",
+    ] {
         let day = scenario(
             &[("A", "B", 20.0, 2)],
             &[("A", "B", 0.0, 1.0, 1200.0)],
             &format!("settings: (arrivals: even, {settings})"),
         );
         let meter = strategy("meter", |seen, decision| {
-            seen.stations().for_each(|station| decision.meter(station, tollflow::Flow::from_veh_per_h(600.0)));
+            seen.stations()
+                .for_each(|station| decision.meter(station, tollflow::Flow::from_veh_per_h(600.0)));
         });
-        let (metered, booked) = (summary(&day, &meter).measures, refused(1200.0, settings));
+        let metered = summary(&day, &meter).measures;
+        let booked = refused(1200.0, settings);
         assert!(booked.diverted > 150, "{settings}");
         assert_within(metered.diverted as f64, booked.diverted as f64, 12.0);
         assert_within(metered.deferred as f64, booked.deferred as f64, 12.0);
@@ -93,8 +106,9 @@ fn a_full_road_refuses_no_one() {
         "settings: (arrivals: even, patience_min: 5, divert_share: 0.5)",
     );
     for rate in [3500, 10_000] {
-        let run =
-            Sandbox::with_scenario(&text).run(&format!("s.ron --regulator fixed --set fixed.rate_veh_per_h={rate}"));
+        let run = Sandbox::with_scenario(&text).run(&format!(
+            "s.ron --regulator fixed --set fixed.rate_veh_per_h={rate}"
+        ));
         assert_eq!(run["diverted"], 0, "{rate}");
     }
 }
@@ -107,5 +121,9 @@ fn the_slots_of_those_who_leave_are_freed() {
         &[("A", "B", 0.0, 4.0, 2100.0)],
         "settings: (arrivals: even, divert_share: 1)",
     );
-    assert_close(number(&Sandbox::with_scenario(&text).run("s.ron --regulator booking")["diverted"]), 560.0, 0.03);
+    assert_close(
+        number(&Sandbox::with_scenario(&text).run("s.ron --regulator booking")["diverted"]),
+        560.0,
+        0.03,
+    );
 }

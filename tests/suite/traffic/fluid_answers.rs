@@ -11,18 +11,31 @@ fn check(case: &str) {
     let summary = sandbox.run(&format!("case {FLUID} --set sample_interval_s=600"));
     assert_eq!(summary["completed"], expected["trips"]);
     assert_close(delay(&summary), delay(fluid), 0.01);
-    assert_close(number(&summary["total_time_veh_h"]), number(&fluid["ttt_veh_h"]), 0.005);
+    assert_close(
+        number(&summary["total_time_veh_h"]),
+        number(&fluid["ttt_veh_h"]),
+        0.005,
+    );
 
     let pairs = sandbox.table("out/od.csv");
-    assert_eq!(pairs.len(), fluid["od_delay_veh_h"].as_object().unwrap().len());
+    assert_eq!(
+        pairs.len(),
+        fluid["od_delay_veh_h"].as_object().unwrap().len()
+    );
     for pair in pairs {
-        let hours = number(&fluid["od_delay_veh_h"][format!("{}-{}", pair["origin"], pair["destination"])]);
+        let hours =
+            number(&fluid["od_delay_veh_h"][format!("{}-{}", pair["origin"], pair["destination"])]);
         assert_within(cell(&pair, "delay_veh_h"), hours, (0.02 * hours).max(3.0));
     }
+
     for (link, counts) in fluid["link_exits"].as_object().unwrap() {
         let exits = sandbox.link_series(link, "exits_veh");
         for (sample, count) in counts.as_array().unwrap().iter().enumerate() {
-            assert_within(exits.iter().take(sample).map(|(_, exits)| exits).sum(), number(count), 10.0);
+            assert_within(
+                exits.iter().take(sample).map(|(_, exits)| exits).sum(),
+                number(count),
+                10.0,
+            );
         }
     }
 }
@@ -49,7 +62,8 @@ fn corridor() {
 
 #[test]
 fn random_arrivals_below_capacity_do_not_jam_a_diverge() {
-    // Every link runs below capacity, so the fluid answer is no delay; rigid headways would give thousands of hours.
+    // Every link runs below capacity, so the fluid answer is no delay; rigid headways would give
+    // thousands of hours.
     let sandbox = Sandbox::with_case("diverge");
     for seed in 1..=3 {
         assert!(delay(&sandbox.run(&format!("case --seed {seed}"))) < 60.0);
@@ -59,8 +73,14 @@ fn random_arrivals_below_capacity_do_not_jam_a_diverge() {
 #[test]
 fn a_merge_shares_by_capacity_in_any_order_of_links() {
     // Three lanes and one queue for 4,000 veh/h, so they get 3,000 and 1,000.
-    let (major, minor, onward) = (("A", "J", 20.0, 3), ("B", "J", 20.0, 1), ("J", "C", 5.0, 2));
-    for roads in [[major, minor, onward], [onward, minor, major], [minor, onward, major]] {
+    let major = ("A", "J", 20.0, 3);
+    let minor = ("B", "J", 20.0, 1);
+    let onward = ("J", "C", 5.0, 2);
+    for roads in [
+        [major, minor, onward],
+        [onward, minor, major],
+        [minor, onward, major],
+    ] {
         let sandbox = Sandbox::with_scenario(&scenario_text(
             &roads,
             &[("A", "C", 0.0, 1.0, 4000.0), ("B", "C", 0.0, 1.0, 1800.0)],
@@ -74,15 +94,20 @@ fn a_merge_shares_by_capacity_in_any_order_of_links() {
 
 #[test]
 fn a_station_merges_as_wide_as_its_road_unless_it_says_otherwise() {
-    // Two lanes and the station at B queue for 4,000 veh/h: 2 to 2 as a rule, and 2 to 1 with one merge lane.
+    // Two lanes and the station at B queue for 4,000 veh/h: 2 to 2 as a rule, and 2 to 1 with one
+    // merge lane.
     let text = scenario_text(
         &[("A", "B", 20.0, 2), ("B", "C", 5.0, 2)],
         &[("A", "C", 0.0, 1.0, 3900.0), ("B", "C", 0.0, 2.0, 3000.0)],
         "",
     );
-    for (text, through) in
-        [(text.clone(), 2000.0), (text.replace("(name: \"B\")", "(name: \"B\", merge_lanes: 1)"), 4000.0 * 2.0 / 3.0)]
-    {
+    for (text, through) in [
+        (text.clone(), 2000.0),
+        (
+            text.replace("(name: \"B\")", "(name: \"B\", merge_lanes: 1)"),
+            4000.0 * 2.0 / 3.0,
+        ),
+    ] {
         let sandbox = Sandbox::with_scenario(&text);
         sandbox.run(&format!("s.ron {FLUID}"));
         assert_within(sandbox.outflow("A>B", 0.5, 1.5), through, 4.0);
@@ -91,10 +116,20 @@ fn a_station_merges_as_wide_as_its_road_unless_it_says_otherwise() {
 
 #[test]
 fn a_road_that_splits_at_a_merge_runs_at_the_same_share_of_its_capacity() {
-    // Tampère et al. (2011): both two-lane roads run at one share s of 4,000 veh/h. Half of A's traffic and all of B's
-    // want the one lane to C, so 2,000 s + 4,000 s = 2,000, and each road carries 1,333 veh/h.
-    let roads = [("A", "J", 30.0, 2), ("B", "J", 30.0, 2), ("J", "C", 5.0, 1), ("J", "D", 5.0, 2)];
-    let trips = [("A", "C", 0.0, 1.0, 1500.0), ("A", "D", 0.0, 1.0, 1500.0), ("B", "C", 0.0, 1.0, 3000.0)];
+    // Tampère et al. (2011): both two-lane roads run at one share s of 4,000 veh/h. Half of A's
+    // traffic and all of B's want the one lane to C, so 2,000 s + 4,000 s = 2,000, and each road
+    // carries 1,333 veh/h.
+    let roads = [
+        ("A", "J", 30.0, 2),
+        ("B", "J", 30.0, 2),
+        ("J", "C", 5.0, 1),
+        ("J", "D", 5.0, 2),
+    ];
+    let trips = [
+        ("A", "C", 0.0, 1.0, 1500.0),
+        ("A", "D", 0.0, 1.0, 1500.0),
+        ("B", "C", 0.0, 1.0, 3000.0),
+    ];
     let sandbox = Sandbox::with_scenario(&scenario_text(&roads, &trips, ""));
     sandbox.run("s.ron --capacity-drop 0");
     assert_close(sandbox.outflow("A>J", 0.5, 2.0), 4000.0 / 3.0, 0.05);
@@ -103,13 +138,19 @@ fn a_road_that_splits_at_a_merge_runs_at_the_same_share_of_its_capacity() {
 
 #[test]
 fn the_congested_length_is_the_queue_of_shock_wave_theory() {
-    // 5,000 veh/h (50 veh/km) meet a queue of 4,000 veh/h (160 veh/km) from 00:39, so its tail moves upstream at
-    // 1,000 / 110 km/h and is 6.8 km long at 01:24.
+    // 5,000 veh/h (50 veh/km) meet a queue of 4,000 veh/h (160 veh/km) from 00:39, so its tail
+    // moves upstream at 1,000 / 110 km/h and is 6.8 km long at 01:24.
     let sandbox = Sandbox::with_case("bottleneck");
     sandbox.run(&format!("case {FLUID} --set sample_interval_s=60"));
     let samples = sandbox.table("out/network_series.csv");
     assert_within(
-        cell(samples.iter().find(|row| row["end_time"] == "01:24").unwrap(), "congested_km"),
+        cell(
+            samples
+                .iter()
+                .find(|row| row["end_time"] == "01:24")
+                .unwrap(),
+            "congested_km",
+        ),
         0.75 * 1000.0 / 110.0,
         0.45,
     );
@@ -119,8 +160,17 @@ fn the_congested_length_is_the_queue_of_shock_wave_theory() {
 fn merge_lanes_are_a_weight_and_no_cap() {
     let roads = [("A", "R", 20.0, 2), ("R", "B", 5.0, 2)];
     let day = |main_flow: f64| {
-        let text = scenario_text(&roads, &[("A", "B", 0.0, 2.0, main_flow), ("R", "B", 0.0, 2.0, 3000.0)], "");
-        let sandbox = Sandbox::with_scenario(&text.replace(r#"(name: "R")"#, r#"(name: "R", merge_lanes: 1)"#));
+        let text = scenario_text(
+            &roads,
+            &[
+                ("A", "B", 0.0, 2.0, main_flow),
+                ("R", "B", 0.0, 2.0, 3000.0),
+            ],
+            "",
+        );
+        let sandbox = Sandbox::with_scenario(
+            &text.replace(r#"(name: "R")"#, r#"(name: "R", merge_lanes: 1)"#),
+        );
         sandbox.run(&format!("s.ron {FLUID}"));
         sandbox.admissions("R", 1.0, 2.0)
     };

@@ -10,7 +10,8 @@ use super::shared::OutputArgs;
 /// Share a region's volume among its city pairs: the upper layer alone
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples: tollflow allocate four-cities\n          tollflow allocate jilin --method exact --period 08:00-09:00"
+    after_help = "Examples: tollflow allocate four-cities\n          tollflow allocate jilin \
+        --method exact --period 08:00-09:00"
 )]
 pub struct Args {
     /// A problem's .ron file, a built-in problem, or any scenario

@@ -9,7 +9,9 @@ use tollflow::{Error, Progress};
 #[derive(clap::Args)]
 #[command(
     group = clap::ArgGroup::new("road").args(["stations", "network"]).required(true).multiple(true),
-    after_help = "Examples: tollflow fit readings.csv --stations stations.csv --date 2026-03-03 -o day.ron\n          tollflow fit readings.csv --network region.ron -o day.ron"
+    after_help = "Examples: tollflow fit readings.csv --stations stations.csv --date 2026-03-03 \
+        -o day.ron\n          tollflow fit readings.csv --network region.ron -o \
+        day.ron"
 )]
 pub struct Args {
     /// A table with a row for each detector, or lane, and interval: its count and its speed
@@ -64,7 +66,9 @@ impl Args {
         ];
         let mut request = commands::FitRequest::default();
         for (key, values) in options {
-            request.options.extend(values.into_iter().map(|value| (key.to_owned(), value)));
+            request
+                .options
+                .extend(values.into_iter().map(|value| (key.to_owned(), value)));
         }
         request.readings = self.readings;
         request.stations = self.stations;

@@ -8,10 +8,12 @@ use tollflow::{Error, Progress};
 /// Turn GMNS, TNTP, OpenStreetMap or plain tables into a scenario
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples: tollflow import network.xlsx -o region.ron\n          tollflow import map.osm.pbf --gravity 50000 -o region.ron"
+    after_help = "Examples: tollflow import network.xlsx -o region.ron\n          tollflow \
+        import map.osm.pbf --gravity 50000 -o region.ron"
 )]
 pub struct Args {
-    /// A folder of tables or TNTP files, a workbook, a table of roads, or an .osm.pbf, .osm or .osm.gz file
+    /// A folder of tables or TNTP files, a workbook, a table of roads, or an .osm.pbf, .osm or
+    /// .osm.gz file
     path: PathBuf,
     /// The scenario to write; long lists go into tables beside it
     #[arg(short, long, value_name = "FILE.ron")]
@@ -46,7 +48,8 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Demand")]
 struct DemandArgs {
-    /// When trips without times leave [default: 07:00-08:00 for GMNS and TNTP, and otherwise all day]
+    /// When trips without times leave [default: 07:00-08:00 for GMNS and TNTP, and otherwise all
+    /// day]
     #[arg(long, value_name = "HH:MM-HH:MM")]
     period: Option<String>,
     /// Spread trips without times over a day, by this profile [default: tollgate]
@@ -61,7 +64,9 @@ struct DemandArgs {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Tables (a file or a sheet; otherwise each is found by its name or header)")]
+#[command(
+    next_help_heading = "Tables (a file or a sheet; otherwise each is found by its name or header)"
+)]
 struct TableArgs {
     /// The nodes or cities
     #[arg(long, value_name = "TABLE")]

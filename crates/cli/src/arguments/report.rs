@@ -8,7 +8,8 @@ use tollflow::{Error, Progress};
 /// Draw the report and its figures again from stored results, without simulating
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example: tollflow report results/jilin --at 10:00 --route Siping,Jilin --title \"map=Mid-morning\""
+    after_help = "Example: tollflow report results/jilin --at 10:00 --route Siping,Jilin \
+        --title \"map=Mid-morning\""
 )]
 pub struct Args {
     /// A folder that `run`, `compare` or `sweep` wrote
@@ -16,7 +17,8 @@ pub struct Args {
     /// The folder to draw into [default: the same]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The figures' width, and perhaps height, in pixels of 1/150 inch [default: 960, which prints 16 cm wide]
+    /// The figures' width, and perhaps height, in pixels of 1/150 inch [default: 960, which prints
+    /// 16 cm wide]
     #[arg(long, value_name = "W[xH]")]
     size: Option<String>,
     /// What to call the scenario, or FIGURE=TEXT for one figure's whole title; may be repeated
@@ -25,10 +27,12 @@ pub struct Args {
     /// The time of the map [default: the most congested]
     #[arg(long, value_name = "HH:MM")]
     at: Option<String>,
-    /// The places that the time-space diagram passes [default: the pair that loses the most on the road]
+    /// The places that the time-space diagram passes [default: the pair that loses the most on the
+    /// road]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     route: Vec<String>,
-    /// The link for cumulative curves and flow against density [default: the one that loses the most]
+    /// The link for cumulative curves and flow against density [default: the one that loses the
+    /// most]
     #[arg(long, value_name = "LINK")]
     road: Option<String>,
     /// The station for demand, admissions, limit and queue [default: the one with the most waiting]

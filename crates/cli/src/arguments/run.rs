@@ -7,7 +7,9 @@ use super::shared::{OutputArgs, ScenarioArgs};
 
 /// Simulate one day under one regulator
 #[derive(clap::Args)]
-#[command(after_help = "Example: tollflow run jilin --regulator segment --set segment.max_congestion=0.3")]
+#[command(
+    after_help = "Example: tollflow run jilin --regulator segment --set segment.max_congestion=0.3"
+)]
 pub struct Args {
     /// The regulator [default: the scenario's, or none]
     #[arg(long, value_name = "NAME")]

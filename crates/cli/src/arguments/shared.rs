@@ -66,7 +66,8 @@ pub struct OutputArgs {
 /// Which regulators to compare, over how many days.
 #[derive(clap::Args)]
 pub struct ContenderArgs {
-    /// The regulators; the first is the baseline [default: none,two-layer,predictive, and the scenario's own]
+    /// The regulators; the first is the baseline [default: none,two-layer,predictive, and the
+    /// scenario's own]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub regulators: Vec<String>,
     /// How many days to simulate, counting up from the seed
@@ -84,9 +85,14 @@ impl From<ScenarioArgs> for ScenarioChoice {
             ("arrivals", settings.arrivals),
             ("capacity-drop", settings.capacity_drop),
             ("routing", settings.routing),
-            ("skip-unroutable", settings.skip_unroutable.then(|| "true".to_owned())),
+            (
+                "skip-unroutable",
+                settings.skip_unroutable.then(|| "true".to_owned()),
+            ),
         ];
-        let given = flags.into_iter().filter_map(|(flag, value)| Some((flag.to_owned(), value?)));
+        let given = flags
+            .into_iter()
+            .filter_map(|(flag, value)| Some((flag.to_owned(), value?)));
         let mut choice = Self::default();
         choice.source = arguments.scenario;
         choice.replay = arguments.replay;

@@ -27,7 +27,10 @@ impl ClassPriority {
                 .filter_map(|name| scenario.network().class_named(name).ok())
                 .fold(0, |bits, class| bits | 1 << class.index())
         };
-        Self { exempt: bits(&scenario.settings.exempt_classes), preferred: bits(&scenario.settings.preferred_classes) }
+        Self {
+            exempt: bits(&scenario.settings.exempt_classes),
+            preferred: bits(&scenario.settings.preferred_classes),
+        }
     }
 
     #[inline]
@@ -42,22 +45,30 @@ impl ClassPriority {
 }
 
 impl Decision {
-    /// Meters a station: its vehicles pass first come, first served, at no more than `rate`. Zero closes it.
+    /// Meters a station: its vehicles pass first come, first served, at no more than `rate`. Zero
+    /// closes it.
     pub fn meter(&mut self, station: StationId, rate: Flow) {
         self.rates.push((station, rate));
     }
 
-    /// Books `vehicles` places for a pair in this period. The rest are refused, and block no one else.
+    /// Books `vehicles` places for a pair in this period. The rest are refused, and block no one
+    /// else.
     pub fn quota(&mut self, pair: PairId, vehicles: u32) {
         self.quotas.push((pair, vehicles));
     }
 
-    /// Sets the shares of the refused who take the highway and who leave off-peak, in place of the scenario's.
+    /// Sets the shares of the refused who take the highway and who leave off-peak, in place of the
+    /// scenario's.
     pub fn redirect_refused(&mut self, divert_share: f64, defer_share: f64) {
-        self.refusal = Refusal { divert_share, defer_share, ..self.refusal };
+        self.refusal = Refusal {
+            divert_share,
+            defer_share,
+            ..self.refusal
+        };
     }
 
-    /// Sets how long held vehicles wait before they take the highway, in place of the scenario's patience.
+    /// Sets how long held vehicles wait before they take the highway, in place of the scenario's
+    /// patience.
     pub fn divert_after(&mut self, patience: Option<Duration>) {
         self.refusal.patience = patience;
     }

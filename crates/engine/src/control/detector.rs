@@ -6,7 +6,8 @@ use crate::entities::roads::Roads;
 use crate::road::layout::Layout;
 use crate::road::newell::Inside;
 
-/// Vehicles that are held up on the way into a segment count as standing within this length of its entrance.
+/// Vehicles that are held up on the way into a segment count as standing within this length of its
+/// entrance.
 const MERGE_AREA: Length = Length::from_km(0.5);
 
 /// What the detector at a segment's entrance reports.
@@ -15,7 +16,8 @@ const MERGE_AREA: Length = Length::from_km(0.5);
 pub struct Detector {
     /// The flow over it in the last control period.
     pub flow: Flow,
-    /// The density round it, as a percentage of the jam density: that flow at free speed, and the vehicles held up.
+    /// The density round it, as a percentage of the jam density: that flow at free speed, and the
+    /// vehicles held up.
     pub occupancy_percent: f64,
     /// The occupancy at which it carries its capacity.
     pub critical_occupancy_percent: f64,
@@ -30,37 +32,72 @@ pub struct Detectors {
 
 impl Detectors {
     pub fn new(layout: &Layout) -> Self {
-        Self { entered: vec![0; layout.segment_at.len()] }
+        Self {
+            entered: vec![0; layout.segment_at.len()],
+        }
     }
 
     pub fn restart(&mut self, roads: &Roads) {
-        self.entered.iter_mut().zip(roads.entrances.iter()).for_each(|(count, entrance)| *count = entrance.entered);
+        self.entered
+            .iter_mut()
+            .zip(roads.entrances.iter())
+            .for_each(|(count, entrance)| *count = entrance.entered);
     }
 
-    pub fn read(&self, roads: &Roads, network: &Network, id: SegmentId, now: Time, period: Duration) -> Detector {
+    pub fn read(
+        &self,
+        roads: &Roads,
+        network: &Network,
+        id: SegmentId,
+        now: Time,
+        period: Duration,
+    ) -> Detector {
         let segment = &network.segments()[id];
         let road = &network.links()[segment.pieces[0].link].road;
-        let flow = Flow::of(f64::from(roads.entrance(id).entered - self.entered[roads.row(id)]), period);
-        let feeders = network.entering(segment.from).filter(|&(_, from)| from != segment.to);
-        let held: u32 = feeders.map(|(feeder, _)| held_for(id, feeder, roads, network, now)).sum();
-        let percent =
-            |density: Density| 100.0 * (density * network.mean_pce() / (road.lane_jam_density * road.lanes)).min(1.0);
+        let flow = Flow::of(
+            f64::from(roads.entrance(id).entered - self.entered[roads.row(id)]),
+            period,
+        );
+        let feeders = network
+            .entering(segment.from)
+            .filter(|&(_, from)| from != segment.to);
+        let held: u32 = feeders
+            .map(|(feeder, _)| held_for(id, feeder, roads, network, now))
+            .sum();
+        let percent = |density: Density| {
+            100.0 * (density * network.mean_pce() / (road.lane_jam_density * road.lanes)).min(1.0)
+        };
         Detector {
             flow,
             occupancy_percent: percent(
-                flow / road.free_speed + Density::from_veh_per_km(f64::from(held) / MERGE_AREA.km()),
+                flow / road.free_speed
+                    + Density::from_veh_per_km(f64::from(held) / MERGE_AREA.km()),
             ),
             critical_occupancy_percent: percent(segment.capacity / road.free_speed),
         }
     }
 }
 
-/// The vehicles queued on `feeder` for `segment`. A queue whose first vehicle waits for another road is that road's.
-fn held_for(segment: SegmentId, feeder: SegmentId, roads: &Roads, network: &Network, now: Time) -> u32 {
+/// The vehicles queued on `feeder` for `segment`. A queue whose first vehicle waits for another
+/// road is that road's.
+fn held_for(
+    segment: SegmentId,
+    feeder: SegmentId,
+    roads: &Roads,
+    network: &Network,
+    now: Time,
+) -> u32 {
     let turn = Some(roads.layout.inlet_of[segment]);
     if roads.head(feeder).is_none_or(|first| first.next != turn) {
         return 0;
     }
+
     let queued = Inside::new(roads, network, feeder, now).queued();
-    roads.traffic(feeder).vehicles.iter().take(queued as usize).filter(|queued| queued.next == turn).count() as u32
+    roads
+        .traffic(feeder)
+        .vehicles
+        .iter()
+        .take(queued as usize)
+        .filter(|queued| queued.next == turn)
+        .count() as u32
 }

@@ -1,11 +1,12 @@
-//! What a regulator may look at. Everything is worked out when asked for, so a regulator pays only for what it reads.
+//! What a regulator may look at. Everything is worked out when asked for, so a regulator pays only
+//! for what it reads.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use tollflow_model::{
-    ById, ClassId, Duration, Flow, Forecast, Length, Network, PairId, Plaza, Restriction, Scenario, SegmentId,
-    StationId, Time,
+    ById, ClassId, Duration, Flow, Forecast, Length, Network, PairId, Plaza, Restriction, Scenario,
+    SegmentId, StationId, Time,
 };
 
 use crate::control::detector::{Detector, Detectors};
@@ -32,7 +33,8 @@ pub struct SegmentState {
     pub entered: u32,
     /// The vehicles that have left it since the start.
     pub exited: u32,
-    /// The most that it carries under the incidents that hold now, in vehicles of the scenario's mix.
+    /// The most that it carries under the incidents that hold now, in vehicles of the scenario's
+    /// mix.
     pub capacity: Flow,
     /// The most that it takes in while a jam feeds it.
     pub dropped_capacity: Flow,
@@ -114,10 +116,15 @@ impl Observation<'_> {
 
     /// A segment's counts, capacity and travel time.
     pub fn segment(&self, id: SegmentId) -> SegmentState {
-        let (segment, entrance) = (&self.network().segments()[id], self.roads.entrance(id));
-        let (mut capacity, mut free_time) = (segment.capacity, segment.free_time);
+        let segment = &self.network().segments()[id];
+        let entrance = self.roads.entrance(id);
+        let mut capacity = segment.capacity;
+        let mut free_time = segment.free_time;
         if let Some(restriction) = self.incidents.restriction(id) {
-            capacity = capacity * restriction.entrance_share().min(restriction.exit_share(segment.lanes));
+            capacity = capacity
+                * restriction
+                    .entrance_share()
+                    .min(restriction.exit_share(segment.lanes));
             free_time = self.network().drive_time(id, restriction, None);
         }
         SegmentState {
@@ -126,25 +133,42 @@ impl Observation<'_> {
             entered: entrance.entered,
             exited: self.roads.exit(id).left,
             capacity,
-            dropped_capacity: capacity * segment.dropped_share(self.scenario.settings.capacity_drop),
+            dropped_capacity: capacity
+                * segment.dropped_share(self.scenario.settings.capacity_drop),
             is_dropped: entrance.jammed_inlets != 0
-                && !entrance.bucket.is_full(self.now(), self.roads.merge_state(id).dropped),
+                && !entrance
+                    .bucket
+                    .is_full(self.now(), self.roads.merge_state(id).dropped),
             critical_vehicles: segment.critical_count(),
             length: segment.length,
             free_time,
             discharge: self.survey.discharge(self.roads, id, segment),
-            travel_time: self.survey.travel_time(self.roads, id, segment).max(free_time),
+            travel_time: self
+                .survey
+                .travel_time(self.roads, id, segment)
+                .max(free_time),
         }
     }
 
-    /// The capacity that vehicles entering a segment at `time` will find, if the regulator has [`Foresight::WholeDay`].
-    /// Otherwise it is the capacity now.
+    /// The capacity that vehicles entering a segment at `time` will find, if the regulator has
+    /// [`Foresight::WholeDay`]. Otherwise it is the capacity now.
     pub fn capacity_at(&self, id: SegmentId, time: Time) -> Flow {
-        let (network, segment) = (self.network(), &self.network().segments()[id]);
+        let network = self.network();
+        let segment = &self.network().segments()[id];
         let at = |time| -> Restriction {
-            network.restriction(id, if self.foresight == Foresight::WholeDay { time } else { self.now() })
+            network.restriction(
+                id,
+                if self.foresight == Foresight::WholeDay {
+                    time
+                } else {
+                    self.now()
+                },
+            )
         };
-        segment.capacity * at(time).entrance_share().min(at(time + segment.free_time).exit_share(segment.lanes))
+        segment.capacity
+            * at(time)
+                .entrance_share()
+                .min(at(time + segment.free_time).exit_share(segment.lanes))
     }
 
     /// The vehicles on a segment. It is quicker to ask for than [`Self::segment`].
@@ -159,13 +183,21 @@ impl Observation<'_> {
 
     /// The detector at a segment's entrance.
     pub fn detector(&self, id: SegmentId) -> Detector {
-        self.detectors.read(self.roads, self.network(), id, self.now(), self.period())
+        self.detectors
+            .read(self.roads, self.network(), id, self.now(), self.period())
     }
 
-    /// The vehicles on a segment, first to leave first. Each comes with the time at which it reaches the exit, or did,
-    /// at free speed, and with the rest of its route.
-    pub fn vehicles_on(&self, id: SegmentId) -> impl ExactSizeIterator<Item = (Time, impl Iterator<Item = SegmentId>)> {
-        self.roads.traffic(id).vehicles.iter().map(|queued| (queued.ready, self.router.routes().segments(queued.cursor)))
+    /// The vehicles on a segment, first to leave first. Each comes with the time at which it
+    /// reaches the exit, or did, at free speed, and with the rest of its route.
+    pub fn vehicles_on(
+        &self,
+        id: SegmentId,
+    ) -> impl ExactSizeIterator<Item = (Time, impl Iterator<Item = SegmentId>)> {
+        self.roads
+            .traffic(id)
+            .vehicles
+            .iter()
+            .map(|queued| (queued.ready, self.router.routes().segments(queued.cursor)))
     }
 
     /// Every station.
@@ -185,8 +217,10 @@ impl Observation<'_> {
 
     /// A station's queue and counts.
     pub fn station(&self, id: StationId) -> StationState {
-        let (gate, station) = (&self.gates[id.index()], &self.network().stations()[id]);
-        let capacity = |plaza: &Plaza| plaza.capacity(self.now(), self.scenario.settings.tagged_share);
+        let gate = &self.gates[id.index()];
+        let station = &self.network().stations()[id];
+        let capacity =
+            |plaza: &Plaza| plaza.capacity(self.now(), self.scenario.settings.tagged_share);
         StationState {
             waiting: self.queues[id],
             demand: gate.tally.demand,
@@ -207,7 +241,10 @@ impl Observation<'_> {
     }
 
     /// The pairs that start at a station.
-    pub fn pairs_from(&self, station: StationId) -> impl ExactSizeIterator<Item = PairId> + Clone + use<> {
+    pub fn pairs_from(
+        &self,
+        station: StationId,
+    ) -> impl ExactSizeIterator<Item = PairId> + Clone + use<> {
         self.scenario.demand().pairs_from(station)
     }
 
@@ -228,26 +265,43 @@ impl Observation<'_> {
     }
 
     /// The routes that a pair's traffic takes now, each with its share.
-    pub fn routes(&self, pair: PairId) -> impl Iterator<Item = (f64, impl Iterator<Item = SegmentId> + Clone)> {
-        self.router.split(pair).map(|(route, share)| (share, self.router.routes().segments(route)))
+    pub fn routes(
+        &self,
+        pair: PairId,
+    ) -> impl Iterator<Item = (f64, impl Iterator<Item = SegmentId> + Clone)> {
+        self.router
+            .split(pair)
+            .map(|(route, share)| (share, self.router.routes().segments(route)))
     }
 
     /// The route that most of a pair's traffic takes now.
     pub fn route(&self, pair: PairId) -> impl Iterator<Item = SegmentId> + Clone {
-        let most_used = self.router.split(pair).reduce(|best, next| if next.1 > best.1 { next } else { best });
-        self.router.routes().segments(most_used.map_or(self.scenario.demand().pairs()[pair].route, |(route, _)| route))
+        let most_used = self
+            .router
+            .split(pair)
+            .reduce(|best, next| if next.1 > best.1 { next } else { best });
+        self.router.routes().segments(
+            most_used.map_or(self.scenario.demand().pairs()[pair].route, |(route, _)| {
+                route
+            }),
+        )
     }
 
     /// The trips of a pair that the forecast expects to want to leave in `period`.
     pub fn expected(&self, pair: PairId, period: Range<Time>) -> f64 {
-        self.forecast.get_or_init(|| Forecast::new(self.scenario)).trips(pair, period)
+        self.forecast
+            .get_or_init(|| Forecast::new(self.scenario))
+            .trips(pair, period)
     }
 
-    /// When the trips to come will want to leave a station, and for where, as far as the regulator's [`Foresight`] goes.
+    /// When the trips to come will want to leave a station, and for where, as far as the
+    /// regulator's [`Foresight`] goes.
     pub fn announced(&self, station: StationId) -> impl Iterator<Item = (Time, PairId)> {
         let horizon = self.foresight.horizon(&self.period);
         let upcoming = self.departures[station.index()].upcoming.iter();
-        upcoming.take_while(move |trip| trip.time < horizon).map(|trip| (trip.time, trip.pair))
+        upcoming
+            .take_while(move |trip| trip.time < horizon)
+            .map(|trip| (trip.time, trip.pair))
     }
 
     fn inside(&self, id: SegmentId) -> Inside<'_> {

@@ -7,10 +7,15 @@ use crate::control::observation::Observation;
 /// Why a regulator could not decide. It stops the run.
 pub type RegulatorError = Box<dyn std::error::Error + Send + Sync>;
 
-/// A strategy that throttles admissions. It wakes every control period and never touches the simulated world.
+/// A strategy that throttles admissions. It wakes every control period and never touches the
+/// simulated world.
 pub trait Regulator: Send {
     /// Looks at the traffic and fills in what may enter until the next control period.
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError>;
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError>;
 
     /// Which trips [`Observation::announced`] shows it.
     fn foresight(&self) -> Foresight {

@@ -6,7 +6,8 @@
 //! | station | `Departures`, `Gate`, `EntryBooths` | releasing, feeding, recalling |
 //! | vehicle | `Trip` | releasing, sending off, accounts |
 //!
-//! Links and stations are spawned once. Vehicles have a world of their own, so that one thread can work on them while another works on the links.
+//! Links and stations are spawned once. Vehicles have a world of their own, so that one thread can
+//! work on them while another works on the links.
 
 pub mod columns;
 pub mod roads;

@@ -1,10 +1,11 @@
 //! The components of every link, lent out side by side to the systems that work on roads.
 
-use crate::entities::columns::NetworkWorld;
-use crate::road::layout::Layout;
-use crate::road::link::{MergeState, Entrance, Exit, QueuedVehicle, Traffic};
 use hecs::ArchetypeColumnMut;
 use tollflow_model::{Id, SegmentId, Time};
+
+use crate::entities::columns::NetworkWorld;
+use crate::road::layout::Layout;
+use crate::road::link::{Entrance, Exit, MergeState, QueuedVehicle, Traffic};
 
 /// The components of every link.
 pub struct Roads<'w> {
@@ -33,7 +34,11 @@ impl<'w> Roads<'w> {
 
     /// Every segment with its row, in the order of those.
     pub fn segments(&self) -> impl Iterator<Item = (usize, SegmentId)> + use<'w> {
-        self.layout.segment_at.iter().enumerate().filter_map(|(row, &id)| Some((row, id?)))
+        self.layout
+            .segment_at
+            .iter()
+            .enumerate()
+            .filter_map(|(row, &id)| Some((row, id?)))
     }
 
     pub fn traffic(&self, segment: SegmentId) -> &Traffic {
@@ -57,10 +62,14 @@ impl<'w> Roads<'w> {
         self.traffic(segment).vehicles.front()
     }
 
-    /// Counts in the room that has come back. Junctions do so only when they run out of it, which would let lists grow.
+    /// Counts in the room that has come back. Junctions do so only when they run out of it, which
+    /// would let lists grow.
     pub fn count_room(&mut self, now: Time) {
-        for ((entrance, exit), link) in
-            self.entrances.iter_mut().zip(self.exits.iter_mut()).zip(self.traffic.iter_mut())
+        for ((entrance, exit), link) in self
+            .entrances
+            .iter_mut()
+            .zip(self.exits.iter_mut())
+            .zip(self.traffic.iter_mut())
         {
             entrance.room += std::mem::take(&mut exit.unlisted) as i32;
             entrance.collect_room(now, &mut link.freed);

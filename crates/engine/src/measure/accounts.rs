@@ -55,26 +55,49 @@ impl Accounts {
             self.ledger.fetch_heading(trip.pair);
             trip.entered = time;
         }
-        self.batch.iter().for_each(|trip| gates[self.ledger.admit(trip).index()].tally.admitted += 1);
+        self.batch
+            .iter()
+            .for_each(|trip| gates[self.ledger.admit(trip).index()].tally.admitted += 1);
 
         moves.arrivals.append(&mut self.paying);
-        self.paying.extend(moves.arrivals.extract_if(.., |arrival| arrival.1 >= now));
+        self.paying
+            .extend(moves.arrivals.extract_if(.., |arrival| arrival.1 >= now));
         let off_highways = self.highways.run_until(now, routes);
-        for (arrivals, outcome) in [(&moves.arrivals, Outcome::Completed), (&off_highways, Outcome::Diverted)] {
+        for (arrivals, outcome) in [
+            (&moves.arrivals, Outcome::Completed),
+            (&off_highways, Outcome::Diverted),
+        ] {
             self.batch.clear();
             self.batch.extend(
-                arrivals.iter().map(|&(vehicle, _)| *trips.get_mut(vehicle).expect("an arriving vehicle exists")),
+                arrivals.iter().map(|&(vehicle, _)| {
+                    *trips.get_mut(vehicle).expect("an arriving vehicle exists")
+                }),
             );
             for (place, (trip, &(_, arrived))) in self.batch.iter().zip(arrivals).enumerate() {
                 if let Some(later) = self.batch.get(place + FETCH_AHEAD) {
                     self.ledger.fetch(later.pair);
                 }
                 let by_highway = outcome == Outcome::Diverted;
-                gates[self.ledger.destination(trip).index()].tally.arrived += u32::from(!by_highway);
-                self.ledger.close(trip, Ending { outcome, by_highway, entered: trip.entered, arrived });
+                gates[self.ledger.destination(trip).index()].tally.arrived +=
+                    u32::from(!by_highway);
+                self.ledger.close(
+                    trip,
+                    Ending {
+                        outcome,
+                        by_highway,
+                        entered: trip.entered,
+                        arrived,
+                    },
+                );
             }
         }
-        vehicles.spare.extend(moves.arrivals.drain(..).chain(off_highways).map(|(vehicle, _)| vehicle));
+        vehicles.spare.extend(
+            moves
+                .arrivals
+                .drain(..)
+                .chain(off_highways)
+                .map(|(vehicle, _)| vehicle),
+        );
         if now.is_multiple_of(Duration::MINUTE) {
             self.ledger.end_minute();
         }

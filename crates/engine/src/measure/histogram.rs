@@ -28,7 +28,10 @@ impl Histogram {
 
     /// Each bin's mean in hours, and its trips.
     fn means(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.bins.iter().filter(|(trips, _)| *trips > 0).map(|&(trips, sum)| (sum.hours() / trips as f64, trips as f64))
+        self.bins
+            .iter()
+            .filter(|(trips, _)| *trips > 0)
+            .map(|&(trips, sum)| (sum.hours() / trips as f64, trips as f64))
     }
 
     /// The time that this share of trips did not exceed.

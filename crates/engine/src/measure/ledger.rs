@@ -1,10 +1,15 @@
-//! The account of every trip, from when it wanted to leave. Sums are whole numbers, so their order does not matter.
+//! The account of every trip, from when it wanted to leave. Sums are whole numbers, so their order
+//! does not matter.
 
 use std::collections::VecDeque;
 
 use prefetch_index::prefetch_index;
-use tollflow_model::results::{ClassSummary, Measures, Outcome, StationTotals, TripRecord, TripTotals, by_city};
-use tollflow_model::{ById, CityId, ClassId, Duration, Pair, PairId, Scenario, StationId, Time, balance};
+use tollflow_model::results::{
+    ClassSummary, Measures, Outcome, StationTotals, TripRecord, TripTotals, by_city,
+};
+use tollflow_model::{
+    ById, CityId, ClassId, Duration, Pair, PairId, Scenario, StationId, Time, balance,
+};
 
 use crate::entities::vehicles::Trip;
 use crate::measure::histogram::Histogram;
@@ -54,14 +59,16 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new(scenario: &Scenario) -> Self {
-        let (network, demand) = (scenario.network(), scenario.demand());
+        let network = scenario.network();
+        let demand = scenario.demand();
         let mut intrazonal: Vec<Vec<_>> = Vec::new();
         for row in scenario.demand().intrazonal() {
             let hours = row.span.start.hours() as usize..row.span.end.hours().ceil() as usize;
             intrazonal.resize(intrazonal.len().max(hours.end), Vec::new());
             for hour in hours {
                 let start = Time::START + Duration::HOUR * hour as i64;
-                let end = (start + Duration::HOUR).min(scenario.settings.until.unwrap_or(Time::NEVER));
+                let end =
+                    (start + Duration::HOUR).min(scenario.settings.until.unwrap_or(Time::NEVER));
                 intrazonal[hour].push((
                     network.stations()[row.origin].city,
                     row.span.trips_in(&(start..end)) * scenario.settings.scale,
@@ -73,11 +80,26 @@ impl Ledger {
             headings: demand
                 .pairs()
                 .iter()
-                .map(|&Pair { origin, destination, free_time, .. }| Heading { origin, destination, free_time })
+                .map(
+                    |&Pair {
+                         origin,
+                         destination,
+                         free_time,
+                         ..
+                     }| Heading {
+                        origin,
+                        destination,
+                        free_time,
+                    },
+                )
                 .collect(),
             pairs: ById::filled(demand.pairs().len(), TripTotals::default()),
             admitted: ById::filled(demand.pairs().len(), 0),
-            city_of: network.stations().iter().map(|station| station.city).collect(),
+            city_of: network
+                .stations()
+                .iter()
+                .map(|station| station.city)
+                .collect(),
             classes: ById::filled(network.classes().len(), TripTotals::default()),
 
             waits: Histogram::default(),
@@ -119,7 +141,10 @@ impl Ledger {
     pub fn admit(&mut self, trip: &Trip) -> StationId {
         let pair = self.headings[trip.pair];
         self.admitted[trip.pair] += 1;
-        self.classes.get_mut(trip.driver.class().index()).into_iter().for_each(|class| class.admitted += 1);
+        self.classes
+            .get_mut(trip.driver.class().index())
+            .into_iter()
+            .for_each(|class| class.admitted += 1);
         self.this_hour[self.city_of[pair.origin]] += 1.0;
         self.this_hour[self.city_of[pair.destination]] += 1.0;
         pair.origin
@@ -131,7 +156,10 @@ impl Ledger {
         if self.classes.is_empty() {
             return self.headings[trip.pair].free_time;
         }
-        self.scenario.demand().route_for(trip.pair, trip.driver.class()).1
+        self.scenario
+            .demand()
+            .route_for(trip.pair, trip.driver.class())
+            .1
     }
 
     #[inline]
@@ -145,17 +173,25 @@ impl Ledger {
                 Outcome::Diverted => &mut totals.diverted,
                 Outcome::Unfinished => &mut totals.unfinished,
             } += 1;
-            *(if ending.by_highway { &mut totals.diversion_delay } else { &mut totals.road_delay }) += lost_on_the_way;
+            *(if ending.by_highway {
+                &mut totals.diversion_delay
+            } else {
+                &mut totals.road_delay
+            }) += lost_on_the_way;
             totals.free_flow += free_time;
             totals.wait += wait;
             totals.longest_wait = totals.longest_wait.max(wait);
             if trip.is_deferred() {
                 totals.deferred += 1;
-                totals.deferral += trip.deferral - (trip.asked - ending.entered).max(Duration::ZERO);
+                totals.deferral +=
+                    trip.deferral - (trip.asked - ending.entered).max(Duration::ZERO);
             }
         };
         add_to(&mut self.pairs[trip.pair]);
-        self.classes.get_mut(trip.driver.class().index()).into_iter().for_each(add_to);
+        self.classes
+            .get_mut(trip.driver.class().index())
+            .into_iter()
+            .for_each(add_to);
         self.waits.add(wait);
         self.delays.add(wait + lost_on_the_way);
         let has_arrived = ending.outcome != Outcome::Unfinished;
@@ -176,7 +212,9 @@ impl Ledger {
     }
 
     pub fn end_minute(&mut self) {
-        self.busiest_hour = self.busiest_hour.max(self.arrivals - self.arrivals_by_minute[0]);
+        self.busiest_hour = self
+            .busiest_hour
+            .max(self.arrivals - self.arrivals_by_minute[0]);
         self.arrivals_by_minute.push_back(self.arrivals);
         if self.arrivals_by_minute.len() > 60 {
             self.arrivals_by_minute.pop_front();
@@ -185,8 +223,13 @@ impl Ledger {
 
     /// Closes the hour that holds the moment before `now`.
     pub fn end_hour(&mut self, now: Time) {
-        let inside_cities = self.intrazonal.get((now - Duration::MICROSECOND).hours() as usize);
-        inside_cities.into_iter().flatten().for_each(|&(city, trips)| self.this_hour[city] += 2.0 * trips);
+        let inside_cities = self
+            .intrazonal
+            .get((now - Duration::MICROSECOND).hours() as usize);
+        inside_cities
+            .into_iter()
+            .flatten()
+            .for_each(|&(city, trips)| self.this_hour[city] += 2.0 * trips);
         let volume: f64 = self.this_hour.iter().sum();
         self.hourly.0 += volume;
         self.hourly.1 += volume * balance::objective(&balance::intensities(&self.this_hour));
@@ -195,12 +238,18 @@ impl Ledger {
 
     /// Completes the pairs' totals.
     pub fn end_run(&mut self) {
-        self.pairs.iter_mut().zip(self.admitted.iter()).for_each(|(totals, &count)| totals.admitted = count.into());
+        self.pairs
+            .iter_mut()
+            .zip(self.admitted.iter())
+            .for_each(|(totals, &count)| totals.admitted = count.into());
     }
 
     /// The trips inside cities that fall within the run.
     pub fn intrazonal_trips(&self) -> f64 {
-        self.intrazonal.iter().flatten().fold(0.0, |sum, (_, trips)| sum + trips)
+        self.intrazonal
+            .iter()
+            .flatten()
+            .fold(0.0, |sum, (_, trips)| sum + trips)
     }
 
     /// Each station's totals, but for those of its queue.
@@ -211,10 +260,16 @@ impl Ledger {
             stations[pair.origin].outbound.add(totals);
             stations[pair.destination].inbound += totals.admitted;
         }
+
         let cities = by_city(&stations, network);
-        let mut volumes: ById<CityId, f64> =
-            cities.iter().map(|city| (city.outbound.admitted + city.inbound) as f64).collect();
-        self.intrazonal.iter().flatten().for_each(|&(city, trips)| volumes[city] += 2.0 * trips);
+        let mut volumes: ById<CityId, f64> = cities
+            .iter()
+            .map(|city| (city.outbound.admitted + city.inbound) as f64)
+            .collect();
+        self.intrazonal
+            .iter()
+            .flatten()
+            .for_each(|&(city, trips)| volumes[city] += 2.0 * trips);
         let intensities = balance::intensities(&volumes);
         stations
             .iter_mut()
@@ -225,20 +280,29 @@ impl Ledger {
 
     /// The results by class.
     pub fn class_summaries(&self) -> Vec<ClassSummary> {
-        let summaries = self.scenario.network().classes().iter().zip(self.classes.iter()).map(|(class, totals)| {
-            let mut summary = ClassSummary::default();
-            (summary.name, summary.trips) = (class.name.clone(), totals.trips());
-            summary.total_time_veh_h = (totals.free_flow + totals.delay()).hours();
-            (summary.delay_veh_h, summary.wait_veh_h) = (totals.delay().hours(), totals.wait.hours());
-            summary.delay_cost = summary.delay_veh_h * class.value_of_time_per_h;
-            summary
-        });
+        let summaries = self
+            .scenario
+            .network()
+            .classes()
+            .iter()
+            .zip(self.classes.iter())
+            .map(|(class, totals)| {
+                let mut summary = ClassSummary::default();
+                summary.name = class.name.clone();
+                summary.trips = totals.trips();
+                summary.total_time_veh_h = (totals.free_flow + totals.delay()).hours();
+                summary.delay_veh_h = totals.delay().hours();
+                summary.wait_veh_h = totals.wait.hours();
+                summary.delay_cost = summary.delay_veh_h * class.value_of_time_per_h;
+                summary
+            });
         summaries.collect()
     }
 
     /// The measures that concern trips.
     pub fn measures(&self, stations: &[StationTotals]) -> Measures {
-        let (mut all, cities) = (TripTotals::default(), by_city(stations, self.scenario.network()));
+        let mut all = TripTotals::default();
+        let cities = by_city(stations, self.scenario.network());
         cities.iter().for_each(|city| all.add(&city.outbound));
         let origins = cities.iter().filter(|city| city.outbound.trips() > 0);
         let mut measures = Measures::default();
@@ -257,11 +321,23 @@ impl Ledger {
         measures.wait_p95_min = self.waits.quantile(0.95).minutes();
         measures.wait_max_min = all.longest_wait.minutes();
         measures.gini_trips = self.delays.gini();
-        measures.gini_cities = balance::gini(origins.map(|city| (city.outbound.mean_delay_min(), 1.0)).collect());
-        measures.objective = balance::objective(&cities.iter().map(|city| city.intensity).collect::<Vec<_>>());
-        measures.hourly_objective = if self.hourly.0 > 0.0 { self.hourly.1 / self.hourly.0 } else { 0.0 };
-        measures.delay_cost =
-            self.class_summaries().iter().map(|class| class.delay_cost).reduce(|sum, cost| sum + cost);
+        measures.gini_cities = balance::gini(
+            origins
+                .map(|city| (city.outbound.mean_delay_min(), 1.0))
+                .collect(),
+        );
+        measures.objective =
+            balance::objective(&cities.iter().map(|city| city.intensity).collect::<Vec<_>>());
+        measures.hourly_objective = if self.hourly.0 > 0.0 {
+            self.hourly.1 / self.hourly.0
+        } else {
+            0.0
+        };
+        measures.delay_cost = self
+            .class_summaries()
+            .iter()
+            .map(|class| class.delay_cost)
+            .reduce(|sum, cost| sum + cost);
         measures
     }
 }

@@ -1,10 +1,11 @@
-//! The systems that measure: the survey and station queues each minute, and the samples of each interval.
+//! The systems that measure: the survey and station queues each minute, and the samples of each
+//! interval.
 
-use crate::entities::columns::NetworkWorld;
 use tollflow_model::results::Gridlock;
 use tollflow_model::series::{LinkSample, NetworkSample};
 use tollflow_model::{ById, Duration, Network, Scenario, StationId, Time};
 
+use crate::entities::columns::NetworkWorld;
 use crate::entities::roads::Roads;
 use crate::measure::accounts::Accounts;
 use crate::measure::gridlock;
@@ -64,19 +65,26 @@ impl Monitor {
         if now.is_multiple_of(ROOM_COUNT) {
             roads.count_room(now);
         }
-        now.is_multiple_of(self.recorder.interval).then(|| self.recorder.sample_links(roads, network, now))
+        now.is_multiple_of(self.recorder.interval)
+            .then(|| self.recorder.sample_links(roads, network, now))
     }
 
     pub fn look_at_stations(&mut self, now: Time, world: &NetworkWorld) {
         if !now.is_multiple_of(Duration::MINUTE) {
             return;
         }
-        let (queues, booths) = (Stations::queues(world), world.column::<EntryBooths>());
-        for (((longest, overflow), &queue), booths) in
-            self.queue_records.iter_mut().zip(queues.iter()).zip(booths.iter())
+
+        let queues = Stations::queues(world);
+        let booths = world.column::<EntryBooths>();
+        for (((longest, overflow), &queue), booths) in self
+            .queue_records
+            .iter_mut()
+            .zip(queues.iter())
+            .zip(booths.iter())
         {
             *longest = queue.max(*longest);
-            *overflow += Duration::MINUTE * i64::from(booths.0.as_ref().is_some_and(|plaza| queue > plaza.storage));
+            *overflow += Duration::MINUTE
+                * i64::from(booths.0.as_ref().is_some_and(|plaza| queue > plaza.storage));
         }
     }
 
@@ -88,8 +96,9 @@ impl Monitor {
         accounts: &Accounts,
         deferred: u32,
     ) {
-        let (queues, paying, arrivals) =
-            (Stations::queues(world), accounts.paying.len() as u32, accounts.ledger.arrivals);
+        let queues = Stations::queues(world);
+        let paying = accounts.paying.len() as u32;
+        let arrivals = accounts.ledger.arrivals;
         let whole = NetworkSample {
             on_road: links.iter().map(|link| link.vehicles).sum::<u32>() + paying,
             queued_on_road: self.survey.queued_vehicles + paying,
@@ -99,6 +108,7 @@ impl Monitor {
             congested_km: self.survey.congested.km(),
             arrivals: (arrivals - std::mem::replace(&mut self.sampled_arrivals, arrivals)) as u32,
         };
-        self.recorder.end_interval(links, &world.column::<Gate>(), &queues, whole, now);
+        self.recorder
+            .end_interval(links, &world.column::<Gate>(), &queues, whole, now);
     }
 }

@@ -1,9 +1,12 @@
 //! The scenario's own detectors, which log count and speed at a point as real ones do.
 //!
-//! Newell's formula gives the count at the point each minute, and whether a queue covers it. Density follows from the
-//! flow on the free or the congested branch of the road's diagram, and speed is flow over density.
+//! Newell's formula gives the count at the point each minute, and whether a queue covers it.
+//! Density follows from the flow on the free or the congested branch of the road's diagram, and
+//! speed is flow over density.
 
-use tollflow_model::{DetectorLog, DetectorSample, Duration, LinkId, Network, Scenario, SegmentId, Speed, Time};
+use tollflow_model::{
+    DetectorLog, DetectorSample, Duration, LinkId, Network, Scenario, SegmentId, Speed, Time,
+};
 
 use crate::entities::roads::Roads;
 use crate::road::bucket::CARRY_OVER;
@@ -37,8 +40,13 @@ impl Roadside {
         let loops = network.detectors().entries().map(|(id, site)| {
             let segment = network.segment_of(site.link);
             let pieces = &network.segments()[segment].pieces;
-            let place = pieces.iter().position(|piece| piece.link == site.link).expect("a link is in its segment");
-            let entrance = place.checked_sub(1).map_or(Point::ENTRANCE, |before| (&pieces[before]).into());
+            let place = pieces
+                .iter()
+                .position(|piece| piece.link == site.link)
+                .expect("a link is in its segment");
+            let entrance = place
+                .checked_sub(1)
+                .map_or(Point::ENTRANCE, |before| (&pieces[before]).into());
             InductionLoop {
                 link: site.link,
                 segment,
@@ -51,8 +59,14 @@ impl Roadside {
                 free_speed: network.mean_free_speed(site.link),
             }
         });
-        let log = DetectorLog { interval: scenario.settings.detector_interval, rows: Vec::new() };
-        Self { loops: loops.collect(), log }
+        let log = DetectorLog {
+            interval: scenario.settings.detector_interval,
+            rows: Vec::new(),
+        };
+        Self {
+            loops: loops.collect(),
+            log,
+        }
     }
 
     /// Takes in the minute that ends now.
@@ -75,7 +89,12 @@ impl Roadside {
 
     fn end_interval(&mut self) {
         if !self.loops.is_empty() {
-            self.log.rows.push(self.loops.iter_mut().map(InductionLoop::take_sample).collect());
+            self.log.rows.push(
+                self.loops
+                    .iter_mut()
+                    .map(InductionLoop::take_sample)
+                    .collect(),
+            );
         }
     }
 }
@@ -96,10 +115,12 @@ impl InductionLoop {
         if let Some(restriction) = incidents.restriction(self.segment) {
             self.free_speed = self.free_speed.min(restriction.speed_on(road));
         }
+
         let lanes = road.lanes * roads.merge_state(self.segment).room_share;
         let jam_density = road.lane_jam_density.veh_per_km() * lanes / network.mean_pce();
         let when_free = vehicles / self.free_speed.kmh();
-        let when_queued = jam_density * Duration::MINUTE.hours() - vehicles / road.wave_speed().kmh();
+        let when_queued =
+            jam_density * Duration::MINUTE.hours() - vehicles / road.wave_speed().kmh();
         self.vehicles += vehicles;
         self.presence += when_free + queued_share * (when_queued - when_free).max(0.0);
     }
@@ -107,7 +128,14 @@ impl InductionLoop {
     fn take_sample(&mut self) -> DetectorSample {
         let vehicles = std::mem::take(&mut self.vehicles);
         let presence = std::mem::take(&mut self.presence);
-        let speed = if presence > 0.0 { vehicles / presence } else { self.free_speed.kmh() };
-        DetectorSample { count_veh: (vehicles * self.count_share).round() as f32, speed_kmh: speed as f32 }
+        let speed = if presence > 0.0 {
+            vehicles / presence
+        } else {
+            self.free_speed.kmh()
+        };
+        DetectorSample {
+            count_veh: (vehicles * self.count_share).round() as f32,
+            speed_kmh: speed as f32,
+        }
     }
 }

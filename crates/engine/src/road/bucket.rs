@@ -1,7 +1,8 @@
 //! Capacity as a token bucket.
 //!
-//! A rigid gap between any two vehicles would let two in a row for one exit stall a whole carriageway, and capacity
-//! would leak at every junction. So unused capacity carries over for a few vehicles.
+//! A rigid gap between any two vehicles would let two in a row for one exit stall a whole
+//! carriageway, and capacity would leak at every junction. So unused capacity carries over for a
+//! few vehicles.
 
 use tollflow_model::{Duration, Flow, Time};
 
@@ -15,7 +16,9 @@ pub struct Bucket {
 }
 
 impl Bucket {
-    pub const FULL: Self = Self { opens: Time::LONG_AGO };
+    pub const FULL: Self = Self {
+        opens: Time::LONG_AGO,
+    };
 
     /// The earliest time at which the next vehicle may pass.
     #[inline]

@@ -10,11 +10,19 @@ use crate::traveller::fleet::{Driver, Fleet};
 
 /// The exit plaza at each junction that has one.
 pub fn exit_plazas(scenario: &Scenario, layout: &Layout) -> ById<Junction, Option<Box<ExitPlaza>>> {
-    let (network, mut plazas) = (scenario.network(), ById::filled(layout.inlets.len(), None));
+    let network = scenario.network();
+    let mut plazas = ById::filled(layout.inlets.len(), None);
     for (id, station) in network.stations().entries() {
-        if let (Some(plaza), Some((segment, _))) = (&station.exit_plaza, network.entering(station.node).next()) {
-            let random = random::stream(scenario.settings.seed, Purpose::ExitService, id.index() as u64);
-            plazas[layout.downstream[layout.inlet_of[segment]]] = Some(Box::new(ExitPlaza::new(plaza, random)));
+        if let (Some(plaza), Some((segment, _))) =
+            (&station.exit_plaza, network.entering(station.node).next())
+        {
+            let random = random::stream(
+                scenario.settings.seed,
+                Purpose::ExitService,
+                id.index() as u64,
+            );
+            plazas[layout.downstream[layout.inlet_of[segment]]] =
+                Some(Box::new(ExitPlaza::new(plaza, random)));
         }
     }
     plazas
@@ -34,30 +42,47 @@ impl DriveTimes {
         let network = scenario.network();
         if network.classes().is_empty()
             && network.incidents().is_empty()
-            && network.stations().iter().all(|station| station.exit_plaza.is_none())
+            && network
+                .stations()
+                .iter()
+                .all(|station| station.exit_plaza.is_none())
         {
             return None;
         }
+
         let classes = network.classes().len().max(1);
         let mut drive_times = Self {
             fleet: Fleet::new(scenario),
             classes,
             drive_times: vec![Duration::ZERO; classes * layout.segment_at.len()],
         };
-        network.segments().ids().for_each(|segment| drive_times.restrict(network, layout, segment, &Restriction::NONE));
+        network
+            .segments()
+            .ids()
+            .for_each(|segment| drive_times.restrict(network, layout, segment, &Restriction::NONE));
         Some(drive_times)
     }
 
     /// Sets the time that each class takes to drive a segment.
-    pub fn restrict(&mut self, network: &Network, layout: &Layout, segment: SegmentId, restriction: &Restriction) {
+    pub fn restrict(
+        &mut self,
+        network: &Network,
+        layout: &Layout,
+        segment: SegmentId,
+        restriction: &Restriction,
+    ) {
         for class in 0..self.classes {
-            let top_speed = network.classes().get(class).and_then(|class| class.top_speed);
+            let top_speed = network
+                .classes()
+                .get(class)
+                .and_then(|class| class.top_speed);
             self.drive_times[layout.inlet_of[segment].position() * self.classes + class] =
                 network.drive_time(segment, restriction, top_speed);
         }
     }
 
-    /// Applies a restriction to those on the segment too: each drives what is left of it at the new speed.
+    /// Applies a restriction to those on the segment too: each drives what is left of it at the new
+    /// speed.
     pub fn change_speeds(
         &mut self,
         network: &Network,
@@ -74,6 +99,7 @@ impl DriveTimes {
         if before == after {
             return;
         }
+
         let vehicles = roads.traffic[row].vehicles.make_contiguous();
         for queued in vehicles.iter_mut().filter(|queued| queued.ready > now) {
             let class = queued.driver.class().index();

@@ -1,6 +1,8 @@
-//! The highways beside the expressway, which diverted trips follow along their quickest expressway route.
+//! The highways beside the expressway, which diverted trips follow along their quickest expressway
+//! route.
 //!
-//! A highway slows with its recent flow by the Bureau of Public Roads curve, and queues above its capacity.
+//! A highway slows with its recent flow by the Bureau of Public Roads curve, and queues above its
+//! capacity.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -33,8 +35,12 @@ impl Section {
         self.bucket.take(entry, headway(self.capacity));
         self.recent *= (-((entry - self.last_entry) / MEMORY)).exp();
         let load = (Flow::of(self.recent, MEMORY) / self.capacity).min(1.0);
-        (self.recent, self.last_entry) = (self.recent + 1.0, entry);
-        entry + self.free_time.scaled(1.0 + BPR_FACTOR * load.powi(BPR_POWER))
+        self.recent += 1.0;
+        self.last_entry = entry;
+        entry
+            + self
+                .free_time
+                .scaled(1.0 + BPR_FACTOR * load.powi(BPR_POWER))
     }
 }
 
@@ -49,18 +55,29 @@ pub struct Highways {
 impl Highways {
     pub fn new(network: &Network) -> Self {
         let sections = network.segments().iter().map(|segment| {
-            let highways = segment.pieces.iter().map(|piece| network.links()[piece.link].highway);
+            let highways = segment
+                .pieces
+                .iter()
+                .map(|piece| network.links()[piece.link].highway);
             Section {
-                free_time: highways.clone().map(|highway| highway.length / highway.speed).sum(),
+                free_time: highways
+                    .clone()
+                    .map(|highway| highway.length / highway.speed)
+                    .sum(),
                 capacity: Flow::from_veh_per_h(
-                    highways.map(|highway| highway.capacity.veh_per_h()).fold(f64::INFINITY, f64::min),
+                    highways
+                        .map(|highway| highway.capacity.veh_per_h())
+                        .fold(f64::INFINITY, f64::min),
                 ),
                 bucket: Bucket::FULL,
                 recent: 0.0,
                 last_entry: Time::START,
             }
         });
-        Self { sections: sections.collect(), moving: BinaryHeap::new() }
+        Self {
+            sections: sections.collect(),
+            moving: BinaryHeap::new(),
+        }
     }
 
     pub fn enter(&mut self, vehicle: Entity, id: u32, route: Cursor, time: Time) {
@@ -74,12 +91,17 @@ impl Highways {
     /// Drives on until `end` and returns who arrived, and when.
     pub fn run_until(&mut self, end: Time, routes: &Routes) -> Vec<(Entity, Time)> {
         let mut arrivals = Vec::new();
-        while let Some(&Reverse((time, id, vehicle, cursor))) = self.moving.peek().filter(|next| next.0.0 < end) {
+        while let Some(&Reverse((time, id, vehicle, cursor))) =
+            self.moving.peek().filter(|next| next.0.0 < end)
+        {
             self.moving.pop();
             match routes.hop(cursor).segment() {
-                Some(segment) => {
-                    self.moving.push(Reverse((self.sections[segment].cross(time), id, vehicle, cursor.advanced())))
-                }
+                Some(segment) => self.moving.push(Reverse((
+                    self.sections[segment].cross(time),
+                    id,
+                    vehicle,
+                    cursor.advanced(),
+                ))),
                 None => arrivals.push((vehicle, time)),
             }
         }
@@ -88,8 +110,13 @@ impl Highways {
 
     /// Each vehicle with the earliest time at which it could arrive.
     pub fn earliest_arrivals(&self, routes: &Routes) -> impl Iterator<Item = (Entity, Time)> {
-        self.moving.iter().map(|&Reverse((time, _, vehicle, cursor))| {
-            (vehicle, time + routes.time(cursor, |segment| self.sections[segment].free_time))
-        })
+        self.moving
+            .iter()
+            .map(|&Reverse((time, _, vehicle, cursor))| {
+                (
+                    vehicle,
+                    time + routes.time(cursor, |segment| self.sections[segment].free_time),
+                )
+            })
     }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use tollflow_model::{ById, Duration, Id, Incident, Network, Restriction, Scenario, SegmentId, Time};
+use tollflow_model::{
+    ById, Duration, Id, Incident, Network, Restriction, Scenario, SegmentId, Time,
+};
 
 use crate::entities::roads::Roads;
 use crate::road::bucket::{Bucket, headway};
@@ -33,14 +35,29 @@ pub struct Incidents {
 
 impl Incidents {
     pub fn new(network: &Network) -> Self {
-        let mut changes: Vec<Time> =
-            network.incidents().iter().flat_map(|incident| [incident.period.start, incident.period.end]).collect();
+        let mut changes: Vec<Time> = network
+            .incidents()
+            .iter()
+            .flat_map(|incident| [incident.period.start, incident.period.end])
+            .collect();
         changes.sort_unstable_by(|a, b| b.cmp(a));
         changes.dedup();
-        let touched =
-            network.segments().entries().filter(|(_, segment)| !segment.incidents.is_empty()).map(|(id, _)| id);
-        let segments = if changes.is_empty() { 0 } else { network.segments().len() };
-        Self { changes, touched: touched.collect(), on_roads: ById::filled(segments, None), any_holds: false }
+        let touched = network
+            .segments()
+            .entries()
+            .filter(|(_, segment)| !segment.incidents.is_empty())
+            .map(|(id, _)| id);
+        let segments = if changes.is_empty() {
+            0
+        } else {
+            network.segments().len()
+        };
+        Self {
+            changes,
+            touched: touched.collect(),
+            on_roads: ById::filled(segments, None),
+            any_holds: false,
+        }
     }
 
     pub fn next_change(&self) -> Time {
@@ -49,19 +66,38 @@ impl Incidents {
 
     #[inline]
     pub fn restriction(&self, segment: SegmentId) -> Option<&Restriction> {
-        self.on_roads.get(segment.index())?.as_ref().map(|incident| &incident.restriction)
+        self.on_roads
+            .get(segment.index())?
+            .as_ref()
+            .map(|incident| &incident.restriction)
     }
 
-    /// The time that drivers expect on a segment that was `measured`. They are told when a closed road will open.
-    pub fn travel_time(&self, network: &Network, segment: SegmentId, measured: Duration, now: Time) -> Duration {
-        let Some(Some(incident)) = self.on_roads.get(segment.index()) else { return measured };
+    /// The time that drivers expect on a segment that was `measured`. They are told when a closed
+    /// road will open.
+    pub fn travel_time(
+        &self,
+        network: &Network,
+        segment: SegmentId,
+        measured: Duration,
+        now: Time,
+    ) -> Duration {
+        let Some(Some(incident)) = self.on_roads.get(segment.index()) else {
+            return measured;
+        };
         measured.max(
-            network.drive_time(segment, &incident.restriction, None) + (incident.reopens - now).max(Duration::ZERO),
+            network.drive_time(segment, &incident.restriction, None)
+                + (incident.reopens - now).max(Duration::ZERO),
         )
     }
 
     /// What drivers can learn of a segment whose travel time was `measured`.
-    pub fn news(&self, network: &Network, segment: SegmentId, measured: Duration, now: Time) -> RoadNews {
+    pub fn news(
+        &self,
+        network: &Network,
+        segment: SegmentId,
+        measured: Duration,
+        now: Time,
+    ) -> RoadNews {
         let incident = self.on_roads[segment];
         RoadNews {
             travel_time: self.travel_time(network, segment, measured, now),
@@ -70,7 +106,8 @@ impl Incidents {
         }
     }
 
-    /// Sets roads and gates to what holds from the next change on, and returns the segments that differ.
+    /// Sets roads and gates to what holds from the next change on, and returns the segments that
+    /// differ.
     pub fn advance(
         &mut self,
         scenario: &Scenario,
@@ -78,21 +115,38 @@ impl Incidents {
         gates: &mut [Gate],
         drive_times: &mut DriveTimes,
     ) -> Vec<SegmentId> {
-        let (network, now) = (scenario.network(), self.changes.pop().unwrap_or(Time::NEVER));
-        let holding = || network.incidents().iter().filter(|incident| incident.period.contains(&now));
+        let network = scenario.network();
+        let now = self.changes.pop().unwrap_or(Time::NEVER);
+        let holding = || {
+            network
+                .incidents()
+                .iter()
+                .filter(|incident| incident.period.contains(&now))
+        };
         self.any_holds = holding().next().is_some();
         gates.iter_mut().for_each(|gate| gate.is_closed = false);
-        holding().flat_map(|incident| &incident.stations).for_each(|station| gates[station.index()].is_closed = true);
+        holding()
+            .flat_map(|incident| &incident.stations)
+            .for_each(|station| gates[station.index()].is_closed = true);
 
         let mut changed = Vec::new();
         for &id in &self.touched {
-            let (segment, restriction) = (&network.segments()[id], network.restriction(id, now));
+            let segment = &network.segments()[id];
+            let restriction = network.restriction(id, now);
             let is_blocked = restriction.exit_share(segment.lanes) == 0.0;
-            let stops =
-                |incident: &&Incident| incident.effect.is_closed || (incident.effect.lanes_closed > 0.0 && is_blocked);
-            let reopens =
-                network.incidents_on(id, now).filter(stops).map(|incident| incident.period.end).max().unwrap_or(now);
-            let incident = network.incidents_on(id, now).next().map(|_| RoadIncident { restriction, reopens });
+            let stops = |incident: &&Incident| {
+                incident.effect.is_closed || (incident.effect.lanes_closed > 0.0 && is_blocked)
+            };
+            let reopens = network
+                .incidents_on(id, now)
+                .filter(stops)
+                .map(|incident| incident.period.end)
+                .max()
+                .unwrap_or(now);
+            let incident = network.incidents_on(id, now).next().map(|_| RoadIncident {
+                restriction,
+                reopens,
+            });
             if std::mem::replace(&mut self.on_roads[id], incident).is_none() && incident.is_none() {
                 continue;
             }
@@ -105,19 +159,30 @@ impl Incidents {
         changed
     }
 
-    /// Gives each driver on the road a way round the incidents ahead, and returns the segments whose first
-    /// vehicle now turns another way.
+    /// Gives each driver on the road a way round the incidents ahead, and returns the segments
+    /// whose first vehicle now turns another way.
     pub fn reroute(roads: &mut Roads, router: &mut Router) -> Vec<SegmentId> {
         let mut changed = Vec::new();
         let layout = roads.layout;
         for (&id, traffic) in layout.segment_at.iter().zip(roads.traffic.iter_mut()) {
             let first_turn = traffic.vehicles.front().map(|first| first.next);
             for queued in &mut traffic.vehicles {
-                let knowledge = if queued.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Barrier };
-                queued.cursor = router.detour(queued.cursor, queued.ready, queued.driver.class(), knowledge);
+                let knowledge = if queued.driver.is_informed() {
+                    Knowledge::Incidents
+                } else {
+                    Knowledge::Barrier
+                };
+                queued.cursor = router.detour(
+                    queued.cursor,
+                    queued.ready,
+                    queued.driver.class(),
+                    knowledge,
+                );
                 queued.next = layout.turn(router.routes().hop(queued.cursor));
             }
-            changed.extend(id.filter(|_| traffic.vehicles.front().map(|first| first.next) != first_turn));
+            changed.extend(
+                id.filter(|_| traffic.vehicles.front().map(|first| first.next) != first_turn),
+            );
         }
         changed
     }
@@ -137,7 +202,9 @@ fn set_capacity_and_room(
     let exit_share = restriction.exit_share(segment.lanes);
     let dropped_share = segment.dropped_share(scenario.settings.capacity_drop);
     // A closed end keeps its usual headway, and its bucket is shut.
-    let capacity = |share: f64| segment.capacity * (network.mean_pce() * if share > 0.0 { share } else { 1.0 });
+    let capacity = |share: f64| {
+        segment.capacity * (network.mean_pce() * if share > 0.0 { share } else { 1.0 })
+    };
     let adjust = |bucket: &mut Bucket, share: f64| {
         let soonest = bucket.opens().min(period.start + headway(capacity(share)));
         bucket.open_at(if share > 0.0 { soonest } else { period.end });
@@ -161,7 +228,8 @@ fn set_capacity_and_room(
     let may_drop = merge_state.is_exit_held || (exit.jammed && merge_state.dropped_exit.is_some());
     // Vehicles that stood at a blocked exit count as a jam only once the first of them has left.
     let has_stood = merge_state.dropped_exit.is_some() && exit.first_ready < period.start;
-    merge_state.dropped_exit = (may_drop || has_stood).then(|| headway(capacity(exit_share) * dropped_share));
+    merge_state.dropped_exit =
+        (may_drop || has_stood).then(|| headway(capacity(exit_share) * dropped_share));
 
     // A station's way in is as wide as the road that it feeds.
     if let Some(lane) = roads.layout.ramp_into[id] {
@@ -169,10 +237,21 @@ fn set_capacity_and_room(
     }
 }
 
-/// Makes the first vehicles on these segments, and on those that feed them, look again at whether they can move.
-pub fn reawaken(segments: &[SegmentId], network: &Network, roads: &Roads, agenda: &mut Agenda, now: Time) {
+/// Makes the first vehicles on these segments, and on those that feed them, look again at whether
+/// they can move.
+pub fn reawaken(
+    segments: &[SegmentId],
+    network: &Network,
+    roads: &Roads,
+    agenda: &mut Agenda,
+    now: Time,
+) {
     for &segment in segments {
-        for id in network.entering(network.segments()[segment].from).map(|(feeder, _)| feeder).chain([segment]) {
+        for id in network
+            .entering(network.segments()[segment].from)
+            .map(|(feeder, _)| feeder)
+            .chain([segment])
+        {
             if let Some(first) = roads.head(id) {
                 agenda.schedule(
                     roads.layout,

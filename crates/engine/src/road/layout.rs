@@ -1,7 +1,7 @@
 //! Who meets whom at each junction, and which junctions must be advanced together.
 //!
-//! Junctions are numbered breadth first and links by the junction that they lead to, so that neighbours on the road are
-//! neighbours in memory.
+//! Junctions are numbered breadth first and links by the junction that they lead to, so that
+//! neighbours on the road are neighbours in memory.
 
 use std::num::NonZeroU32;
 use std::ops::Range;
@@ -34,7 +34,8 @@ macro_rules! engine_id {
 }
 
 engine_id!(
-    /// A link entity's row in the world: a segment, or a station's on-ramp. One junction's inlets are consecutive.
+    /// A link entity's row in the world: a segment, or a station's on-ramp. One junction's inlets
+    /// are consecutive.
     Inlet
 );
 engine_id!(
@@ -42,7 +43,8 @@ engine_id!(
     Junction
 );
 
-/// A station's way into one segment. Each has its own queue, so that a blocked road holds up no other.
+/// A station's way into one segment. Each has its own queue, so that a blocked road holds up no
+/// other.
 #[derive(Clone, Copy, Debug)]
 pub struct OnRamp {
     pub inlet: Inlet,
@@ -94,34 +96,54 @@ pub struct Layout {
 impl Layout {
     /// The layout with the longest window that leaves nine segments in ten between parts.
     pub fn new(network: &Network) -> Self {
-        let mut lags: Vec<_> =
-            network.segments().iter().map(|segment| segment.free_time.min(segment.wave_time)).collect();
+        let mut lags: Vec<_> = network
+            .segments()
+            .iter()
+            .map(|segment| segment.free_time.min(segment.wave_time))
+            .collect();
         lags.sort_unstable();
-        let Some(&shortest) = lags.first() else { return Self::with_window(network, SHORTEST_WINDOW) };
+        let Some(&shortest) = lags.first() else {
+            return Self::with_window(network, SHORTEST_WINDOW);
+        };
         let decile = lags[lags.len() / 10];
         // Lone junctions need no heap, which is worth a window half as long.
-        let window = if shortest * 2 >= decile.min(Duration::MINUTE) { shortest } else { decile };
+        let window = if shortest * 2 >= decile.min(Duration::MINUTE) {
+            shortest
+        } else {
+            decile
+        };
         Self::with_window(network, window.clamp(SHORTEST_WINDOW, Duration::MINUTE))
     }
 
     /// The layout for a given window. Results are the same for any.
     pub fn with_window(network: &Network, window: Duration) -> Self {
         let segments = network.segments();
-        let (inlet_of, ramp_into) = (ById::filled(segments.len(), Inlet::at(0)), ById::filled(segments.len(), None));
-        let mut layout = Self { inlet_of, ramp_into, window, ..Self::default() };
+        let inlet_of = ById::filled(segments.len(), Inlet::at(0));
+        let ramp_into = ById::filled(segments.len(), None);
+        let mut layout = Self {
+            inlet_of,
+            ramp_into,
+            window,
+            ..Self::default()
+        };
         let mut station_at = ById::filled(network.nodes().len(), None);
-        network.stations().entries().for_each(|(id, station)| station_at[station.node] = Some(id));
+        network
+            .stations()
+            .entries()
+            .for_each(|(id, station)| station_at[station.node] = Some(id));
         let mut junction_at = ById::filled(network.nodes().len(), Junction::at(0));
         for node in breadth_first(network) {
             junction_at[node] = layout.add_junction(network, node, station_at[node]);
         }
 
         let junctions = layout.inlets.len();
-        (layout.lookahead, layout.outlets) = (ById::filled(junctions, window), ById::filled(junctions, Vec::new()));
+        layout.lookahead = ById::filled(junctions, window);
+        layout.outlets = ById::filled(junctions, Vec::new());
         layout.upstream = layout.downstream.clone();
         let mut parts = UnionFind::<usize>::new(junctions);
         for (segment, &inlet) in segments.iter().zip(layout.inlet_of.iter()) {
-            let (from, to) = (junction_at[segment.from], junction_at[segment.to]);
+            let from = junction_at[segment.from];
+            let to = junction_at[segment.to];
             layout.outlets[from].push(inlet);
             layout.upstream[inlet] = from;
             layout.lookahead[to] = segment.free_time.min(layout.lookahead[to]);
@@ -130,25 +152,42 @@ impl Layout {
                 parts.union(from.position(), to.position());
             }
         }
+
         let mut members = vec![Vec::new(); junctions];
-        layout.inlets.ids().for_each(|junction| members[parts.find_mut(junction.position())].push(junction));
+        layout
+            .inlets
+            .ids()
+            .for_each(|junction| members[parts.find_mut(junction.position())].push(junction));
         members.iter().for_each(|part| layout.parts.add(part));
         layout
     }
 
     /// Numbers a node's segments in their own order, and then its station's on-ramps.
-    fn add_junction(&mut self, network: &Network, node: NodeId, station: Option<StationId>) -> Junction {
-        let (first, mut feeders): (usize, Vec<SegmentId>) =
-            (self.segment_at.len(), network.entering(node).map(|(id, _)| id).collect());
+    fn add_junction(
+        &mut self,
+        network: &Network,
+        node: NodeId,
+        station: Option<StationId>,
+    ) -> Junction {
+        let first: usize = self.segment_at.len();
+        let mut feeders: Vec<SegmentId> = network.entering(node).map(|(id, _)| id).collect();
         feeders.sort_unstable();
-        feeders.into_iter().for_each(|segment| self.inlet_of[segment] = self.segment_at.push(Some(segment)));
-        for (station, (into, _)) in
-            station.into_iter().flat_map(|station| network.leaving(node).map(move |way| (station, way)))
+        feeders
+            .into_iter()
+            .for_each(|segment| self.inlet_of[segment] = self.segment_at.push(Some(segment)));
+        for (station, (into, _)) in station
+            .into_iter()
+            .flat_map(|station| network.leaving(node).map(move |way| (station, way)))
         {
             let inlet = self.segment_at.push(None);
-            self.on_ramps.push(OnRamp { inlet, station, into });
+            self.on_ramps.push(OnRamp {
+                inlet,
+                station,
+                into,
+            });
             self.ramp_into[into] = Some(inlet);
         }
+
         let junction = self.inlets.push(first..self.segment_at.len());
         (first..self.segment_at.len()).for_each(|_| _ = self.downstream.push(junction));
         junction
@@ -163,21 +202,37 @@ impl Layout {
 
 /// The nodes that segments meet at, each connected piece swept from one of its far ends.
 fn breadth_first(network: &Network) -> Vec<NodeId> {
-    let neighbours = |node| network.leaving(node).chain(network.entering(node)).map(|(_, other)| other);
+    let neighbours = |node| {
+        network
+            .leaving(node)
+            .chain(network.entering(node))
+            .map(|(_, other)| other)
+    };
     let sweep = |start: NodeId, is_seen: &mut ById<NodeId, bool>| {
-        let (mut order, mut next) = (vec![start], 0);
+        let mut order = vec![start];
+        let mut next = 0;
         is_seen[start] = true;
         while let Some(&node) = order.get(next) {
-            order.extend(neighbours(node).filter(|&other| !std::mem::replace(&mut is_seen[other], true)));
+            order.extend(
+                neighbours(node).filter(|&other| !std::mem::replace(&mut is_seen[other], true)),
+            );
             next += 1;
         }
         order
     };
-    let [mut is_probed, mut is_placed] = [(); 2].map(|()| ById::filled(network.nodes().len(), false));
+    let [mut is_probed, mut is_placed] =
+        [(); 2].map(|()| ById::filled(network.nodes().len(), false));
     let mut order = Vec::new();
-    for node in network.nodes().ids().filter(|&node| neighbours(node).next().is_some()) {
+    for node in network
+        .nodes()
+        .ids()
+        .filter(|&node| neighbours(node).next().is_some())
+    {
         if !is_probed[node] {
-            order.extend(sweep(sweep(node, &mut is_probed).pop().unwrap_or(node), &mut is_placed));
+            order.extend(sweep(
+                sweep(node, &mut is_probed).pop().unwrap_or(node),
+                &mut is_placed,
+            ));
         }
     }
     order

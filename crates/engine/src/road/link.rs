@@ -1,7 +1,7 @@
-//! The components of a link entity: a segment of road, or a station's lane into one.
+//! The components of a link entity: a segment of road, or a station's on-ramp into one.
 //!
-//! The junction downstream owns the [`Exit`] and the one upstream owns the [`Entrance`]. They talk only through
-//! [`Traffic`], and always with a lag: vehicles go down and freed room comes back.
+//! The junction downstream owns the [`Exit`] and the one upstream owns the [`Entrance`]. They talk
+//! only through [`Traffic`], and always with a lag: vehicles go down and freed room comes back.
 
 use std::collections::VecDeque;
 use std::num::Wrapping;
@@ -22,13 +22,15 @@ const SPILLBACK_MEMORY: Duration = Duration::whole_seconds(20);
 /// How often entrances count in the room that has come back to them.
 pub const ROOM_COUNT: Duration = Duration::whole_seconds(300);
 
-/// A vehicle in a link. It carries all that junctions need, so that moving it never looks up its entity.
+/// A vehicle in a link. It carries all that junctions need, so that moving it never looks up its
+/// entity.
 #[derive(Clone, Copy, Debug)]
 pub struct QueuedVehicle {
     /// When it reaches the exit if nothing holds it up.
     pub ready: Time,
     pub vehicle: Entity,
-    /// The microseconds that it lost on earlier links in a queue that reaches into this one; more than fit count as most.
+    /// The microseconds that it lost on earlier links in a queue that reaches into this one; more
+    /// than fit count as most.
     pub lost_micros: u32,
     pub driver: Driver,
     /// The rest of its route, which starts with `next`.
@@ -72,7 +74,8 @@ pub struct MergeState {
     pub breakdown: Duration,
     /// Its room, as a share of the usual.
     pub room_share: f64,
-    /// The exit's headway once its capacity has dropped, from when an incident holds it back until that queue is gone.
+    /// The exit's headway once its capacity has dropped, from when an incident holds it back until
+    /// that queue is gone.
     pub dropped_exit: Option<Duration>,
     /// Whether that incident still holds.
     pub is_exit_held: bool,
@@ -97,17 +100,20 @@ impl MergeState {
 pub struct Exit {
     pub bucket: Bucket,
     pub headway: Duration,
-    /// Zero for a lane.
+    /// Zero for an on-ramp.
     pub wave_time: Duration,
     /// When a segment's first vehicle reaches the exit, or did; never if it has none.
     pub first_ready: Time,
     pub left: u32,
-    /// The vehicles that left without waiting since the last [`ROOM_COUNT`], whose room is not listed.
+    /// The vehicles that left without waiting since the last [`ROOM_COUNT`], whose room is not
+    /// listed.
     ///
-    /// When such a vehicle leaves, at most the critical count have entered behind it. So even at capacity the link
-    /// cannot fill before that room would have reached the entrance, and when exactly it does makes no difference.
+    /// When such a vehicle leaves, at most the critical count have entered behind it. So even at
+    /// capacity the link cannot fill before that room would have reached the entrance, and when
+    /// exactly it does makes no difference.
     pub unlisted: u32,
-    /// Whether room takes longer to travel back than from one count to the next, which that argument needs.
+    /// Whether room takes longer to travel back than from one count to the next, which that
+    /// argument needs.
     pub is_roomy: bool,
     /// Whether its queue has cost a vehicle more than the onset time and has not cleared since.
     pub jammed: bool,
@@ -139,11 +145,15 @@ impl Exit {
     /// What each of its vehicles costs it in a merge.
     #[inline]
     pub fn turn_length(&self) -> Duration {
-        if self.merge_weight == 1.0 { self.headway } else { self.headway.scaled(1.0 / f64::from(self.merge_weight)) }
+        if self.merge_weight == 1.0 {
+            self.headway
+        } else {
+            self.headway.scaled(1.0 / f64::from(self.merge_weight))
+        }
     }
 
     #[inline]
-    pub fn is_lane(&self) -> bool {
+    pub fn is_on_ramp(&self) -> bool {
         self.wave_time == Duration::ZERO
     }
 }
@@ -161,7 +171,8 @@ pub struct Entrance {
     /// One bit for each jammed link that feeds it. Its capacity is dropped while any is set.
     pub jammed_inlets: u32,
     pub entered: u32,
-    /// The cars that may yet enter, not counting room that is still listed in [`Traffic::freed`]. A lorry may overdraw it.
+    /// The cars that may yet enter, not counting room that is still listed in [`Traffic::freed`]. A
+    /// lorry may overdraw it.
     pub room: i32,
     /// Whether a vehicle waits for room that no one has freed yet.
     pub starved: bool,
@@ -183,11 +194,19 @@ impl Entrance {
         }
     }
 
-    /// The headway for a vehicle that enters while a jam feeds it, or that comes from one itself as `jammed_inlet`.
+    /// The headway for a vehicle that enters while a jam feeds it, or that comes from one itself as
+    /// `jammed_inlet`.
     #[inline]
-    pub fn headway_in_jam(&mut self, merge_state: &mut MergeState, now: Time, jammed_inlet: u32) -> Duration {
-        let (is_at_capacity, is_backed_up) = (self.bucket.opens() == now, self.is_backed_up(now));
-        // Only an entrance that holds a jam back drops its capacity, and one with capacity to spare recovers.
+    pub fn headway_in_jam(
+        &mut self,
+        merge_state: &mut MergeState,
+        now: Time,
+        jammed_inlet: u32,
+    ) -> Duration {
+        let is_at_capacity = self.bucket.opens() == now;
+        let is_backed_up = self.is_backed_up(now);
+        // Only an entrance that holds a jam back drops its capacity, and one with capacity to spare
+        // recovers.
         if self.bucket.is_full(now, merge_state.dropped) {
             self.jammed_inlets = 0;
         }

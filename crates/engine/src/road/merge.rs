@@ -1,14 +1,16 @@
-//! Turns at a merge: queued inlets advance in proportion to their capacities, by start-time fair queueing.
+//! Turns at a merge: queued inlets advance in proportion to their capacities, by start-time fair
+//! queueing.
 //!
-//! An inlet pays for every vehicle that it sends, whichever way it goes. So all inlets held by one outlet run at the
-//! same share of their capacities, as in the node model of Tampère et al. (2011).
+//! An inlet pays for every vehicle that it sends, whichever way it goes. So all inlets held by one
+//! outlet run at the same share of their capacities, as in the node model of Tampère et al. (2011).
 
 use tollflow_model::Duration;
 
 use crate::road::bucket::CARRY_OVER;
 use crate::road::layout::Inlet;
 
-/// The most turns that an inlet can owe, so that one which seldom uses this outlet is not held for long.
+/// The most turns that an inlet can owe, so that one which seldom uses this outlet is not held for
+/// long.
 const MOST_OWED: i64 = 16;
 /// After this many vehicles have entered without a contest, old debts are forgotten.
 const CALM_ENTRIES: u32 = 32;
@@ -40,8 +42,13 @@ pub struct Approach {
 }
 
 impl Merge {
-    /// Which of the inlets that all want to enter now goes first. `entered` counts the outlet's vehicles so far.
-    pub fn winner(&mut self, entered: u32, rivals: impl Iterator<Item = Approach>) -> Option<Inlet> {
+    /// Which of the inlets that all want to enter now goes first. `entered` counts the outlet's
+    /// vehicles so far.
+    pub fn winner(
+        &mut self,
+        entered: u32,
+        rivals: impl Iterator<Item = Approach>,
+    ) -> Option<Inlet> {
         if entered - self.entered_at_last_merge > CALM_ENTRIES {
             self.turns.clear();
         }
@@ -56,15 +63,28 @@ impl Merge {
     }
 
     /// When an inlet's next turn starts, after charging it for what it sent since the last contest.
-    fn start_of(&mut self, Approach { inlet, turn_length, left }: Approach) -> Duration {
+    fn start_of(
+        &mut self,
+        Approach {
+            inlet,
+            turn_length,
+            left,
+        }: Approach,
+    ) -> Duration {
         let Some(turn) = self.turns.iter_mut().find(|turn| turn.inlet == inlet) else {
-            self.turns.push(Turn { inlet, start: self.clock, left });
+            self.turns.push(Turn {
+                inlet,
+                start: self.clock,
+                left,
+            });
             return self.clock;
         };
 
         let charged = turn.start + turn_length * i64::from(left - turn.left);
-        turn.start =
-            charged.clamp(self.clock - turn_length * i64::from(CARRY_OVER), self.clock + turn_length * MOST_OWED);
+        turn.start = charged.clamp(
+            self.clock - turn_length * i64::from(CARRY_OVER),
+            self.clock + turn_length * MOST_OWED,
+        );
         turn.left = left;
         turn.start
     }

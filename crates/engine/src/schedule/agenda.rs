@@ -50,7 +50,8 @@ impl Agenda {
         self.wake.iter().copied().min().unwrap_or(Time::NEVER)
     }
 
-    /// Whether an inlet has nothing scheduled: it is empty, or waits for room that no one has freed.
+    /// Whether an inlet has nothing scheduled: it is empty, or waits for room that no one has
+    /// freed.
     pub fn is_asleep(&self, inlet: Inlet) -> bool {
         self.due[inlet] == Time::NEVER
     }
@@ -66,11 +67,17 @@ pub struct Earliest {
 
 #[inline]
 pub fn earliest(due: &[Time]) -> Earliest {
-    let (mut time, mut place, mut runner_up) = (Time::NEVER, 0, Time::NEVER);
+    let mut time = Time::NEVER;
+    let mut place = 0;
+    let mut runner_up = Time::NEVER;
     for (offset, &due) in due.iter().enumerate() {
         runner_up = runner_up.min(time.max(due));
         place = std::hint::select_unpredictable(due < time, offset, place);
         time = time.min(due);
     }
-    Earliest { time, place, tied: runner_up == time }
+    Earliest {
+        time,
+        place,
+        tied: runner_up == time,
+    }
 }

@@ -1,4 +1,5 @@
-//! When vehicles move: `junction` moves them, `agenda` says when each link is next due, and `shards` spreads the work over threads.
+//! When vehicles move: `junction` moves them, `agenda` says when each link is next due, and
+//! `shards` spreads the work over threads.
 //!
 //! A result depends neither on the length of a window nor on the number of threads.
 

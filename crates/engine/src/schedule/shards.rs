@@ -1,8 +1,8 @@
 //! Runs the junctions window by window, on one thread or several.
 //!
-//! A shard is a range of junctions. Those whose neighbours all lie in their own range touch no other range's rows, so
-//! shards run side by side. A second round of shards lies across the cuts of the first, and whatever junctions fit in
-//! neither follow on one thread.
+//! A shard is a range of junctions. Those whose neighbours all lie in their own range touch no
+//! other range's rows, so shards run side by side. A second round of shards lies across the cuts of
+//! the first, and whatever junctions fit in neither follow on one thread.
 
 use std::ops::Range;
 
@@ -36,10 +36,15 @@ pub struct Shards {
 
 /// The vehicles that would pass each junction on their quickest routes.
 fn loads(scenario: &Scenario, layout: &Layout) -> ById<Junction, f64> {
-    let (demand, mut loads) = (scenario.demand(), ById::filled(layout.inlets.len(), 0.0));
+    let demand = scenario.demand();
+    let mut loads = ById::filled(layout.inlets.len(), 0.0);
     for pair in demand.pairs().ids() {
         let trips = demand.trips_of(pair) * scenario.settings.scale;
-        for (hop, inlet) in demand.route_of(pair).map(|segment| layout.inlet_of[segment]).enumerate() {
+        for (hop, inlet) in demand
+            .route_of(pair)
+            .map(|segment| layout.inlet_of[segment])
+            .enumerate()
+        {
             loads[layout.downstream[inlet]] += trips;
             loads[layout.upstream[inlet]] += if hop == 0 { trips } else { 0.0 };
         }
@@ -49,7 +54,10 @@ fn loads(scenario: &Scenario, layout: &Layout) -> ById<Junction, f64> {
 
 impl Shards {
     pub fn none(layout: &Layout) -> Self {
-        Self { rounds: Vec::new(), between: layout.parts.clone() }
+        Self {
+            rounds: Vec::new(),
+            between: layout.parts.clone(),
+        }
     }
 
     /// The number of shards that these threads can use and a scenario has enough traffic for.
@@ -66,7 +74,8 @@ impl Shards {
 
     /// Cuts the junctions into `count` ranges with about the same traffic.
     pub fn new(scenario: &Scenario, layout: &Layout, count: usize) -> Self {
-        let (loads, mut shards) = (loads(scenario, layout), Self::none(layout));
+        let loads = loads(scenario, layout);
+        let mut shards = Self::none(layout);
         let each = (loads.iter().sum::<f64>() + 1.0) / count as f64;
         for mut reached in [0.0, each / 2.0] {
             let shard_after = |load: &f64| {
@@ -86,17 +95,33 @@ impl Shards {
             parts: Parts::default(),
             moves: Moves::default(),
         };
-        let mut round: Vec<_> = (0..shard_of.last().map_or(0, |last| last + 1)).map(empty).collect();
+        let mut round: Vec<_> = (0..shard_of.last().map_or(0, |last| last + 1))
+            .map(empty)
+            .collect();
         let Parts { lone, groups } = std::mem::take(&mut self.between);
         for part in lone.chunks(1).chain(groups.iter().map(Vec::as_slice)) {
             let neighbours = |&junction: &Junction| {
-                let before = layout.inlets[junction].clone().map(|inlet| layout.upstream[Inlet::at(inlet)]);
-                before.chain(layout.outlets[junction].iter().map(|&outlet| layout.downstream[outlet]))
+                let before = layout.inlets[junction]
+                    .clone()
+                    .map(|inlet| layout.upstream[Inlet::at(inlet)]);
+                before.chain(
+                    layout.outlets[junction]
+                        .iter()
+                        .map(|&outlet| layout.downstream[outlet]),
+                )
             };
             let own = shard_of[part[0]];
-            let is_inside =
-                part.iter().flat_map(neighbours).chain(part.iter().copied()).all(|other| shard_of[other] == own);
-            if is_inside { &mut round[own].parts } else { &mut self.between }.add(part);
+            let is_inside = part
+                .iter()
+                .flat_map(neighbours)
+                .chain(part.iter().copied())
+                .all(|other| shard_of[other] == own);
+            if is_inside {
+                &mut round[own].parts
+            } else {
+                &mut self.between
+            }
+            .add(part);
         }
         self.rounds.push(round);
     }
@@ -119,7 +144,10 @@ impl Shards {
             if start >= end {
                 break;
             }
-            let rules = Rules { window_end: end.min(start + rules.layout.window), ..rules };
+            let rules = Rules {
+                window_end: end.min(start + rules.layout.window),
+                ..rules
+            };
             for round in &mut self.rounds {
                 let mut rest = all_rows(roads, &mut agenda.due, &mut agenda.wake, plazas);
                 let work: Vec<_> = round
@@ -128,7 +156,9 @@ impl Shards {
                     .collect();
                 work.into_par_iter()
                     .with_max_len(1)
-                    .for_each(|(rows, shard)| junction::advance(&shard.parts, rows, rules, &mut shard.moves));
+                    .for_each(|(rows, shard)| {
+                        junction::advance(&shard.parts, rows, rules, &mut shard.moves)
+                    });
             }
             junction::advance(
                 &self.between,
@@ -137,6 +167,7 @@ impl Shards {
                 &mut agenda.moves,
             );
         }
+
         for shard in self.rounds.iter_mut().flatten() {
             agenda.moves.admissions.append(&mut shard.moves.admissions);
             agenda.moves.arrivals.append(&mut shard.moves.arrivals);
@@ -150,7 +181,11 @@ pub fn side_by_side<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if is_parallel { rayon::join(first, second) } else { (first(), second()) }
+    if is_parallel {
+        rayon::join(first, second)
+    } else {
+        (first(), second())
+    }
 }
 
 fn all_rows<'a>(
@@ -159,18 +194,41 @@ fn all_rows<'a>(
     wake: &'a mut [Time],
     plazas: &'a mut [Option<Box<ExitPlaza>>],
 ) -> Rows<'a> {
-    let Roads { traffic, exits, entrances, merge_states, .. } = roads;
-    Rows { first_inlet: 0, traffic, exits, entrances, merge_states, due, first_junction: 0, wake, plazas }
+    let Roads {
+        traffic,
+        exits,
+        entrances,
+        merge_states,
+        ..
+    } = roads;
+    Rows {
+        first_inlet: 0,
+        traffic,
+        exits,
+        entrances,
+        merge_states,
+        due,
+        first_junction: 0,
+        wake,
+        plazas,
+    }
 }
 
 /// Splits off the rows of these junctions, which are the first of the rest.
 fn take_rows<'a>(rest: &mut Rows<'a>, junctions: &Range<usize>, layout: &Layout) -> Rows<'a> {
     fn take<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
-        rest.split_off_mut(..count).expect("shards lie within the network")
+        rest.split_off_mut(..count)
+            .expect("shards lie within the network")
     }
-    let inlets = (*layout.inlets)[junctions.clone()].iter().map(ExactSizeIterator::len).sum();
-    let (first_inlet, first_junction) = (rest.first_inlet, rest.first_junction);
-    (rest.first_inlet, rest.first_junction) = (first_inlet + inlets, junctions.end);
+
+    let inlets = (*layout.inlets)[junctions.clone()]
+        .iter()
+        .map(ExactSizeIterator::len)
+        .sum();
+    let first_inlet = rest.first_inlet;
+    let first_junction = rest.first_junction;
+    rest.first_inlet = first_inlet + inlets;
+    rest.first_junction = junctions.end;
     Rows {
         first_inlet,
         traffic: take(&mut rest.traffic, inlets),

@@ -15,25 +15,49 @@ use crate::station::systems::Stations;
 impl Simulation {
     /// Visits each trip under way, with how it would end if the rest of its way ran free.
     fn each_unfinished(&self, mut visit: impl FnMut(&Trip, Ending)) {
-        let (routes, network, accounts) = (self.router.routes(), self.scenario.network(), &self.accounts);
+        let routes = self.router.routes();
+        let network = self.scenario.network();
+        let accounts = &self.accounts;
         let trips = self.worlds.vehicles.world.view::<&Trip>();
-        let ending =
-            |entered, arrived, by_highway| Ending { outcome: Outcome::Unfinished, by_highway, entered, arrived };
+        let ending = |entered, arrived, by_highway| Ending {
+            outcome: Outcome::Unfinished,
+            by_highway,
+            entered,
+            arrived,
+        };
         let mut moving = |vehicle, arrived, by_highway| {
             let trip = trips.get(vehicle).expect("a vehicle on its way exists");
             visit(trip, ending(trip.entered, arrived, by_highway));
         };
-        for queued in Roads::of(&self.worlds.network, &self.layout).traffic.iter().flat_map(|link| &link.vehicles) {
-            let rest = routes.time(queued.cursor, |segment| network.free_time_for(segment, queued.driver.class()));
+        for queued in Roads::of(&self.worlds.network, &self.layout)
+            .traffic
+            .iter()
+            .flat_map(|link| &link.vehicles)
+        {
+            let rest = routes.time(queued.cursor, |segment| {
+                network.free_time_for(segment, queued.driver.class())
+            });
             moving(queued.vehicle, queued.ready.max(self.now) + rest, false);
         }
-        accounts.paying.iter().for_each(|&(vehicle, through)| moving(vehicle, through, false));
-        accounts.highways.earliest_arrivals(routes).for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
+        accounts
+            .paying
+            .iter()
+            .for_each(|&(vehicle, through)| moving(vehicle, through, false));
+        accounts
+            .highways
+            .earliest_arrivals(routes)
+            .for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
 
-        let mut waiting =
-            |trip: &Trip| visit(trip, ending(self.now, self.now + accounts.ledger.free_time(trip), false));
+        let mut waiting = |trip: &Trip| {
+            visit(
+                trip,
+                ending(self.now, self.now + accounts.ledger.free_time(trip), false),
+            )
+        };
         let mut all = self.worlds.vehicles.world.query::<&Trip>();
-        all.iter().filter(|trip| trip.entered == Time::NEVER).for_each(&mut waiting);
+        all.iter()
+            .filter(|trip| trip.entered == Time::NEVER)
+            .for_each(&mut waiting);
         Stations::each_without_vehicle(&self.worlds.network, |trip| waiting(&trip));
     }
 
@@ -41,16 +65,25 @@ impl Simulation {
     pub fn delay_so_far(&self) -> VehicleTime {
         let ledger = &self.accounts.ledger;
         let mut delay: VehicleTime = ledger.pairs.iter().map(|pair| pair.delay()).sum();
-        self.each_unfinished(|trip, ending| delay += ending.arrived - trip.wanted - ledger.free_time(trip));
+        self.each_unfinished(|trip, ending| {
+            delay += ending.arrived - trip.wanted - ledger.free_time(trip)
+        });
         delay
     }
 
-    /// Closes the last interval and the trips that have not arrived, which can then be taken. It must not step again.
+    /// Closes the last interval and the trips that have not arrived, which can then be taken. It
+    /// must not step again.
     pub fn close(&mut self) {
-        let (world, now) = (&self.worlds.network, self.now);
+        let world = &self.worlds.network;
+        let now = self.now;
         if self.monitor.recorder.series.end < now {
-            let links = self.monitor.recorder.sample_links(&Roads::of(world, &self.layout), self.scenario.network(), now);
-            self.monitor.end_interval(now, links, world, &self.accounts, self.stations.away);
+            let links = self.monitor.recorder.sample_links(
+                &Roads::of(world, &self.layout),
+                self.scenario.network(),
+                now,
+            );
+            self.monitor
+                .end_interval(now, links, world, &self.accounts, self.stations.away);
         }
         if !now.is_multiple_of(Duration::HOUR) {
             self.accounts.ledger.end_hour(now);
@@ -66,14 +99,23 @@ impl Simulation {
 
     /// The results of a run that has been closed.
     pub fn into_results(self, regulator_name: &str, regulator: &dyn Regulator) -> RunResults {
-        let (Monitor { recorder, roadside, gridlock, congested_km_h, queue_records, .. }, ledger) =
-            (self.monitor, self.accounts.ledger);
-        let (network, settings) = (self.scenario.network(), &self.scenario.settings);
+        let Monitor {
+            recorder,
+            roadside,
+            gridlock,
+            congested_km_h,
+            queue_records,
+            ..
+        } = self.monitor;
+        let ledger = self.accounts.ledger;
+        let network = self.scenario.network();
+        let settings = &self.scenario.settings;
         let mut links = recorder.links;
         let roads = Roads::of(&self.worlds.network, &self.layout);
         for (id, segment) in network.segments().entries() {
             links[segment.pieces[0].link].breakdown = roads.merge_state(id).breakdown;
         }
+
         let mut stations = ledger.stations();
         stations
             .iter_mut()
@@ -90,11 +132,21 @@ impl Simulation {
         summary.measures.vehicle_km = links
             .iter()
             .zip(network.links().iter())
-            .fold(0.0, |sum, (totals, link)| sum + totals.exits as f64 * link.road.length.km());
+            .fold(0.0, |sum, (totals, link)| {
+                sum + totals.exits as f64 * link.road.length.km()
+            });
         summary.measures.congested_km_h = congested_km_h;
-        summary.measures.station_queue_max_veh =
-            stations.iter().map(|station| station.longest_queue).max().unwrap_or(0).into();
-        summary.measures.plaza_overflow_h = stations.iter().map(|station| station.overflow).sum::<Duration>().hours();
+        summary.measures.station_queue_max_veh = stations
+            .iter()
+            .map(|station| station.longest_queue)
+            .max()
+            .unwrap_or(0)
+            .into();
+        summary.measures.plaza_overflow_h = stations
+            .iter()
+            .map(|station| station.overflow)
+            .sum::<Duration>()
+            .hours();
         summary.classes = ledger.class_summaries();
         summary.intrazonal_trips = ledger.intrazonal_trips();
         summary.unroutable_trips = self.scenario.demand().unroutable_trips() * settings.scale;
@@ -102,7 +154,9 @@ impl Simulation {
         summary.gridlock = gridlock;
         summary.foresight = regulator.foresight() == Foresight::WholeDay;
         summary.planned_delay_veh_h = regulator.planned_delay_veh_h();
-        let (pairs, classes, series) = (ledger.pairs, ledger.classes, recorder.series);
+        let pairs = ledger.pairs;
+        let classes = ledger.classes;
+        let series = recorder.series;
         RunResults {
             summary,
             links,

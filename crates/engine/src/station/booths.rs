@@ -1,4 +1,5 @@
-//! A toll plaza's booths. Vehicles are served first come, first served, each at the booth that can take it soonest.
+//! A toll plaza's booths. Vehicles are served first come, first served, each at the booth that can
+//! take it soonest.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -29,12 +30,15 @@ pub struct Offer {
 
 impl Booths {
     pub fn new(plaza: &Plaza, random: Pcg64Mcg) -> Self {
-        let (lanes, variance) = (plaza.most_lanes(), plaza.service_cv.powi(2));
+        let lanes = plaza.most_lanes();
+        let variance = plaza.service_cv.powi(2);
         Self {
             plaza: plaza.clone(),
             free: vec![Time::START; (lanes.electronic + lanes.manual) as usize],
             electronic: lanes.electronic as usize,
-            spread: (variance > 1e-9).then(|| Gamma::new(1.0 / variance, variance).ok()).flatten(),
+            spread: (variance > 1e-9)
+                .then(|| Gamma::new(1.0 / variance, variance).ok())
+                .flatten(),
             random,
         }
     }
@@ -58,13 +62,24 @@ impl Booths {
             Offer { start, booth }
         };
         let usable = if is_tagged { 0 } else { self.electronic }..self.free.len();
-        usable.map(start_at).min().expect("a checked scenario has a booth for every vehicle")
+        usable
+            .map(start_at)
+            .min()
+            .expect("a checked scenario has a booth for every vehicle")
     }
 
     /// Serves a vehicle, and returns when it is through.
     pub fn serve(&mut self, Offer { start, booth }: Offer) -> Time {
-        let mean = if booth < self.electronic { self.plaza.service.electronic } else { self.plaza.service.manual };
-        self.free[booth] = start + mean.scaled(self.spread.map_or(1.0, |spread| spread.sample(&mut self.random)));
+        let mean = if booth < self.electronic {
+            self.plaza.service.electronic
+        } else {
+            self.plaza.service.manual
+        };
+        self.free[booth] = start
+            + mean.scaled(
+                self.spread
+                    .map_or(1.0, |spread| spread.sample(&mut self.random)),
+            );
         self.free[booth]
     }
 }
@@ -96,13 +111,17 @@ impl ExitPlaza {
         while self.inside.peek().is_some_and(|first| first.0 <= now) {
             self.inside.pop();
         }
-        self.inside.peek().filter(|_| self.inside.len() >= self.storage).map_or(now, |first| first.0)
+        self.inside
+            .peek()
+            .filter(|_| self.inside.len() >= self.storage)
+            .map_or(now, |first| first.0)
     }
 
     /// Takes a vehicle in, and returns when it is through.
     pub fn enter(&mut self, now: Time, is_tagged: bool) -> Time {
         let through = self.booths.serve(self.booths.offer(now, is_tagged));
-        self.inside.push(Reverse(through.max(now + Duration::MICROSECOND)));
+        self.inside
+            .push(Reverse(through.max(now + Duration::MICROSECOND)));
         self.entered += 1;
         through
     }

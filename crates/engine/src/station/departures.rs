@@ -1,4 +1,5 @@
-//! Turns demand into whole trips and draws when each wants to leave, a little ahead of the simulation.
+//! Turns demand into whole trips and draws when each wants to leave, a little ahead of the
+//! simulation.
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::PeekMut;
@@ -12,7 +13,8 @@ use rand_pcg::Pcg64Mcg;
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{Arrivals, ClassId, Duration, PairId, Scenario, Time, TripSpan};
 
-/// Trips are drawn for this long at a time, while a station's demand is in cache. Stations take turns.
+/// Trips are drawn for this long at a time, while a station's demand is in cache. Stations take
+/// turns.
 pub const STRIDE: Duration = Duration::whole_seconds(1200);
 
 /// A trip that is about to come to its station.
@@ -34,7 +36,8 @@ struct Batch {
     remaining: u32,
     start: Time,
     end: Time,
-    /// With even arrivals, the gap between trips in microseconds, and the gaps from `start` to the next trip.
+    /// With even arrivals, the gap between trips in microseconds, and the gaps from `start` to the
+    /// next trip.
     gap: f64,
     gaps: f64,
 }
@@ -61,18 +64,31 @@ pub struct Departures {
 impl Departures {
     /// Every station's departures.
     pub fn of_stations(scenario: &Scenario) -> Vec<Self> {
-        let (demand, settings) = (scenario.demand(), &scenario.settings);
+        let demand = scenario.demand();
+        let settings = &scenario.settings;
         let is_poisson = settings.arrivals == Arrivals::Poisson;
-        let offset = if is_poisson { random::draw(settings.seed, Purpose::Rounding, 0) } else { 0.5 };
-        let mut rounding = Rounding { scale: settings.scale, offset, carry: offset };
+        let offset = if is_poisson {
+            random::draw(settings.seed, Purpose::Rounding, 0)
+        } else {
+            0.5
+        };
+        let mut rounding = Rounding {
+            scale: settings.scale,
+            offset,
+            carry: offset,
+        };
         let mut trips_before = 0;
         let stations = scenario.network().stations().ids().map(|station| {
             let mut batches = Vec::new();
-            demand.pairs_from(station).for_each(|pair| rounding.add_batches(pair, demand.spans(pair), &mut batches));
+            demand
+                .pairs_from(station)
+                .for_each(|pair| rounding.add_batches(pair, demand.spans(pair), &mut batches));
             batches.sort_by_key(|batch| batch.start);
             let next_id = trips_before;
             trips_before += batches.iter().map(|batch| batch.remaining).sum::<u32>();
-            let random = is_poisson.then(|| random::stream(settings.seed, Purpose::Departures, station.index() as u64));
+            let random = is_poisson.then(|| {
+                random::stream(settings.seed, Purpose::Departures, station.index() as u64)
+            });
             Self {
                 batches,
                 started: 0,
@@ -85,34 +101,43 @@ impl Departures {
             }
         });
         let mut stations: Vec<Self> = stations.collect();
-        if demand.pairs().ids().flat_map(|pair| demand.spans(pair)).all(TripSpan::is_recorded) {
+        if demand
+            .pairs()
+            .ids()
+            .flat_map(|pair| demand.spans(pair))
+            .all(TripSpan::is_recorded)
+        {
             Self::number_by_time(&mut stations);
         }
         stations
     }
 
-    /// A driver's traits follow from the trip's number. Numbered by time, no recorded trip depends on any later one.
+    /// A driver's traits follow from the trip's number. Numbered by time, no recorded trip depends
+    /// on any later one.
     fn number_by_time(stations: &mut [Self]) {
         let mut trips: Vec<(Time, usize)> = Vec::new();
         for (place, station) in stations.iter_mut().enumerate() {
             station.next_id = 0;
-            trips.extend(
-                station
-                    .batches
-                    .iter()
-                    .flat_map(|batch| std::iter::repeat_n((batch.start, place), batch.remaining as usize)),
-            );
+            trips.extend(station.batches.iter().flat_map(|batch| {
+                std::iter::repeat_n((batch.start, place), batch.remaining as usize)
+            }));
         }
         trips.sort_unstable();
-        (0..).zip(trips).for_each(|(number, (_, station))| stations[station].numbers.push(number));
+        (0..)
+            .zip(trips)
+            .for_each(|(number, (_, station))| stations[station].numbers.push(number));
     }
 
     /// The trips that are not drawn yet.
     pub fn undrawn(&self) -> u64 {
-        self.batches.iter().map(|batch| u64::from(batch.remaining)).sum()
+        self.batches
+            .iter()
+            .map(|batch| u64::from(batch.remaining))
+            .sum()
     }
 
-    /// Draws at least the trips that want to leave before `end`. The times do not depend on how far ahead they are drawn.
+    /// Draws at least the trips that want to leave before `end`. The times do not depend on how far
+    /// ahead they are drawn.
     pub fn draw_until(&mut self, end: Time) {
         if end <= self.drawn {
             return;
@@ -122,18 +147,34 @@ impl Departures {
         let due = self.next.iter().filter(|next| next.0.0 < end);
         due.for_each(|&Reverse((_, batch))| prefetch_index(&self.batches, batch as usize));
         loop {
-            let next_trip = self.next.peek().map_or(Time::NEVER, |&Reverse((time, _))| time);
-            if let Some(batch) = self.batches.get_mut(self.started).filter(|batch| batch.start <= next_trip.min(end)) {
-                self.next.push(Reverse((batch.next_after(batch.start, &mut self.random), self.started as u32)));
+            let next_trip = self
+                .next
+                .peek()
+                .map_or(Time::NEVER, |&Reverse((time, _))| time);
+            if let Some(batch) = self
+                .batches
+                .get_mut(self.started)
+                .filter(|batch| batch.start <= next_trip.min(end))
+            {
+                self.next.push(Reverse((
+                    batch.next_after(batch.start, &mut self.random),
+                    self.started as u32,
+                )));
                 self.started += 1;
                 continue;
             }
-            let Some(mut first) = self.next.peek_mut().filter(|_| next_trip < end) else { return };
+            let Some(mut first) = self.next.peek_mut().filter(|_| next_trip < end) else {
+                return;
+            };
             let batch = &mut self.batches[first.0.1 as usize];
             self.upcoming.push_back(Departure {
                 time: next_trip,
                 pair: batch.pair,
-                id: self.numbers.get(self.next_id as usize).copied().unwrap_or(self.next_id),
+                id: self
+                    .numbers
+                    .get(self.next_id as usize)
+                    .copied()
+                    .unwrap_or(self.next_id),
                 class: batch.class,
                 vehicle: None,
             });
@@ -149,7 +190,9 @@ impl Departures {
 
     /// Puts a returning trip among those drawn.
     pub fn insert(&mut self, departure: Departure) {
-        let place = self.upcoming.partition_point(|other| other.time <= departure.time);
+        let place = self
+            .upcoming
+            .partition_point(|other| other.time <= departure.time);
         self.upcoming.insert(place, departure);
     }
 }
@@ -184,23 +227,38 @@ impl Rounding {
         let scale = self.scale;
         let total: f64 = spans.iter().map(|span| span.trips * scale).sum();
         let is_whole = spans.iter().all(|span| (span.trips * scale).fract() == 0.0);
-        // Trip k leaves when the pair's cumulative demand reaches k + phase. Pairs with fractions differ in phase,
-        // or every pair with one trip a day would send it at noon.
+        // Trip k leaves when the pair's cumulative demand reaches k + phase. Pairs with fractions
+        // differ in phase, or every pair with one trip a day would send it at noon.
         let (trips, phase) = if is_whole {
             (total, 0.5)
         } else {
             let trips = (self.carry + total).floor();
             self.carry += total - trips;
-            (trips, (self.offset + random::spread(pair.index())).fract().clamp(1e-4, 1.0 - 1e-4))
+            (
+                trips,
+                (self.offset + random::spread(pair.index()))
+                    .fract()
+                    .clamp(1e-4, 1.0 - 1e-4),
+            )
         };
         let mut reached = 0.0;
         for span in spans.iter().filter(|_| trips > 0.0) {
             let volume = span.trips * scale * (trips / total);
-            let (first, next) = ((reached - phase).ceil(), (reached + volume - phase).ceil());
+            let first = (reached - phase).ceil();
+            let next = (reached + volume - phase).ceil();
             if next > first {
                 let gap = (span.end - span.start).micros() as f64 / volume;
-                let (remaining, gaps) = ((next - first) as u32, first + phase - reached);
-                batches.push(Batch { pair, class: span.class, remaining, start: span.start, end: span.end, gap, gaps });
+                let remaining = (next - first) as u32;
+                let gaps = first + phase - reached;
+                batches.push(Batch {
+                    pair,
+                    class: span.class,
+                    remaining,
+                    start: span.start,
+                    end: span.end,
+                    gap,
+                    gaps,
+                });
             }
             reached += volume;
         }

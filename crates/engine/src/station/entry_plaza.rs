@@ -1,4 +1,5 @@
-//! A plaza on the way in. It stands between the gate and the on-ramps, so a regulator decides who joins its queue.
+//! A plaza on the way in. It stands between the gate and the on-ramps, so a regulator decides who
+//! joins its queue.
 
 use std::collections::VecDeque;
 
@@ -27,26 +28,49 @@ pub struct EntryPlaza {
 
 impl EntryPlaza {
     pub fn new(plaza: &Plaza, random: Pcg64Mcg) -> Self {
-        Self { booths: Booths::new(plaza, random), storage: plaza.storage(), served: VecDeque::new() }
+        Self {
+            booths: Booths::new(plaza, random),
+            storage: plaza.storage(),
+            served: VecDeque::new(),
+        }
     }
 
     pub fn add(&mut self, served: Served) {
         let key = |served: &Served| (served.through, served.vehicle.id);
-        self.served.insert(self.served.partition_point(|other| key(other) < key(&served)), served);
+        self.served.insert(
+            self.served
+                .partition_point(|other| key(other) < key(&served)),
+            served,
+        );
     }
 
-    /// The booths as a gate sees them in one tick, in which the roads can take `road_room` vehicles.
-    pub fn before<'a, B: Beyond>(&'a mut self, on_ramps: &'a mut B, tick: &Tick, road_room: f64) -> AtBooths<'a, B> {
+    /// The booths as a gate sees them in one tick, in which the roads can take `road_room`
+    /// vehicles.
+    pub fn before<'a, B: Beyond>(
+        &'a mut self,
+        on_ramps: &'a mut B,
+        tick: &Tick,
+        road_room: f64,
+    ) -> AtBooths<'a, B> {
         // Those whom a full road has not taken stand in the booths' way.
         let places = road_room as usize + 2 * self.booths.count();
-        AtBooths { plaza: self, on_ramps, end: tick.span.end, places }
+        AtBooths {
+            plaza: self,
+            on_ramps,
+            end: tick.span.end,
+            places,
+        }
     }
 
     /// Passes on those who are through before the tick ends.
     pub fn feed(&mut self, on_ramps: &mut impl Beyond, tick: &Tick) {
         self.served.retain(|served| {
             served.through >= tick.span.end
-                || !on_ramps.try_ramp(served.pair, &served.vehicle, served.through.max(tick.span.start))
+                || !on_ramps.try_ramp(
+                    served.pair,
+                    &served.vehicle,
+                    served.through.max(tick.span.start),
+                )
         });
     }
 }
@@ -64,7 +88,11 @@ impl<B: Beyond> Beyond for AtBooths<'_, B> {
         let is_served = offer.start < self.end && self.plaza.served.len() < self.places;
         if is_served {
             let through = self.plaza.booths.serve(offer);
-            self.plaza.add(Served { through, pair, vehicle: *vehicle });
+            self.plaza.add(Served {
+                through,
+                pair,
+                vehicle: *vehicle,
+            });
         }
         is_served
     }

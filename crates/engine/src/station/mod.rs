@@ -1,6 +1,8 @@
-//! A trip's way onto the road: it departs, queues at its station's gate, passes any plaza, and takes an on-ramp.
+//! A trip's way onto the road: it departs, queues at its station's gate, passes any plaza, and
+//! takes an on-ramp.
 //!
-//! Between two ticks no vehicle is on an on-ramp. It is either on the road or back in its queue, where a regulator sees it.
+//! Between two ticks no vehicle is on an on-ramp. It is either on the road or back in its queue,
+//! where a regulator sees it.
 
 pub mod booths;
 pub mod departures;

@@ -1,4 +1,5 @@
-//! Puts the vehicles that a gate passes into the on-ramps that lead onto the road, each with its route.
+//! Puts the vehicles that a gate passes into the on-ramps that lead onto the road, each with its
+//! route.
 
 use tollflow_model::{Id, PairId, Time};
 
@@ -29,25 +30,46 @@ impl Beyond for OnRamps<'_, '_> {
     #[inline]
     fn try_ramp(&mut self, pair: PairId, waiting: &Waiting, time: Time) -> bool {
         let class = waiting.driver.class();
-        let knowledge = if waiting.driver.is_informed() { Knowledge::Incidents } else { Knowledge::Closures };
+        let knowledge = if waiting.driver.is_informed() {
+            Knowledge::Incidents
+        } else {
+            Knowledge::Closures
+        };
         let cursor = self.router.choose(pair, class, waiting.id);
         let cursor = self.router.detour(cursor, time, class, knowledge);
-        let (layout, hop) = (self.roads.layout, self.router.routes().hop(cursor));
-        let (next, first) = (layout.turn(hop), hop.segment().expect("a route between two stations has a segment"));
+        let layout = self.roads.layout;
+        let hop = self.router.routes().hop(cursor);
+        let next = layout.turn(hop);
+        let first = hop
+            .segment()
+            .expect("a route between two stations has a segment");
         let inlet = layout.ramp_into[first].expect("a route starts at a station");
-        let (exit, vehicles) = (&self.roads.exits[inlet.position()], &mut self.roads.traffic[inlet.position()].vehicles);
+        let exit = &self.roads.exits[inlet.position()];
+        let vehicles = &mut self.roads.traffic[inlet.position()].vehicles;
         let ahead = vehicles.len() as i64 - i64::from(CARRY_OVER);
         if exit.headway * ahead > self.tick.span.end - self.tick.span.start {
             self.router.note_ramp_wait(first, time - waiting.asked);
             return false;
         }
-        let vehicle =
-            if waiting.has_vehicle() { Some(waiting.vehicle) } else { self.reserve.take(waiting.new_trip(pair)) };
+
+        let vehicle = if waiting.has_vehicle() {
+            Some(waiting.vehicle)
+        } else {
+            self.reserve.take(waiting.new_trip(pair))
+        };
         let Some(vehicle) = vehicle else { return false };
         if vehicles.is_empty() {
-            self.agenda.schedule(layout, inlet, time.max(exit.bucket.opens()));
+            self.agenda
+                .schedule(layout, inlet, time.max(exit.bucket.opens()));
         }
-        vehicles.push_back(QueuedVehicle { ready: time, vehicle, lost_micros: 0, driver: waiting.driver, cursor, next });
+        vehicles.push_back(QueuedVehicle {
+            ready: time,
+            vehicle,
+            lost_micros: 0,
+            driver: waiting.driver,
+            cursor,
+            next,
+        });
         true
     }
 

@@ -1,4 +1,5 @@
-//! The vehicles at a station, in lines whose members are all treated alike, so that no one is held by another's limit.
+//! The vehicles at a station, in lines whose members are all treated alike, so that no one is held
+//! by another's limit.
 
 use std::collections::VecDeque;
 
@@ -39,7 +40,8 @@ pub struct StationQueue {
     pub waiting: VecDeque<Waiting>,
 }
 
-/// A station's lines: one for each pair, class, and whether drivers comply and have a tag, as far as those matter.
+/// A station's lines: one for each pair, class, and whether drivers comply and have a tag, as far
+/// as those matter.
 #[derive(Clone, Debug)]
 pub struct StationQueues {
     first_pair: usize,
@@ -51,7 +53,11 @@ pub struct StationQueues {
 impl StationQueues {
     pub fn new(mut pairs: impl ExactSizeIterator<Item = PairId>, kinds: [usize; 3]) -> Self {
         let all = vec![StationQueue::default(); pairs.len() * kinds.iter().product::<usize>()];
-        Self { first_pair: pairs.next().map_or(0, PairId::index), kinds, all }
+        Self {
+            first_pair: pairs.next().map_or(0, PairId::index),
+            kinds,
+            all,
+        }
     }
 
     #[inline]
@@ -95,7 +101,11 @@ pub struct Arrivals<'a> {
 
 impl<'a> Arrivals<'a> {
     pub fn of(lines: &'a [StationQueue]) -> Self {
-        Self { lines, taken: Vec::new(), left: lines.iter().map(|line| line.waiting.len()).sum() }
+        Self {
+            lines,
+            taken: Vec::new(),
+            left: lines.iter().map(|line| line.waiting.len()).sum(),
+        }
     }
 }
 

@@ -1,5 +1,5 @@
-//! What sets one vehicle apart from another. All of it is drawn from the trip's number, so it is the same under every
-//! regulator.
+//! What sets one vehicle apart from another. All of it is drawn from the trip's number, so it is
+//! the same under every regulator.
 
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{ClassId, Duration, Id, Scenario, limits};
@@ -18,7 +18,11 @@ pub struct Driver {
 }
 
 impl Driver {
-    pub const PLAIN: Self = Self { class: 0, room: 1, traits: 0 };
+    pub const PLAIN: Self = Self {
+        class: 0,
+        room: 1,
+        traits: 0,
+    };
 
     #[inline]
     pub fn class(self) -> ClassId {
@@ -56,23 +60,45 @@ pub struct Fleet {
 
 impl Fleet {
     pub fn new(scenario: &Scenario) -> Self {
-        let (network, settings) = (scenario.network(), &scenario.settings);
-        let has_plazas =
-            network.stations().iter().any(|station| station.entry_plaza.is_some() || station.exit_plaza.is_some());
+        let network = scenario.network();
+        let settings = &scenario.settings;
+        let has_plazas = network
+            .stations()
+            .iter()
+            .any(|station| station.entry_plaza.is_some() || station.exit_plaza.is_some());
         let traits = [
-            (TAGGED, Purpose::Tag, if has_plazas { settings.tagged_share } else { 0.0 }),
+            (
+                TAGGED,
+                Purpose::Tag,
+                if has_plazas {
+                    settings.tagged_share
+                } else {
+                    0.0
+                },
+            ),
             (
                 INFORMED,
                 Purpose::Information,
-                if network.incidents().is_empty() { 0.0 } else { settings.informed_share },
+                if network.incidents().is_empty() {
+                    0.0
+                } else {
+                    settings.informed_share
+                },
             ),
             (DEFIANT, Purpose::Compliance, 1.0 - settings.compliance),
         ];
         Self {
             seed: settings.seed,
-            classes: network.classes().iter().map(|class| (class.share, class.pce)).collect(),
+            classes: network
+                .classes()
+                .iter()
+                .map(|class| (class.share, class.pce))
+                .collect(),
             weights: std::array::from_fn(|class| {
-                network.classes().get(class).map_or(1000, |class| (class.pce * 1000.0).round() as i64)
+                network
+                    .classes()
+                    .get(class)
+                    .map_or(1000, |class| (class.pce * 1000.0).round() as i64)
             }),
             traits: traits.into_iter().filter(|entry| entry.2 > 0.0).collect(),
         }
@@ -93,8 +119,10 @@ impl Fleet {
                 reached.unwrap_or(0)
             };
             let class = class.map_or_else(by_share, ClassId::index);
-            (driver.class, driver.room) = (class as u8, (self.classes[class].1 + draw(Purpose::Room)) as u8);
+            driver.class = class as u8;
+            driver.room = (self.classes[class].1 + draw(Purpose::Room)) as u8;
         }
+
         for &(flag, purpose, share) in &self.traits {
             driver.traits |= if draw(purpose) < share { flag } else { 0 };
         }
@@ -104,6 +132,8 @@ impl Fleet {
     /// The capacity that a vehicle uses where a car uses `headway`.
     #[inline]
     pub fn headway_of(&self, driver: Driver, headway: Duration) -> Duration {
-        Duration::from_micros((headway.micros() * self.weights[usize::from(driver.class)] + 999) / 1000)
+        Duration::from_micros(
+            (headway.micros() * self.weights[usize::from(driver.class)] + 999) / 1000,
+        )
     }
 }

@@ -1,14 +1,15 @@
 //! Route choice at admission.
 //!
-//! Sending everyone to the quickest route would make traffic flip between two, since a choice shows up as a queue only
-//! much later. So a pair's traffic is split among a few routes, and each refresh moves a part of it to the quickest, in
-//! proportion to the time to be saved. Travel times look ahead along their trend, which damps the swing.
+//! Sending everyone to the quickest route would make traffic flip between two, since a choice shows
+//! up as a queue only much later. So a pair's traffic is split among a few routes, and each refresh
+//! moves a part of it to the quickest, in proportion to the time to be saved. Travel times look
+//! ahead along their trend, which damps the swing.
 
 use tollflow_model::paths::{Cursor, Pathfinder, Routes};
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{ById, ClassId, Duration, Id, PairId, Routing, Scenario, SegmentId, Time};
 
-use crate::traveller::detours::{Detours, RouteQuery, Knowledge};
+use crate::traveller::detours::{Detours, Knowledge, RouteQuery};
 
 /// A smaller saving than this sends no one to a new route.
 const WORTHWHILE: Duration = Duration::whole_seconds(20);
@@ -20,7 +21,8 @@ const SHIFT_TIME: Duration = Duration::whole_seconds(600);
 const LEAST_SAVING: f64 = 0.02;
 /// A route with less than this share of its pair's traffic is given up.
 const LEAST_SHARE: f64 = 0.005;
-/// A search that has to look at many nodes is not repeated for one refresh for each so many, up to the longest pause.
+/// A search that has to look at many nodes is not repeated for one refresh for each so many, up to
+/// the longest pause.
 const NODES_FOR_A_PAUSE: u32 = 100;
 const LONGEST_PAUSE: Duration = Duration::whole_seconds(1800);
 
@@ -33,7 +35,8 @@ struct Alternative {
 /// How one pair's traffic is split.
 #[derive(Clone, Debug, Default)]
 struct Split {
-    /// Empty while everyone takes the free-flow route. A route given up stays, so that it is stored only once.
+    /// Empty while everyone takes the free-flow route. A route given up stays, so that it is stored
+    /// only once.
     alternatives: Vec<Alternative>,
     /// The refresh that the shares answer to.
     refresh: u32,
@@ -62,7 +65,8 @@ struct LiveRouting {
     measured: ById<SegmentId, Duration>,
     /// Travel times as drivers expect them.
     expected: ById<SegmentId, Duration>,
-    /// The wait at a station for the on-ramp into each segment: in the last tick, at the last refresh, and as expected.
+    /// The wait at a station for the on-ramp into each segment: in the last tick, at the last
+    /// refresh, and as expected.
     ramp_waits: Vec<(SegmentId, Duration)>,
     measured_wait: ById<SegmentId, Duration>,
     expected_wait: ById<SegmentId, Duration>,
@@ -74,8 +78,16 @@ impl Router {
     pub fn new(scenario: &Scenario) -> Self {
         let network = scenario.network();
         let live = (scenario.settings.routing == Routing::Dynamic).then(|| {
-            let free: ById<_, _> = network.segments().iter().map(|segment| segment.free_time).collect();
-            let splits_of_a_pair = if network.has_slow_classes() { network.classes().len() } else { 1 };
+            let free: ById<_, _> = network
+                .segments()
+                .iter()
+                .map(|segment| segment.free_time)
+                .collect();
+            let splits_of_a_pair = if network.has_slow_classes() {
+                network.classes().len()
+            } else {
+                1
+            };
             let no_wait = ById::filled(free.len(), Duration::ZERO);
             LiveRouting {
                 splits: vec![Split::default(); scenario.demand().pairs().len() * splits_of_a_pair],
@@ -90,25 +102,53 @@ impl Router {
             }
         });
         let detours = (!network.incidents().is_empty()).then(|| Detours::new(network));
-        let by_share = network.classes().entries().rev().max_by(|a, b| a.1.share.total_cmp(&b.1.share));
+        let by_share = network
+            .classes()
+            .entries()
+            .rev()
+            .max_by(|a, b| a.1.share.total_cmp(&b.1.share));
         let main_class = by_share.map_or(ClassId::at(0), |(class, _)| class);
-        Self { scenario: scenario.clone(), main_class, routes: scenario.demand().routes().clone(), live, detours }
+        Self {
+            scenario: scenario.clone(),
+            main_class,
+            routes: scenario.demand().routes().clone(),
+            live,
+            detours,
+        }
     }
 
     /// The way that a driver takes in place of the rest of a route, which starts at `time`.
     #[inline]
-    pub fn detour(&mut self, rest: Cursor, time: Time, class: ClassId, knowledge: Knowledge) -> Cursor {
-        let Some(detours) = &mut self.detours else { return rest };
-        detours.instead_of(RouteQuery { rest, class, knowledge }, time, self.scenario.network(), &mut self.routes)
+    pub fn detour(
+        &mut self,
+        rest: Cursor,
+        time: Time,
+        class: ClassId,
+        knowledge: Knowledge,
+    ) -> Cursor {
+        let Some(detours) = &mut self.detours else {
+            return rest;
+        };
+        detours.instead_of(
+            RouteQuery {
+                rest,
+                class,
+                knowledge,
+            },
+            time,
+            self.scenario.network(),
+            &mut self.routes,
+        )
     }
 
     /// Starts to load what choosing a route for a pair will need.
     #[inline]
     pub fn fetch(&self, pair: PairId) {
-        self.routes.fetch(self.scenario.demand().pairs()[pair].route);
-        self.live
-            .iter()
-            .for_each(|live| prefetch_index::prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair));
+        self.routes
+            .fetch(self.scenario.demand().pairs()[pair].route);
+        self.live.iter().for_each(|live| {
+            prefetch_index::prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair)
+        });
     }
 
     #[inline]
@@ -116,13 +156,16 @@ impl Router {
         &self.routes
     }
 
-    /// Takes in the current travel times. Pairs answer to them when they next have a vehicle to send.
+    /// Takes in the current travel times. Pairs answer to them when they next have a vehicle to
+    /// send.
     pub fn refresh(&mut self, travel_time: impl Fn(SegmentId) -> Duration) {
         let Some(live) = &mut self.live else { return };
         let reach = TREND_HORIZON / self.scenario.settings.route_refresh;
         let ahead = |now: Duration, before: Duration| now + (now - before).scaled(reach);
         let mut waits = ById::filled(live.measured.len(), Duration::ZERO);
-        live.ramp_waits.iter().for_each(|&(segment, wait)| waits[segment] = wait.max(waits[segment]));
+        live.ramp_waits
+            .iter()
+            .for_each(|&(segment, wait)| waits[segment] = wait.max(waits[segment]));
         for (id, segment) in self.scenario.network().segments().entries() {
             let time = travel_time(id);
             live.expected[id] = ahead(time, live.measured[id]).max(segment.free_time);
@@ -150,16 +193,24 @@ impl Router {
     #[inline]
     pub fn choose(&mut self, pair: PairId, class: ClassId, trip: u32) -> Cursor {
         let (usual, _) = self.scenario.demand().route_for(pair, class);
-        let Some(live) = &mut self.live else { return usual };
+        let Some(live) = &mut self.live else {
+            return usual;
+        };
         let place = live.place_of(pair, class);
         if live.splits[place].refresh != live.refresh {
             live.revise(pair, class, &self.scenario, &mut self.routes);
         }
+
         let alternatives = &live.splits[place].alternatives;
         if alternatives.is_empty() {
             return usual;
         }
-        let mut draw = random::draw(self.scenario.settings.seed, Purpose::RouteChoice, trip.into());
+
+        let mut draw = random::draw(
+            self.scenario.settings.seed,
+            Purpose::RouteChoice,
+            trip.into(),
+        );
         let chosen = alternatives.iter().find(|alternative| {
             draw -= alternative.share;
             draw < 0.0
@@ -169,47 +220,84 @@ impl Router {
 
     /// The routes that a pair's traffic takes now, each with its share.
     pub fn split(&self, pair: PairId) -> impl Iterator<Item = (Cursor, f64)> {
-        let alternatives =
-            self.live.as_ref().map_or(&[][..], |live| &live.splits[live.place_of(pair, self.main_class)].alternatives);
-        let usual = alternatives.is_empty().then(|| (self.scenario.demand().route_for(pair, self.main_class).0, 1.0));
-        alternatives.iter().filter(|other| other.share > 0.0).map(|other| (other.route, other.share)).chain(usual)
+        let alternatives = self.live.as_ref().map_or(&[][..], |live| {
+            &live.splits[live.place_of(pair, self.main_class)].alternatives
+        });
+        let usual = alternatives.is_empty().then(|| {
+            (
+                self.scenario.demand().route_for(pair, self.main_class).0,
+                1.0,
+            )
+        });
+        alternatives
+            .iter()
+            .filter(|other| other.share > 0.0)
+            .map(|other| (other.route, other.share))
+            .chain(usual)
     }
 }
 
 impl LiveRouting {
     #[inline]
     fn place_of(&self, pair: PairId, class: ClassId) -> usize {
-        if self.splits_of_a_pair == 1 { pair.index() } else { pair.index() * self.splits_of_a_pair + class.index() }
+        if self.splits_of_a_pair == 1 {
+            pair.index()
+        } else {
+            pair.index() * self.splits_of_a_pair + class.index()
+        }
     }
 
-    /// Moves part of a pair's traffic to its quickest route, for all the refreshes since it last did.
+    /// Moves part of a pair's traffic to its quickest route, for all the refreshes since it last
+    /// did.
     fn revise(&mut self, id: PairId, class: ClassId, scenario: &Scenario, routes: &mut Routes) {
-        let (network, pair) = (scenario.network(), &scenario.demand().pairs()[id]);
-        let ends = (network.stations()[pair.origin].node, network.stations()[pair.destination].node);
+        let network = scenario.network();
+        let pair = &scenario.demand().pairs()[id];
+        let ends = (
+            network.stations()[pair.origin].node,
+            network.stations()[pair.destination].node,
+        );
         let (usual, free_time) = scenario.demand().route_for(id, class);
         let place = self.place_of(id, class);
-        let Self { splits, expected, expected_wait, pathfinder, refresh, .. } = self;
+        let Self {
+            splits,
+            expected,
+            expected_wait,
+            pathfinder,
+            refresh,
+            ..
+        } = self;
         let slow_times = network.slow_times(class);
         let time_of = |segment: SegmentId| {
-            let on_road = slow_times.map_or(expected[segment], |times| times[segment].max(expected[segment]));
+            let on_road = slow_times.map_or(expected[segment], |times| {
+                times[segment].max(expected[segment])
+            });
             match expected_wait[segment] {
-                wait if wait > Duration::ZERO && network.segments()[segment].from == ends.0 => on_road + wait,
+                wait if wait > Duration::ZERO && network.segments()[segment].from == ends.0 => {
+                    on_road + wait
+                }
                 _ => on_road,
             }
         };
         let split = &mut splits[place];
-        let elapsed =
-            scenario.settings.route_refresh * i64::from(*refresh - std::mem::replace(&mut split.refresh, *refresh));
+        let elapsed = scenario.settings.route_refresh
+            * i64::from(*refresh - std::mem::replace(&mut split.refresh, *refresh));
 
-        let in_use = split.alternatives.iter().filter(|other| other.share > 0.0).map(|other| other.route);
-        let timed = std::iter::once(usual).chain(in_use).map(|route| (routes.time(route, time_of), route));
+        let in_use = split
+            .alternatives
+            .iter()
+            .filter(|other| other.share > 0.0)
+            .map(|other| other.route);
+        let timed = std::iter::once(usual)
+            .chain(in_use)
+            .map(|route| (routes.time(route, time_of), route));
         let (mut best_time, mut best) = timed.min().expect("the free-flow route is always there");
         let to_beat = best_time - WORTHWHILE;
         let mut found = None;
         if to_beat > free_time && *refresh >= split.next_search {
             found = pathfinder.quicker_than(network, ends, to_beat, time_of);
             let longest = (LONGEST_PAUSE / scenario.settings.route_refresh) as u32;
-            split.next_search = *refresh + 1 + (pathfinder.visited() / NODES_FOR_A_PAUSE).min(longest);
+            split.next_search =
+                *refresh + 1 + (pathfinder.visited() / NODES_FOR_A_PAUSE).min(longest);
         }
         if let Some(path) = found {
             let known = split
@@ -224,11 +312,18 @@ impl LiveRouting {
             if best == usual {
                 return;
             }
-            split.alternatives.push(Alternative { route: usual, share: 1.0 });
+            split.alternatives.push(Alternative {
+                route: usual,
+                share: 1.0,
+            });
         }
 
         let mut moved = 0.0;
-        for other in split.alternatives.iter_mut().filter(|other| other.share > 0.0 && other.route != best) {
+        for other in split
+            .alternatives
+            .iter_mut()
+            .filter(|other| other.share > 0.0 && other.route != best)
+        {
             let time = routes.time(other.route, time_of);
             let saving = ((time - best_time) / time).max(LEAST_SAVING);
             let kept = other.share * (-saving * (elapsed / SHIFT_TIME)).exp();
@@ -236,9 +331,16 @@ impl LiveRouting {
             moved += other.share - kept;
             other.share = kept;
         }
-        match split.alternatives.iter_mut().find(|other| other.route == best) {
+        match split
+            .alternatives
+            .iter_mut()
+            .find(|other| other.route == best)
+        {
             Some(quickest) => quickest.share += moved,
-            None => split.alternatives.push(Alternative { route: best, share: moved }),
+            None => split.alternatives.push(Alternative {
+                route: best,
+                share: moved,
+            }),
         }
     }
 }

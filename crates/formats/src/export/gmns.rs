@@ -1,4 +1,5 @@
-//! A scenario as a GMNS folder. What the specification has no place for goes into further columns and `extras.ron`.
+//! A scenario as a GMNS folder. What the specification has no place for goes into further columns
+//! and `extras.ron`.
 
 use tollflow_model::{ById, Position};
 
@@ -11,7 +12,10 @@ use crate::{Draft, OutputFolder, WriteError};
 /// Writes a draft made by [`Draft::of`]. Each station becomes a zone.
 pub fn write_gmns(draft: &Draft, folder: &mut OutputFolder) -> Result<(), WriteError> {
     let parts = &draft.parts;
-    let is_on_globe = parts.nodes.iter().any(|node| matches!(node.position, Some(Position::Globe(..))));
+    let is_on_globe = parts
+        .nodes
+        .iter()
+        .any(|node| matches!(node.position, Some(Position::Globe(..))));
     let config = List::new(1, |_| {
         entry![
             "dataset_name" => &draft.name,
@@ -24,9 +28,13 @@ pub fn write_gmns(draft: &Draft, folder: &mut OutputFolder) -> Result<(), WriteE
         ]
     });
     let mut station_at = ById::filled(parts.nodes.len(), None);
-    parts.stations.entries().for_each(|(id, station)| station_at[station.node] = Some((id, station)));
+    parts
+        .stations
+        .entries()
+        .for_each(|(id, station)| station_at[station.node] = Some((id, station)));
     let nodes = List::new(parts.nodes.len(), move |index| {
-        let (node, (id, station)) = (&(*parts.nodes)[index], (*station_at)[index].unzip());
+        let node = &(*parts.nodes)[index];
+        let (id, station) = (*station_at)[index].unzip();
         let (x, y) = node.position.map(shape::point_of).unzip();
         let mut fields = entry![
         "node_id" => &node.name,
@@ -41,11 +49,16 @@ pub fn write_gmns(draft: &Draft, folder: &mut OutputFolder) -> Result<(), WriteE
         fields
     });
     let links = List::of(&parts.links, |link| {
-        let (from, to) = (&parts.nodes[link.from], &parts.nodes[link.to]);
-        let line = from
-            .position
-            .zip(to.position)
-            .map(|(start, end)| shape::listed([start].into_iter().chain(link.shape.iter().copied()).chain([end])));
+        let from = &parts.nodes[link.from];
+        let to = &parts.nodes[link.to];
+        let line = from.position.zip(to.position).map(|(start, end)| {
+            shape::listed(
+                [start]
+                    .into_iter()
+                    .chain(link.shape.iter().copied())
+                    .chain([end]),
+            )
+        });
         let mut fields = entry![
             "link_id" => &link.name,
             "name" => &link.road_name,

@@ -20,13 +20,21 @@ impl<'a> From<&'a String> for Cell<'a> {
 
 impl<'a> From<&'a str> for Cell<'a> {
     fn from(text: &'a str) -> Self {
-        if text.is_empty() { Self::Empty } else { Self::Text(text.into()) }
+        if text.is_empty() {
+            Self::Empty
+        } else {
+            Self::Text(text.into())
+        }
     }
 }
 
 impl From<String> for Cell<'_> {
     fn from(text: String) -> Self {
-        if text.is_empty() { Self::Empty } else { Self::Text(text.into()) }
+        if text.is_empty() {
+            Self::Empty
+        } else {
+            Self::Text(text.into())
+        }
     }
 }
 
@@ -44,7 +52,11 @@ impl From<bool> for Cell<'_> {
 
 impl<'a> From<Vec<&'a str>> for Cell<'a> {
     fn from(names: Vec<&'a str>) -> Self {
-        if names.is_empty() { Self::Empty } else { Self::Names(names) }
+        if names.is_empty() {
+            Self::Empty
+        } else {
+            Self::Names(names)
+        }
     }
 }
 
@@ -54,7 +66,8 @@ impl<T: Into<Self>> From<Option<T>> for Cell<'_> {
     }
 }
 
-/// An entry's fields, as in `entry!["name" => name, "lanes" => 2.0]`. Every entry of a list has the same.
+/// An entry's fields, as in `entry!["name" => name, "lanes" => 2.0]`. Every entry of a list has the
+/// same.
 macro_rules! entry {
     ($($name:literal => $value:expr),* $(,)?) => { vec![$(($name, $crate::export::list::Cell::from($value))),*] };
 }
@@ -79,7 +92,10 @@ pub fn quoted(text: &str) -> String {
 
 impl<'a> List<'a> {
     pub fn new(length: usize, entry: impl Fn(usize) -> Entry<'a> + 'a) -> Self {
-        Self { length, entry: Box::new(entry) }
+        Self {
+            length,
+            entry: Box::new(entry),
+        }
     }
 
     pub fn of<T>(items: &'a [T], entry: impl Fn(&'a T) -> Entry<'a> + 'a) -> Self {
@@ -99,14 +115,27 @@ impl<'a> List<'a> {
                 Cell::Number(number) if number.abs() >= 1e15 => format!("{number:e}"),
                 Cell::Number(number) => number.to_string(),
                 Cell::Flag(flag) => flag.to_string(),
-                Cell::Names(names) => format!("[{}]", names.into_iter().map(quoted).collect::<Vec<_>>().join(", ")),
+                Cell::Names(names) => format!(
+                    "[{}]",
+                    names.into_iter().map(quoted).collect::<Vec<_>>().join(", ")
+                ),
             };
             Some(format!("{name}: {value}"))
         };
         let line = |entry: Entry| {
-            format!("{indent}    ({}),\n", entry.into_iter().filter_map(field).collect::<Vec<_>>().join(", "))
+            format!(
+                "{indent}    ({}),\n",
+                entry
+                    .into_iter()
+                    .filter_map(field)
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
         };
-        format!("[\n{}{indent}]", self.entries().map(line).collect::<String>())
+        format!(
+            "[\n{}{indent}]",
+            self.entries().map(line).collect::<String>()
+        )
     }
 
     /// As CSV, with the first `always` columns and any other that holds something.
@@ -115,13 +144,27 @@ impl<'a> List<'a> {
         for entry in self.entries() {
             columns.resize(entry.len(), ("", false));
             for (place, (column, (name, cell))) in columns.iter_mut().zip(entry).enumerate() {
-                *column = (name, column.1 || place < always || !matches!(cell, Cell::Empty));
+                *column = (
+                    name,
+                    column.1 || place < always || !matches!(cell, Cell::Empty),
+                );
             }
         }
+
         let mut bytes = Vec::new();
-        let mut sheet = Sheet::new(&mut bytes, columns.iter().filter(|column| column.1).map(|column| column.0));
+        let mut sheet = Sheet::new(
+            &mut bytes,
+            columns
+                .iter()
+                .filter(|column| column.1)
+                .map(|column| column.0),
+        );
         for entry in self.entries() {
-            for ((_, cell), _) in entry.into_iter().zip(&columns).filter(|(_, column)| column.1) {
+            for ((_, cell), _) in entry
+                .into_iter()
+                .zip(&columns)
+                .filter(|(_, column)| column.1)
+            {
                 match cell {
                     Cell::Empty => sheet.text(""),
                     Cell::Text(text) => sheet.text(&text),

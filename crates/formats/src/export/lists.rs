@@ -5,8 +5,8 @@ use std::ops::Range;
 use tollflow_model::clock::exact;
 use tollflow_model::validation::Site;
 use tollflow_model::{
-    ByLaneKind, ClassId, Highway, Link, NetworkParts, Node, Plaza, Position, Restriction, Road, Speed, Station,
-    StationId, Time,
+    ByLaneKind, ClassId, Highway, Link, NetworkParts, Node, Plaza, Position, Restriction, Road,
+    Speed, Station, StationId, Time,
 };
 
 use super::list::{Entry, List, entry, unless};
@@ -20,20 +20,35 @@ fn place<'a>(name: &'a str, node: Option<&Node>) -> Entry<'a> {
         Some(Position::Plane(x, y)) => (None, Some((x, y))),
         None => (None, None),
     };
-    let ((lon, lat), (x, y)) = (globe.unzip(), plane.unzip());
-    entry!["name" => name, "lon" => lon, "lat" => lat, "x" => x, "y" => y, "through" => node.and_then(|node| unless(node.is_through, true))]
+    let (lon, lat) = globe.unzip();
+    let (x, y) = plane.unzip();
+    entry![
+        "name" => name,
+        "lon" => lon,
+        "lat" => lat,
+        "x" => x,
+        "y" => y,
+        "through" => node.and_then(|node| unless(node.is_through, true)),
+    ]
 }
 
-/// The stations and the junctions. Stations are places of their own for as long as that keeps the nodes in order.
+/// The stations and the junctions. Stations are places of their own for as long as that keeps the
+/// nodes in order.
 pub fn places(draft: &Draft) -> [List<'_>; 2] {
-    let NetworkParts { nodes, stations, cities, .. } = &draft.parts;
+    let NetworkParts {
+        nodes,
+        stations,
+        cities,
+        ..
+    } = &draft.parts;
     let is_own = |(id, station): &(StationId, &Station)| {
         station.node.index() == id.index() && nodes[station.node].name == station.name
     };
     let own = stations.entries().take_while(is_own).count();
     let station = move |index: usize| {
         let station = &(**stations)[index];
-        let (node, city) = (&nodes[station.node], &cities[station.city]);
+        let node = &nodes[station.node];
+        let city = &cities[station.city];
         let population = draft
             .populations
             .get(station.city.index())
@@ -47,15 +62,21 @@ pub fn places(draft: &Draft) -> [List<'_>; 2] {
 
         "population" => population,
         ]);
-        fields.extend(station_fields::values(Some(station)).map(|(name, value)| (name, value.into())));
+        fields.extend(
+            station_fields::values(Some(station)).map(|(name, value)| (name, value.into())),
+        );
         fields
     };
-    [List::new(stations.len(), station), List::of(&(**nodes)[own..], |node| place(&node.name, Some(node)))]
+    [
+        List::new(stations.len(), station),
+        List::of(&(**nodes)[own..], |node| place(&node.name, Some(node))),
+    ]
 }
 
 /// The fields of a link's highway that differ from the assumed one's.
 pub fn highway(link: &Link) -> Entry<'static> {
-    let (own, usual) = (link.highway, Highway::beside(&link.road));
+    let own = link.highway;
+    let usual = Highway::beside(&link.road);
     entry![
         "highway_length_km" => unless(own.length.km(), usual.length.km()),
         "highway_speed_kmh" => unless(own.speed.kmh(), usual.speed.kmh()),
@@ -65,15 +86,23 @@ pub fn highway(link: &Link) -> Entry<'static> {
 
 /// The roads. A link and its mirror image share an entry.
 pub fn roads(parts: &NetworkParts) -> List<'_> {
-    let by_ends = |link: &Link| format!("{}>{}", parts.nodes[link.from].name, parts.nodes[link.to].name);
-    let id = move |link: &Link| (link.name != by_ends(link) || link.from == link.to).then(|| link.name.clone());
+    let by_ends = |link: &Link| {
+        format!(
+            "{}>{}",
+            parts.nodes[link.from].name, parts.nodes[link.to].name
+        )
+    };
+    let id = move |link: &Link| {
+        (link.name != by_ends(link) || link.from == link.to).then(|| link.name.clone())
+    };
     let mirrors = |link: &Link, back: &Link| {
         (back.from, back.to, back.road, back.highway, &back.road_name)
             == (link.to, link.from, link.road, link.highway, &link.road_name)
             && back.shape.iter().eq(link.shape.iter().rev())
             && id(back) == id(link).map(|id| format!("{id} back"))
     };
-    let (mut roads, mut links) = (Vec::new(), parts.links.iter().peekable());
+    let mut roads = Vec::new();
+    let mut links = parts.links.iter().peekable();
     while let Some(link) = links.next() {
         roads.push((link, links.next_if(|back| mirrors(link, back)).is_none()));
     }
@@ -92,7 +121,11 @@ pub fn roads(parts: &NetworkParts) -> List<'_> {
             "lane_jam_density_veh_per_km" => unless(link.road.lane_jam_density, Road::USUAL.lane_jam_density).map(|density| density.veh_per_km()),
             "drop_factor" => unless(link.road.drop_factor, Road::USUAL.drop_factor),
         ];
-        fields.extend(highway(link).into_iter().chain(entry!["shape" => shape::listed(link.shape.iter().copied())]));
+        fields.extend(
+            highway(link)
+                .into_iter()
+                .chain(entry!["shape" => shape::listed(link.shape.iter().copied())]),
+        );
         fields
     })
 }
@@ -110,14 +143,26 @@ pub fn classes(parts: &NetworkParts) -> List<'_> {
 }
 
 pub fn plazas(parts: &NetworkParts) -> List<'_> {
-    type Line<'a> = (&'a str, &'static str, &'a Plaza, Option<&'a Range<Time>>, ByLaneKind<u32>);
+    type Line<'a> = (
+        &'a str,
+        &'static str,
+        &'a Plaza,
+        Option<&'a Range<Time>>,
+        ByLaneKind<u32>,
+    );
     let mut lines: Vec<Line> = Vec::new();
     for station in parts.stations.iter() {
-        for (side, plaza) in [("entry", &station.entry_plaza), ("exit", &station.exit_plaza)] {
+        for (side, plaza) in [
+            ("entry", &station.entry_plaza),
+            ("exit", &station.exit_plaza),
+        ] {
             let Some(plaza) = plaza else { continue };
             lines.push((&station.name, side, plaza, None, plaza.lanes));
             lines.extend(
-                plaza.timetable.iter().map(|(hours, lanes)| (&*station.name, side, plaza, Some(hours), *lanes)),
+                plaza
+                    .timetable
+                    .iter()
+                    .map(|(hours, lanes)| (&*station.name, side, plaza, Some(hours), *lanes)),
             );
         }
     }
@@ -140,8 +185,14 @@ pub fn plazas(parts: &NetworkParts) -> List<'_> {
 
 pub fn incidents(parts: &NetworkParts) -> List<'_> {
     List::of(&parts.incidents, |incident| {
-        let Restriction { is_closed, lanes_closed, capacity_share, speed_share, speed_limit, lane_share } =
-            incident.effect;
+        let Restriction {
+            is_closed,
+            lanes_closed,
+            capacity_share,
+            speed_share,
+            speed_limit,
+            lane_share,
+        } = incident.effect;
         entry![
             "name" => &incident.name,
             "start" => exact(incident.period.start),
@@ -188,10 +239,13 @@ pub fn rows<'a>(draft: &'a Draft, [from, to, trips]: [&'static str; 3]) -> List<
 }
 
 pub fn daily(draft: &Draft) -> List<'_> {
-    List::of(
-        &draft.daily,
-        |&(from, to, trips)| entry!["from" => draft.parts.name_of(from), "to" => draft.parts.name_of(to), "trips" => trips],
-    )
+    List::of(&draft.daily, |&(from, to, trips)| {
+        entry![
+            "from" => draft.parts.name_of(from),
+            "to" => draft.parts.name_of(to),
+            "trips" => trips,
+        ]
+    })
 }
 
 pub fn records(draft: &Draft) -> List<'_> {

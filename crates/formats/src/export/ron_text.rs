@@ -23,8 +23,16 @@ pub struct Written {
 
 impl Written {
     fn start(draft: &Draft, stem: Option<&str>) -> Self {
-        let notes: String = draft.notes.iter().map(|note| format!("// - {}\n", printable(note))).collect();
-        let heading = if notes.is_empty() { "" } else { "// How this was made, and what was assumed:\n" };
+        let notes: String = draft
+            .notes
+            .iter()
+            .map(|note| format!("// - {}\n", printable(note)))
+            .collect();
+        let heading = if notes.is_empty() {
+            ""
+        } else {
+            "// How this was made, and what was assumed:\n"
+        };
         let mut written = Self {
             text: format!("{heading}{notes}Scenario(\n"),
             tables: Vec::new(),
@@ -46,11 +54,19 @@ impl Written {
     }
 
     fn date(&mut self, draft: &Draft) {
-        self.words("date", &draft.date.map(|date| date.to_string()).unwrap_or_default());
+        self.words(
+            "date",
+            &draft.date.map(|date| date.to_string()).unwrap_or_default(),
+        );
     }
 
     fn table(&mut self, name: &str, list: &List) {
-        if let Some(file) = self.stem.as_ref().filter(|_| list.length > 0).map(|stem| format!("{stem}-{name}.csv")) {
+        if let Some(file) = self
+            .stem
+            .as_ref()
+            .filter(|_| list.length > 0)
+            .map(|stem| format!("{stem}-{name}.csv"))
+        {
             self.words(name, &file);
             self.tables.push((file, list.csv(0)));
         }
@@ -65,8 +81,9 @@ impl Written {
     }
 
     fn map(&mut self, name: &str, entries: impl Iterator<Item = (String, String)>) {
-        let lines: String =
-            entries.map(|(key, value)| format!("        {}: {},\n", quoted(&key), quoted(&value))).collect();
+        let lines: String = entries
+            .map(|(key, value)| format!("        {}: {},\n", quoted(&key), quoted(&value)))
+            .collect();
         if !lines.is_empty() {
             self.field(name, &format!("{{\n{lines}    }}"));
         }
@@ -94,12 +111,31 @@ impl Written {
         self.list("incidents", &lists::incidents(&draft.parts));
         self.list("detectors", &lists::detectors(&draft.parts));
         let usual = Settings::default();
-        let changed = draft.choices.settings.listed().zip(usual.listed()).filter(|(own, usual)| own != usual);
-        self.map("settings", changed.map(|((key, value), _)| (key.to_owned(), value)));
-        self.words("regulator", draft.choices.regulator.as_ref().map_or("", |(name, _)| name));
+        let changed = draft
+            .choices
+            .settings
+            .listed()
+            .zip(usual.listed())
+            .filter(|(own, usual)| own != usual);
+        self.map(
+            "settings",
+            changed.map(|((key, value), _)| (key.to_owned(), value)),
+        );
+        self.words(
+            "regulator",
+            draft
+                .choices
+                .regulator
+                .as_ref()
+                .map_or("", |(name, _)| name),
+        );
         self.map(
             "parameters",
-            draft.choices.parameters.iter().map(|parameter| (parameter.key(), parameter.value.clone())),
+            draft
+                .choices
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.key(), parameter.value.clone())),
         );
         self.text += ")\n";
         self

@@ -1,4 +1,5 @@
-//! Saves a scenario with its tables. It replaces only files that it wrote itself and that no one has edited since.
+//! Saves a scenario with its tables. It replaces only files that it wrote itself and that no one
+//! has edited since.
 
 use std::fs;
 use std::path::Path;
@@ -34,10 +35,12 @@ fn sealed_checksums(path: &Path) -> Option<Vec<String>> {
     let text = fs::read_to_string(path).ok()?;
     let (body, seal) = text.rsplit_once(SEAL)?;
     let checksums: Vec<String> = seal.split_whitespace().map(str::to_owned).collect();
-    (seal.lines().count() == 1 && checksums.first()? == &checksum(body.as_bytes())).then_some(checksums)
+    (seal.lines().count() == 1 && checksums.first()? == &checksum(body.as_bytes()))
+        .then_some(checksums)
 }
 
-/// Says early what [`save_scenario`] would say after long work: that a file of the user's is in the way.
+/// Says early what [`save_scenario`] would say after long work: that a file of the user's is in the
+/// way.
 pub fn check_replaceable(path: &Path) -> Result<(), WriteError> {
     if path.symlink_metadata().is_ok() && sealed_checksums(path).is_none() {
         return Err(WriteError::InTheWay(path.to_owned()));
@@ -45,12 +48,26 @@ pub fn check_replaceable(path: &Path) -> Result<(), WriteError> {
     Ok(())
 }
 
-/// Writes a draft to a `.ron` file, and returns the scenario that loads from it. `inputs` are never replaced.
-pub fn save_scenario(draft: &Draft, path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Scenario, SaveError> {
-    let (folder, name) = (parent_of(path), path.file_name().unwrap_or_default());
-    let written = ron_text::scenario(draft, &file_name(&path.file_stem().unwrap_or_default().to_string_lossy()));
-    let contents = std::iter::once(written.text.as_bytes()).chain(written.tables.iter().map(|(_, bytes)| &bytes[..]));
-    let text = format!("{}{SEAL} {}\n", written.text, contents.map(checksum).collect::<Vec<_>>().join(" "));
+/// Writes a draft to a `.ron` file, and returns the scenario that loads from it. `inputs` are never
+/// replaced.
+pub fn save_scenario(
+    draft: &Draft,
+    path: &Path,
+    inputs: &[impl AsRef<Path>],
+) -> Result<Scenario, SaveError> {
+    let folder = parent_of(path);
+    let name = path.file_name().unwrap_or_default();
+    let written = ron_text::scenario(
+        draft,
+        &file_name(&path.file_stem().unwrap_or_default().to_string_lossy()),
+    );
+    let contents = std::iter::once(written.text.as_bytes())
+        .chain(written.tables.iter().map(|(_, bytes)| &bytes[..]));
+    let text = format!(
+        "{}{SEAL} {}\n",
+        written.text,
+        contents.map(checksum).collect::<Vec<_>>().join(" ")
+    );
     // The scenario comes last, so that it never names a table that is not there yet.
     let files: Vec<(&Path, &[u8])> = written
         .tables
@@ -60,23 +77,34 @@ pub fn save_scenario(draft: &Draft, path: &Path, inputs: &[impl AsRef<Path>]) ->
         .collect();
 
     let earlier = sealed_checksums(path);
-    let inputs: Vec<_> = inputs.iter().filter_map(|input| input.as_ref().canonicalize().ok()).collect();
-    for target in
-        files.iter().rev().map(|(name, _)| folder.join(name)).filter(|target| target.symlink_metadata().is_ok())
+    let inputs: Vec<_> = inputs
+        .iter()
+        .filter_map(|input| input.as_ref().canonicalize().ok())
+        .collect();
+    for target in files
+        .iter()
+        .rev()
+        .map(|(name, _)| folder.join(name))
+        .filter(|target| target.symlink_metadata().is_ok())
     {
         let is_unedited = |sums: &Vec<String>| {
-            target.file_name() == Some(name) || fs::read(&target).is_ok_and(|bytes| sums.contains(&checksum(&bytes)))
+            target.file_name() == Some(name)
+                || fs::read(&target).is_ok_and(|bytes| sums.contains(&checksum(&bytes)))
         };
         if !earlier.as_ref().is_some_and(is_unedited)
-            || target.canonicalize().is_ok_and(|target| inputs.contains(&target))
+            || target
+                .canonicalize()
+                .is_ok_and(|target| inputs.contains(&target))
         {
             Err(WriteError::InTheWay(target))?;
         }
     }
+
     let staging = Staging::inside(folder)?;
     for (name, bytes) in &files {
         fs::write(staging.path().join(name), bytes).map_err(refused(&folder.join(name)))?;
     }
+
     let mut scenario = read_scenario(&staging.path().join(name), |_| Ok(()))?;
     scenario.source = Place::new(path.display());
     // They name the hidden folder.
@@ -84,7 +112,8 @@ pub fn save_scenario(draft: &Draft, path: &Path, inputs: &[impl AsRef<Path>]) ->
     scenario.check_settings()?;
     let _guard = uninterrupted();
     for (name, _) in &files {
-        fs::rename(staging.path().join(name), folder.join(name)).map_err(refused(&folder.join(name)))?;
+        fs::rename(staging.path().join(name), folder.join(name))
+            .map_err(refused(&folder.join(name)))?;
     }
     Ok(scenario)
 }

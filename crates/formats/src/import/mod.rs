@@ -50,18 +50,27 @@ struct Job<'a> {
 impl Job<'_> {
     /// How the user gives a flag.
     fn flag(&self, flag: &str) -> String {
-        if self.is_direct { format!("`tollflow import` with {flag}") } else { flag.to_owned() }
+        if self.is_direct {
+            format!("`tollflow import` with {flag}")
+        } else {
+            flag.to_owned()
+        }
     }
 
     /// The input's name without its folder or extensions.
     fn name(&self) -> String {
         let whole = self.path.canonicalize().unwrap_or(self.path.to_owned());
         let name = whole.file_name().unwrap_or_default().to_string_lossy();
-        if whole.is_dir() { name.into() } else { name.split('.').next().unwrap_or_default().into() }
+        if whole.is_dir() {
+            name.into()
+        } else {
+            name.split('.').next().unwrap_or_default().into()
+        }
     }
 }
 
-/// The files of a folder in order, without hidden ones and the locks that spreadsheet programs leave.
+/// The files of a folder in order, without hidden ones and the locks that spreadsheet programs
+/// leave.
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let mut files: Vec<_> = entries
@@ -75,33 +84,58 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
 
 /// A file's name in lower case, without `.gz`.
 fn plain_file_name(path: &Path) -> String {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     name.strip_suffix(".gz").unwrap_or(&name).to_owned()
 }
 
-/// Reads a folder, a workbook, a table, a TNTP set or an OpenStreetMap extract. Returns the files read too.
+/// Reads a folder, a workbook, a table, a TNTP set or an OpenStreetMap extract. Returns the files
+/// read too.
 pub fn import(path: &Path, options: &ImportOptions) -> Result<(Draft, Vec<PathBuf>), Problems> {
     let log = Log::with_mappings(&options.columns);
-    let job = Job { path, source: Place::new(path.display()), options, is_direct: false, log: &log };
-    let draft = read_any(&job).and_then(|mut draft| trips::add_gravity(&job, &mut draft).map(|()| draft));
+    let job = Job {
+        path,
+        source: Place::new(path.display()),
+        options,
+        is_direct: false,
+        log: &log,
+    };
+    let draft =
+        read_any(&job).and_then(|mut draft| trips::add_gravity(&job, &mut draft).map(|()| draft));
     if log.is_clean() {
         log.check_mappings();
     }
+
     let (files, assumptions) = log.take_notes();
     let date = log.first_day();
     let mut draft = log.finish(draft)?;
     draft.date = date;
-    // The notes stay in the scenario, which may be shared, so they name files without their folders.
-    draft.notes = assumptions.iter().map(|assumption| assumption.without_folders().to_string()).collect();
+    // The notes stay in the scenario, which may be shared, so they name files without their
+    // folders.
+    draft.notes = assumptions
+        .iter()
+        .map(|assumption| assumption.without_folders().to_string())
+        .collect();
     Ok((draft, files))
 }
 
 fn read_any(job: &Job) -> Option<Draft> {
     if !job.path.exists() && crate::table::workbook::split(job.path).is_none() {
-        job.log.fault(&job.source, "there is no such file or folder; check the path");
+        job.log.fault(
+            &job.source,
+            "there is no such file or folder; check the path",
+        );
         return None;
     }
-    let files = if job.path.is_dir() { files_in(job.path) } else { vec![job.path.to_owned()] };
+
+    let files = if job.path.is_dir() {
+        files_in(job.path)
+    } else {
+        vec![job.path.to_owned()]
+    };
     let has_tables = job.path.is_dir() && tables::names_roads(&files);
     let maps: Vec<&PathBuf> = files.iter().filter(|file| osm::is_map(file)).collect();
     let mut draft = match maps[..] {
@@ -109,25 +143,45 @@ fn read_any(job: &Job) -> Option<Draft> {
         _ if files.iter().any(|file| tntp::is_tntp(file)) => tntp::read(job)?,
         [] => return tables::read(job, &files),
         [map] => osm::read(job, map)?,
-        _ => return job.log.keep(&job.source, Err("this folder holds several maps; name the one to import".into())),
+        _ => {
+            return job.log.keep(
+                &job.source,
+                Err("this folder holds several maps; name the one to import".into()),
+            );
+        }
     };
     let options = job.options;
     if options.nodes.is_some() || options.roads.is_some() {
-        job.log.fault(&job.source, "this input has its own nodes and roads; leave out --nodes and --roads");
+        job.log.fault(
+            &job.source,
+            "this input has its own nodes and roads; leave out --nodes and --roads",
+        );
     }
-    let tables = trips::Tables::open(job, [&options.demand, &options.counts, &options.records].map(Option::as_deref));
+
+    let tables = trips::Tables::open(
+        job,
+        [&options.demand, &options.counts, &options.records].map(Option::as_deref),
+    );
     tables.read(job, &Directory::of(&draft.parts), None, &mut draft);
     Some(draft)
 }
 
 /// Reads a GMNS folder as it is. Every zone is a station.
 pub fn read_gmns(folder: &Path) -> Result<Scenario, Problems> {
-    let (log, options) = (Log::default(), ImportOptions::default());
-    let job = Job { path: folder, source: Place::new(folder.display()), options: &options, is_direct: true, log: &log };
+    let log = Log::default();
+    let options = ImportOptions::default();
+    let job = Job {
+        path: folder,
+        source: Place::new(folder.display()),
+        options: &options,
+        is_direct: true,
+        log: &log,
+    };
     let draft = tables::read(&job, &files_in(folder)).filter(|_| log.is_clean());
     if draft.as_ref().is_some_and(|draft| !draft.has_demand()) {
         log.assume(&job.source, "there is no demand.csv, so there are no trips");
     }
+
     let scenario = draft.map(|draft| draft.into_scenario(job.source.clone()));
     log.finish_scenario(scenario)
 }

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use tollflow_model::text::{grouped, within};
 use tollflow_model::{
-    ById, Density, Flow, Highway, Length, Link, NetworkParts, Node, NodeId, Place, Road, Speed, limits,
+    ById, Density, Flow, Highway, Length, Link, NetworkParts, Node, NodeId, Place, Road, Speed,
+    limits,
 };
 
 use super::sense::{Frame, Lengths, could_be_degrees, fitting_unit, median};
@@ -12,7 +13,8 @@ use crate::scenario::names::{Names, link_name};
 use crate::text::log::Log;
 use crate::text::shape::{self, Point};
 
-/// A road as a file gives it. Its length, speed, time and jam density are still in the file's [`Units`].
+/// A road as a file gives it. Its length, speed, time and jam density are still in the file's
+/// [`Units`].
 #[derive(Clone, Debug, Default)]
 pub struct RawRoad {
     pub line: usize,
@@ -64,20 +66,25 @@ impl Tally {
     }
 
     pub fn report(self, place: &Place, log: &Log) {
-        self.0
-            .into_iter()
-            .for_each(|(what, count)| log.assume(place, format!("{} link(s) {what}", grouped(count as f64, 0))));
+        self.0.into_iter().for_each(|(what, count)| {
+            log.assume(
+                place,
+                format!("{} link(s) {what}", grouped(count as f64, 0)),
+            )
+        });
     }
 }
 
 impl RawRoad {
     /// Its points from end to end, if both ends have coordinates.
     fn line(&self, points: &[Option<Point>]) -> Option<Vec<Point>> {
-        let (start, end) = (points[self.ends[0]]?, points[self.ends[1]]?);
+        let start = points[self.ends[0]]?;
+        let end = points[self.ends[1]]?;
         let gap = |a: Point, b: Point| (a.0 - b.0).hypot(a.1 - b.1);
         let mut line = self.shape.clone();
         if let (Some(&first), Some(&last)) = (line.first(), line.last()) {
-            let (along, against) = (gap(first, start) + gap(last, end), gap(first, end) + gap(last, start));
+            let along = gap(first, start) + gap(last, end);
+            let against = gap(first, end) + gap(last, start);
             if along.min(against) > 2.0 * (gap(start, end) + Frame::Plane.measure(&line)) {
                 // It is in other coordinates than the nodes.
                 line.clear();
@@ -89,27 +96,43 @@ impl RawRoad {
         Some([start].into_iter().chain(line).chain([end]).collect())
     }
 
-    /// Its length by its coordinates. A line drawn to one side of its nodes is no longer for the steps across to it.
+    /// Its length by its coordinates. A line drawn to one side of its nodes is no longer for the
+    /// steps across to it.
     fn measure(&self, points: &[Option<Point>], frame: Frame) -> Option<f64> {
         let line = self.line(points)?;
         let straight = frame.measure(&[line[0], line[line.len() - 1]]);
-        let is_own_line = line.len() == self.shape.len() + 2 && frame.measure(&self.shape) >= 0.95 * straight;
-        Some(if is_own_line { frame.measure(&self.shape).max(straight) } else { frame.measure(&line) })
+        let is_own_line =
+            line.len() == self.shape.len() + 2 && frame.measure(&self.shape) >= 0.95 * straight;
+        Some(if is_own_line {
+            frame.measure(&self.shape).max(straight)
+        } else {
+            frame.measure(&line)
+        })
     }
 
-    fn road(&self, units: &Units, measured: Option<f64>, tally: &mut Tally) -> Result<Road, String> {
+    fn road(
+        &self,
+        units: &Units,
+        measured: Option<f64>,
+        tally: &mut Tally,
+    ) -> Result<Road, String> {
         let usual = Road::USUAL;
-        let checked = |what: &str, value: f64, range| within(value, &range).map_err(|fault| format!("{what}: {fault}"));
-        let (speed, hours) =
-            (self.speed.map(|speed| speed * units.speed), self.time.map(|time| time * units.time / 3600.0));
+        let checked = |what: &str, value: f64, range| {
+            within(value, &range).map_err(|fault| format!("{what}: {fault}"))
+        };
+        let speed = self.speed.map(|speed| speed * units.speed);
+        let hours = self.time.map(|time| time * units.time / 3600.0);
         let mut length = match (self.length, speed.zip(hours), measured) {
             (Some(length), ..) => length * units.length,
             (None, Some((speed, hours)), _) => speed * hours,
-            (None, None, Some(line)) => {
-                tally.or(None, "give no length, so it is measured from their coordinates", line)
-            }
+            (None, None, Some(line)) => tally.or(
+                None,
+                "give no length, so it is measured from their coordinates",
+                line,
+            ),
             _ => Err(
-                "there is no length; give one, or longitudes and latitudes, or the coordinates' unit with --length-unit",
+                "there is no length; give one, or longitudes and latitudes, or the coordinates' \
+                 unit with --length-unit",
             )?,
         };
         let speed = match (speed, hours) {
@@ -124,7 +147,11 @@ impl RawRoad {
                 length = hours * usual.free_speed.kmh();
                 usual.free_speed.kmh()
             }
-            (None, None) => tally.or(None, "give no speed, so 100 km/h is assumed", usual.free_speed.kmh()),
+            (None, None) => tally.or(
+                None,
+                "give no speed, so 100 km/h is assumed",
+                usual.free_speed.kmh(),
+            ),
         };
         let lanes = match self.link_capacity.filter(|_| self.lane_capacity.is_none()) {
             Some(whole) => tally.or(
@@ -134,15 +161,26 @@ impl RawRoad {
             ),
             None => tally.or(self.lanes, "give no lanes, so 2 are assumed", usual.lanes),
         };
-        let capacity = self.lane_capacity.or(self.link_capacity.map(|whole| whole / lanes));
-        let capacity =
-            tally.or(capacity, "give no capacity, so 2,000 veh/h a lane is assumed", usual.lane_capacity.veh_per_h());
-        let (given, least) = (self.jam_density.map(|density| density * units.jam_density), 1.5 * capacity / speed);
+        let capacity = self
+            .lane_capacity
+            .or(self.link_capacity.map(|whole| whole / lanes));
+        let capacity = tally.or(
+            capacity,
+            "give no capacity, so 2,000 veh/h a lane is assumed",
+            usual.lane_capacity.veh_per_h(),
+        );
+        let given = self.jam_density.map(|density| density * units.jam_density);
+        let least = 1.5 * capacity / speed;
         let jam_density = match usual.lane_jam_density.veh_per_km() {
-            usual if least <= usual => tally.or(given, "give no jam density, so 120 veh/km a lane is assumed", usual),
+            usual if least <= usual => tally.or(
+                given,
+                "give no jam density, so 120 veh/km a lane is assumed",
+                usual,
+            ),
             _ => tally.or(
                 given,
-                "have a capacity too high for 120 veh/km a lane, so their jam density is 1.5 times capacity over speed",
+                "have a capacity too high for 120 veh/km a lane, so their jam density is 1.5 \
+                 times capacity over speed",
                 least,
             ),
         };
@@ -150,8 +188,16 @@ impl RawRoad {
             length: Length::from_km(checked("length in km", length, Road::LENGTHS)?),
             lanes: checked("lanes", lanes, Road::LANES)?,
             free_speed: Speed::from_kmh(checked("speed in km/h", speed, Road::SPEEDS)?),
-            lane_capacity: Flow::from_veh_per_h(checked("capacity of a lane", capacity, Road::CAPACITIES)?),
-            lane_jam_density: Density::from_veh_per_km(checked("jam density", jam_density, Road::JAM_DENSITIES)?),
+            lane_capacity: Flow::from_veh_per_h(checked(
+                "capacity of a lane",
+                capacity,
+                Road::CAPACITIES,
+            )?),
+            lane_jam_density: Density::from_veh_per_km(checked(
+                "jam density",
+                jam_density,
+                Road::JAM_DENSITIES,
+            )?),
             drop_factor: self.drop_factor.unwrap_or(usual.drop_factor),
         };
         road.check().map(|()| road)
@@ -178,14 +224,22 @@ impl RawNetwork {
         known().all(could_be_degrees) && known().any(|(x, _)| (x * 100.0).fract().abs() > 1e-6)
     }
 
-    /// Its lengths beside its coordinates. Unless the frame is known, degrees are told by lengths that fit them.
+    /// Its lengths beside its coordinates. Unless the frame is known, degrees are told by lengths
+    /// that fit them.
     pub fn lengths(&self, frame: Option<Frame>) -> Lengths {
         let ratio = |frame: Frame| {
-            median(self.roads.iter().filter_map(|road| Some(road.length? / road.measure(&self.points, frame)?)))
+            median(
+                self.roads
+                    .iter()
+                    .filter_map(|road| Some(road.length? / road.measure(&self.points, frame)?)),
+            )
         };
         let known = || self.points.iter().flatten();
-        let fits_globe =
-            || ratio(Frame::Globe).map_or(self.looks_like_degrees(), |ratio| fitting_unit(ratio, 3.0).is_some());
+        let fits_globe = || {
+            ratio(Frame::Globe).map_or(self.looks_like_degrees(), |ratio| {
+                fitting_unit(ratio, 3.0).is_some()
+            })
+        };
         let frame = match frame {
             Some(Frame::Globe) | None if !known().all(could_be_degrees) => Frame::Plane,
             Some(frame) => frame,
@@ -193,7 +247,12 @@ impl RawNetwork {
             None => Frame::Plane,
         };
         let lengths = || self.roads.iter().filter_map(|road| road.length);
-        Lengths { frame, median: median(lengths()), longest: lengths().fold(0.0, f64::max), ratio: ratio(frame) }
+        Lengths {
+            frame,
+            median: median(lengths()),
+            longest: lengths().fold(0.0, f64::max),
+            ratio: ratio(frame),
+        }
     }
 
     /// Places the nodes and makes the links. A road that does not say otherwise is one-way.
@@ -202,18 +261,27 @@ impl RawNetwork {
             .iter_mut()
             .zip(&self.points)
             .for_each(|(node, point)| node.position = point.map(|point| frame.position(point)));
-        let (mut links, mut ids, mut tally) = (ById::default(), Names::new("link"), Tally::default());
+        let mut links = ById::default();
+        let mut ids = Names::new("link");
+        let mut tally = Tally::default();
         let mut parallels: HashMap<String, u32> = HashMap::new();
         let node_ids: Vec<NodeId> = self.nodes.ids().collect();
         for raw in &self.roads {
-            let (place, line) =
-                (if raw.line > 0 { place.line(raw.line) } else { place.clone() }, raw.line(&self.points));
+            let place = if raw.line > 0 {
+                place.line(raw.line)
+            } else {
+                place.clone()
+            };
+            let line = raw.line(&self.points);
             let measured = units
                 .coordinates
                 .filter(|_| raw.length.is_none())
                 .and_then(|unit| Some(raw.measure(&self.points, frame)? * unit));
-            let Some(road) = log.keep(&place, raw.road(units, measured, &mut tally)) else { continue };
-            let (usual, [length, speed, capacity]) = (Highway::beside(&road), raw.highway);
+            let Some(road) = log.keep(&place, raw.road(units, measured, &mut tally)) else {
+                continue;
+            };
+            let usual = Highway::beside(&road);
+            let [length, speed, capacity] = raw.highway;
             let highway = Highway {
                 length: length.map_or(usual.length, Length::from_km),
                 speed: speed.map_or(usual.speed, Speed::from_kmh),
@@ -235,7 +303,15 @@ impl RawNetwork {
                 let name = told_apart(name, [from, to], &ids, &mut parallels, &mut tally);
                 log.keep(&place, ids.define(&name, [from, to]));
                 let shape = shape::placed(&inner, self.nodes[from].position);
-                links.push(Link { name, road_name: raw.name.clone(), from, to, road, highway, shape });
+                links.push(Link {
+                    name,
+                    road_name: raw.name.clone(),
+                    from,
+                    to,
+                    road,
+                    highway,
+                    shape,
+                });
                 inner.reverse();
             }
         }
@@ -248,11 +324,16 @@ impl RawNetwork {
                 "nodes",
             )),
         );
-        NetworkParts { nodes: self.nodes, links, ..NetworkParts::default() }
+        NetworkParts {
+            nodes: self.nodes,
+            links,
+            ..NetworkParts::default()
+        }
     }
 }
 
-/// A name of its own for a link whose id an earlier one between other nodes has. A true repeat keeps it, and is refused.
+/// A name of its own for a link whose id an earlier one between other nodes has. A true repeat
+/// keeps it, and is refused.
 fn told_apart(
     name: String,
     ends: [NodeId; 2],
@@ -260,11 +341,19 @@ fn told_apart(
     repeats: &mut HashMap<String, u32>,
     tally: &mut Tally,
 ) -> String {
-    let Some([from, to]) = ids.get_exactly(&name).filter(|&earlier| earlier != ends) else { return name };
+    let Some([from, to]) = ids.get_exactly(&name).filter(|&earlier| earlier != ends) else {
+        return name;
+    };
     tally.note("repeat another's id, so they are told apart as in `1 back` or `1 #2`");
     let back = format!("{name} back");
     if ends == [to, from] && ids.get_exactly(&back).is_none_or(|earlier| earlier == ends) {
         return back;
     }
-    format!("{name} #{}", repeats.entry(name.clone()).and_modify(|count| *count += 1).or_insert(2))
+    format!(
+        "{name} #{}",
+        repeats
+            .entry(name.clone())
+            .and_modify(|count| *count += 1)
+            .or_insert(2)
+    )
 }

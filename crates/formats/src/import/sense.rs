@@ -1,4 +1,5 @@
-//! Finds the units of lengths and speeds, and checks stated ones against the coordinates and against sense.
+//! Finds the units of lengths and speeds, and checks stated ones against the coordinates and
+//! against sense.
 
 use tollflow_model::{Place, Position};
 
@@ -21,11 +22,15 @@ pub enum Stated {
 
 impl Stated {
     pub fn of(flag: Option<f64>, file: Option<f64>) -> Self {
-        flag.map(Self::Flag).or(file.map(Self::File)).unwrap_or(Self::Not)
+        flag.map(Self::Flag)
+            .or(file.map(Self::File))
+            .unwrap_or(Self::Not)
     }
 
     pub fn size(self) -> Option<f64> {
-        let (Self::Flag(size) | Self::File(size) | Self::Certain(size)) = self else { return None };
+        let (Self::Flag(size) | Self::File(size) | Self::Certain(size)) = self else {
+            return None;
+        };
         Some(size)
     }
 }
@@ -42,7 +47,11 @@ pub enum Frame {
 
 impl Frame {
     pub fn position(self, (x, y): Point) -> Position {
-        if self == Self::Globe { Position::Globe(x, y) } else { Position::Plane(x, y) }
+        if self == Self::Globe {
+            Position::Globe(x, y)
+        } else {
+            Position::Plane(x, y)
+        }
     }
 
     /// The length of a line: in km on the globe, and otherwise in the coordinates' unit.
@@ -59,16 +68,21 @@ pub fn could_be_degrees(&(x, y): &Point) -> bool {
 }
 
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.filter(|value| value.is_finite() && *value > 0.0).collect();
+    let mut values: Vec<f64> = values
+        .filter(|value| value.is_finite() && *value > 0.0)
+        .collect();
     let middle = values.len() / 2;
     (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
-/// The unit in which lengths are a little above the lines that they are `ratio` times, if there is one.
+/// The unit in which lengths are a little above the lines that they are `ratio` times, if there is
+/// one.
 pub fn fitting_unit(ratio: f64, longest: f64) -> Option<f64> {
     let misfit = |size: f64| (ratio * size / 1.1).ln().abs();
     let sizes = Dimension::Length.units().iter().map(|unit| unit.1);
-    sizes.filter(|size| (0.8..=longest).contains(&(ratio * size))).min_by(|a, b| misfit(*a).total_cmp(&misfit(*b)))
+    sizes
+        .filter(|size| (0.8..=longest).contains(&(ratio * size)))
+        .min_by(|a, b| misfit(*a).total_cmp(&misfit(*b)))
 }
 
 /// A network's lengths as they are written.
@@ -83,29 +97,44 @@ pub struct Lengths {
 impl Lengths {
     /// What speaks against a unit, and the unit that would mend it.
     fn objection(&self, size: f64) -> Option<(String, f64)> {
-        // Where the coordinates' unit is unknown, lengths that were said to be miles are likelier feet than metres.
-        let small = if size == KM_PER_MILE { KM_PER_FOOT } else { 1e-3 };
+        // Where the coordinates' unit is unknown, lengths that were said to be miles are likelier
+        // feet than metres.
+        let small = if size == KM_PER_MILE {
+            KM_PER_FOOT
+        } else {
+            1e-3
+        };
         let median = self.median? * size;
         match (self.frame, self.ratio) {
             (Frame::Globe, Some(ratio)) => {
                 let better = fitting_unit(ratio, 1.5)
                     .filter(|&better| better != size && !(0.85..=1.55).contains(&(ratio * size)))?;
                 Some((
-                    format!("that makes links {} times as long as their coordinates show", short(ratio * size)),
+                    format!(
+                        "that makes links {} times as long as their coordinates show",
+                        short(ratio * size)
+                    ),
                     better,
                 ))
             }
             (Frame::Projected, Some(ratio)) if ratio * size > 0.05 => Some((
-                "they are about the distances between projected coordinates, which are metres or feet".into(),
+                "they are about the distances between projected coordinates, which are metres \
+                 or feet"
+                    .into(),
                 small,
             )),
             (Frame::Projected, Some(ratio)) if ratio * size < 2e-5 => Some((
                 "they are far below the distances between the coordinates".into(),
-                if size == KM_PER_FOOT { KM_PER_MILE } else { 1.0 },
+                if size == KM_PER_FOOT {
+                    KM_PER_MILE
+                } else {
+                    1.0
+                },
             )),
-            _ if size >= 1.0 && (median > 700.0 || self.longest * size > 3000.0) => {
-                Some((format!("that makes the longest link {:.0} km", self.longest * size), small))
-            }
+            _ if size >= 1.0 && (median > 700.0 || self.longest * size > 3000.0) => Some((
+                format!("that makes the longest link {:.0} km", self.longest * size),
+                small,
+            )),
             _ => None,
         }
     }
@@ -116,13 +145,19 @@ impl Lengths {
         let on_globe = self.ratio.filter(|_| self.frame == Frame::Globe);
         let Some(size) = stated.size() else {
             let fitting = on_globe.and_then(|ratio| fitting_unit(ratio, 1.5));
-            let size = fitting.unwrap_or_else(|| self.objection(1.0).map_or(1.0, |(_, better)| better));
-            let why = if fitting.is_some() { ", which fits the coordinates" } else { "" };
+            let size =
+                fitting.unwrap_or_else(|| self.objection(1.0).map_or(1.0, |(_, better)| better));
+            let why = if fitting.is_some() {
+                ", which fits the coordinates"
+            } else {
+                ""
+            };
             let remedy = job.flag("--length-unit");
             job.log.assume(
                 place,
                 format!(
-                    "lengths name no unit, so they are read as {}{why}; if that is wrong, use {remedy}",
+                    "lengths name no unit, so they are read as {}{why}; if that is wrong, use \
+                     {remedy}",
                     name(size)
                 ),
             );
@@ -140,18 +175,23 @@ impl Lengths {
                 let is_settled = job.is_direct || stated == Stated::Flag(size);
                 // Winding roads can explain miles for kilometres, but nothing explains more.
                 if !is_settled
-                    || ((size / better).ln().abs() > 1.0 && (self.frame != Frame::Plane || self.longest * size > 1e4))
+                    || ((size / better).ln().abs() > 1.0
+                        && (self.frame != Frame::Plane || self.longest * size > 1e4))
                 {
                     return job.log.keep(place, Err(message));
                 }
                 job.log.assume(place, message);
             }
             (_, None) => {
-                if let Some(ratio) = on_globe.map(|ratio| ratio * size).filter(|ratio| !(0.6..=3.0).contains(ratio)) {
+                if let Some(ratio) = on_globe
+                    .map(|ratio| ratio * size)
+                    .filter(|ratio| !(0.6..=3.0).contains(ratio))
+                {
                     job.log.assume(
                         place,
                         format!(
-                            "links are {} times as long as their coordinates show; the lengths are used as they are",
+                            "links are {} times as long as their coordinates show; the lengths \
+                             are used as they are",
                             short(ratio)
                         ),
                     );
@@ -163,7 +203,10 @@ impl Lengths {
 }
 
 fn short(value: f64) -> String {
-    format!("{value:.*}", (1.0 - value.log10().floor()).clamp(0.0, 9.0) as usize)
+    format!(
+        "{value:.*}",
+        (1.0 - value.log10().floor()).clamp(0.0, 9.0) as usize
+    )
 }
 
 /// Whether a place is in or near the United States or Britain, where signs show miles an hour.
@@ -182,24 +225,39 @@ pub(super) fn speed_unit(
 ) -> Option<f64> {
     const FASTEST_KMH: f64 = 180.0;
     let name = |size| Dimension::Speed.name_of(size);
-    if stated == Stated::Not && signs_in_miles.is_none() && !job.is_direct && (45.0..=75.0).contains(&top) {
+    if stated == Stated::Not
+        && signs_in_miles.is_none()
+        && !job.is_direct
+        && (45.0..=75.0).contains(&top)
+    {
         let doubt = format!(
-            "speeds name no unit, and {top} for the fastest roads could be mph or km/h; use --speed-unit mph or --speed-unit km/h"
+            "speeds name no unit, and {top} for the fastest roads could be mph or km/h; use \
+             --speed-unit mph or --speed-unit km/h"
         );
         return job.log.keep(place, Err(doubt));
     }
-    let size = stated.size().unwrap_or(if signs_in_miles == Some(true) && top <= 80.0 { KM_PER_MILE } else { 1.0 });
+
+    let size = stated
+        .size()
+        .unwrap_or(if signs_in_miles == Some(true) && top <= 80.0 {
+            KM_PER_MILE
+        } else {
+            1.0
+        });
     let better = match top * size {
         _ if matches!(stated, Stated::Certain(_)) => None,
         kmh if kmh <= SLOWEST_TOP_KMH && size <= 1.0 => Some(3.6),
-        kmh if kmh > FASTEST_KMH => {
-            Dimension::Speed.units().iter().map(|unit| unit.1).find(|size| top * size <= FASTEST_KMH)
-        }
+        kmh if kmh > FASTEST_KMH => Dimension::Speed
+            .units()
+            .iter()
+            .map(|unit| unit.1)
+            .find(|size| top * size <= FASTEST_KMH),
         _ => None,
     };
     if let Some(better) = better {
         let message = format!(
-            "read as {}, the fastest roads allow {:.0} km/h, so the speeds look like {}; use {}, or --speed-unit {} if they are right",
+            "read as {}, the fastest roads allow {:.0} km/h, so the speeds look like {}; use \
+             {}, or --speed-unit {} if they are right",
             name(size),
             top * size,
             name(better),
@@ -211,7 +269,11 @@ pub(super) fn speed_unit(
         }
         job.log.assume(place, message);
     } else if stated == Stated::Not {
-        let why = if size == KM_PER_MILE { ", as on that country's signs" } else { "" };
+        let why = if size == KM_PER_MILE {
+            ", as on that country's signs"
+        } else {
+            ""
+        };
         job.log.assume(
             place,
             format!(

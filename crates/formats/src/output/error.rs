@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub enum WriteError {
     /// The system refused.
-    #[error("{}: cannot be written: {cause}; free some space, or choose another folder with --out", path.display())]
+    #[error("{}: cannot be written: {cause}; free some space, or choose another folder with \
+             --out", path.display())]
     Refused {
         /// The file or folder.
         path: PathBuf,
@@ -16,10 +17,14 @@ pub enum WriteError {
         cause: io::Error,
     },
     /// A file is in the way that is an input, or that Tollflow did not write.
-    #[error("{}: this file exists, and is an input, was edited or was not written by Tollflow; move it, or write somewhere else", .0.display())]
+    #[error("{}: this file exists, and is an input, was edited or was not written by Tollflow; \
+             move it, or write somewhere else", .0.display())]
     InTheWay(PathBuf),
 }
 
 pub(crate) fn refused(path: &Path) -> impl FnOnce(io::Error) -> WriteError {
-    move |cause| WriteError::Refused { path: path.to_owned(), cause }
+    move |cause| WriteError::Refused {
+        path: path.to_owned(),
+        cause,
+    }
 }

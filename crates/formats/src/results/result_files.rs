@@ -26,7 +26,14 @@ const TRIP_COLUMNS: [&str; 13] = [
 ];
 
 /// The tables of a run's totals.
-pub const TABLES: [&str; 6] = ["links", "stations", "od", "classes", "validation", "detectors"];
+pub const TABLES: [&str; 6] = [
+    "links",
+    "stations",
+    "od",
+    "classes",
+    "validation",
+    "detectors",
+];
 
 /// Writes a run's summary and totals, with `prefix` before each file's name.
 pub fn write_run(
@@ -43,9 +50,14 @@ pub fn write_run(
         "detectors" => scenario.network().detectors().is_empty(),
         _ => false,
     };
-    TABLES.into_iter().filter(|&name| !is_empty(name)).try_for_each(|name| {
-        folder.write_with(&format!("{prefix}{name}.csv"), |file| write_table(file, name, scenario, loads, run))
-    })
+    TABLES
+        .into_iter()
+        .filter(|&name| !is_empty(name))
+        .try_for_each(|name| {
+            folder.write_with(&format!("{prefix}{name}.csv"), |file| {
+                write_table(file, name, scenario, loads, run)
+            })
+        })
 }
 
 /// Writes one of the [`TABLES`].
@@ -68,9 +80,16 @@ pub fn write_table(
 }
 
 fn trip_cells<'a, W: Write>(sheet: &'a mut Sheet<W>, trips: &TripTotals) -> &'a mut Sheet<W> {
-    for count in [trips.trips(), trips.completed, trips.diverted, trips.unfinished, trips.deferred] {
+    for count in [
+        trips.trips(),
+        trips.completed,
+        trips.diverted,
+        trips.unfinished,
+        trips.deferred,
+    ] {
         sheet.count(count);
     }
+
     for time in [
         trips.free_flow + trips.delay(),
         trips.delay(),
@@ -81,7 +100,9 @@ fn trip_cells<'a, W: Write>(sheet: &'a mut Sheet<W>, trips: &TripTotals) -> &'a 
     ] {
         sheet.number(time.hours(), 4);
     }
-    sheet.number(trips.mean_delay_min(), 3).number(trips.longest_wait.minutes(), 3)
+    sheet
+        .number(trips.mean_delay_min(), 3)
+        .number(trips.longest_wait.minutes(), 3)
 }
 
 fn write_links(
@@ -90,11 +111,14 @@ fn write_links(
     loads: &ById<SegmentId, PeakLoad>,
     run: &RunResults,
 ) -> io::Result<()> {
-    let header = "link,road,from,to,length_km,lanes,capacity_veh_per_h,storage_veh,peak_demand_veh_per_h,peak_demand_ratio,\
-                  exits_veh,vehicle_km,time_veh_h,delay_veh_h,mean_speed_kmh,max_on_link_veh,max_congestion_rate,breakdown_h";
+    let header = "link,road,from,to,length_km,lanes,capacity_veh_per_h,storage_veh,\
+        peak_demand_veh_per_h,peak_demand_ratio,exits_veh,vehicle_km,time_veh_h,\
+        delay_veh_h,mean_speed_kmh,max_on_link_veh,max_congestion_rate,breakdown_h";
     let mut sheet = Sheet::new(out, header.split(','));
     for ((id, link), totals) in network.links().entries().zip(run.links.iter()) {
-        let (road, load, time) = (&link.road, &loads[network.segment_of(id)], totals.moving_veh_h + totals.delay_veh_h);
+        let road = &link.road;
+        let load = &loads[network.segment_of(id)];
+        let time = totals.moving_veh_h + totals.delay_veh_h;
         sheet
             .text(&link.name)
             .text(&link.road_name)
@@ -105,44 +129,94 @@ fn write_links(
             .exact(road.lanes)
             .number(road.capacity().veh_per_h(), 2)
             .number(road.storage(), 2);
-        sheet.number(load.demand.veh_per_h(), 1).number(load.ratio, 3);
+        sheet
+            .number(load.demand.veh_per_h(), 1)
+            .number(load.ratio, 3);
         sheet
             .count(totals.exits)
             .number(totals.exits as f64 * road.length.km(), 3)
             .number(time, 4)
             .number(totals.delay_veh_h, 4);
-        sheet.number(network.mean_free_speed(id).kmh() * totals.moving_veh_h / time, 2).count(totals.most_vehicles);
-        sheet.number(totals.worst_congestion_rate, 3).number(totals.breakdown.hours(), 3).end_row();
+        sheet
+            .number(
+                network.mean_free_speed(id).kmh() * totals.moving_veh_h / time,
+                2,
+            )
+            .count(totals.most_vehicles);
+        sheet
+            .number(totals.worst_congestion_rate, 3)
+            .number(totals.breakdown.hours(), 3)
+            .end_row();
     }
     sheet.finish()
 }
 
 fn write_stations(out: impl Write, network: &Network, run: &RunResults) -> io::Result<()> {
-    let own_columns = ["admitted_veh", "inbound_veh", "intensity", "queue_max_veh", "overflow_h"];
-    let mut sheet = Sheet::new(out, ["station", "city"].into_iter().chain(TRIP_COLUMNS).chain(own_columns));
+    let own_columns = [
+        "admitted_veh",
+        "inbound_veh",
+        "intensity",
+        "queue_max_veh",
+        "overflow_h",
+    ];
+    let mut sheet = Sheet::new(
+        out,
+        ["station", "city"]
+            .into_iter()
+            .chain(TRIP_COLUMNS)
+            .chain(own_columns),
+    );
     for (station, totals) in network.stations().iter().zip(run.stations.iter()) {
-        trip_cells(sheet.text(&station.name).text(&network.cities()[station.city].name), &totals.outbound)
-            .count(totals.outbound.admitted)
-            .count(totals.inbound);
-        sheet.number(totals.intensity, 6).count(totals.longest_queue).number(totals.overflow.hours(), 3).end_row();
+        trip_cells(
+            sheet
+                .text(&station.name)
+                .text(&network.cities()[station.city].name),
+            &totals.outbound,
+        )
+        .count(totals.outbound.admitted)
+        .count(totals.inbound);
+        sheet
+            .number(totals.intensity, 6)
+            .count(totals.longest_queue)
+            .number(totals.overflow.hours(), 3)
+            .end_row();
     }
     sheet.finish()
 }
 
 fn write_pairs(out: impl Write, scenario: &Scenario, run: &RunResults) -> io::Result<()> {
-    let (network, pairs) = (scenario.network(), scenario.demand().pairs().iter());
-    let mut sheet = Sheet::new(out, ["origin", "destination"].into_iter().chain(TRIP_COLUMNS).chain(["free_flow_min"]));
-    for ((origin, destination), totals) in
-        by_city_pair(pairs.map(|pair| (pair.origin, pair.destination)), &run.pairs, network)
-    {
-        sheet.text(&network.cities()[origin].name).text(&network.cities()[destination].name);
-        trip_cells(&mut sheet, &totals).number(60.0 * totals.free_flow.hours() / totals.trips() as f64, 3).end_row();
+    let network = scenario.network();
+    let pairs = scenario.demand().pairs().iter();
+    let mut sheet = Sheet::new(
+        out,
+        ["origin", "destination"]
+            .into_iter()
+            .chain(TRIP_COLUMNS)
+            .chain(["free_flow_min"]),
+    );
+    for ((origin, destination), totals) in by_city_pair(
+        pairs.map(|pair| (pair.origin, pair.destination)),
+        &run.pairs,
+        network,
+    ) {
+        sheet
+            .text(&network.cities()[origin].name)
+            .text(&network.cities()[destination].name);
+        trip_cells(&mut sheet, &totals)
+            .number(60.0 * totals.free_flow.hours() / totals.trips() as f64, 3)
+            .end_row();
     }
     sheet.finish()
 }
 
 fn write_classes(out: impl Write, network: &Network, run: &RunResults) -> io::Result<()> {
-    let mut sheet = Sheet::new(out, ["class"].into_iter().chain(TRIP_COLUMNS).chain(["delay_cost"]));
+    let mut sheet = Sheet::new(
+        out,
+        ["class"]
+            .into_iter()
+            .chain(TRIP_COLUMNS)
+            .chain(["delay_cost"]),
+    );
     for (class, totals) in network.classes().iter().zip(run.classes.iter()) {
         trip_cells(sheet.text(&class.name), totals)
             .number(totals.delay().hours() * class.value_of_time_per_h, 2)
@@ -152,15 +226,28 @@ fn write_classes(out: impl Write, network: &Network, run: &RunResults) -> io::Re
 }
 
 fn write_checks(out: impl Write, network: &Network, run: &RunResults) -> io::Result<()> {
-    let mut sheet = Sheet::new(out, "measure,site,start,end,observed,simulated,error_percent,geh,good".split(','));
+    let mut sheet = Sheet::new(
+        out,
+        "measure,site,start,end,observed,simulated,error_percent,geh,good".split(','),
+    );
     for check in &run.checks {
         sheet
             .text(check.quantity.key())
             .text(&check.site.label(network))
             .text(&check.period.start.to_string())
             .text(&check.period.end.to_string());
-        sheet.number(check.observed, 3).number(check.simulated, 3).number(100.0 * check.error().unwrap_or(f64::NAN), 2);
-        sheet.number(if check.quantity == Quantity::Flow { geh(check.observed, check.simulated) } else { f64::NAN }, 2);
+        sheet
+            .number(check.observed, 3)
+            .number(check.simulated, 3)
+            .number(100.0 * check.error().unwrap_or(f64::NAN), 2);
+        sheet.number(
+            if check.quantity == Quantity::Flow {
+                geh(check.observed, check.simulated)
+            } else {
+                f64::NAN
+            },
+            2,
+        );
         sheet.text(&check.is_good().to_string()).end_row();
     }
     sheet.finish()
@@ -172,7 +259,10 @@ fn write_detectors(out: impl Write, network: &Network, log: &DetectorLog) -> io:
         let start = log.start_of(interval).to_string();
         for (detector, sample) in network.detectors().iter().zip(samples) {
             sheet.text(&detector.name).text(&start);
-            sheet.number(sample.count_veh.into(), 0).number(sample.speed_kmh.into(), 1).end_row();
+            sheet
+                .number(sample.count_veh.into(), 0)
+                .number(sample.speed_kmh.into(), 1)
+                .end_row();
         }
     }
     sheet.finish()

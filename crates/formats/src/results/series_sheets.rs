@@ -11,10 +11,17 @@ use crate::{OutputFolder, Sheet, WriteError};
 const TABLES: [(&str, &str); 3] = [
     (
         "network_series.csv",
-        "end_s,end_time,on_road_veh,queued_on_road_veh,waiting_veh,deferred_veh,on_highway_veh,arrivals_veh,congested_km",
+        "end_s,end_time,on_road_veh,queued_on_road_veh,waiting_veh,deferred_veh,on_highway_veh,\
+         arrivals_veh,congested_km",
     ),
-    ("link_series.csv", "end_s,link,exits_veh,on_link_veh,time_veh_s,delay_veh_s"),
-    ("station_series.csv", "end_s,station,demand_veh,admitted_veh,queue_veh,exits_veh,limit_veh_per_h"),
+    (
+        "link_series.csv",
+        "end_s,link,exits_veh,on_link_veh,time_veh_s,delay_veh_s",
+    ),
+    (
+        "station_series.csv",
+        "end_s,station,demand_veh,admitted_veh,queue_veh,exits_veh,limit_veh_per_h",
+    ),
 ];
 
 /// The series of the whole network, the links and the stations, being written.
@@ -27,8 +34,13 @@ pub struct SeriesSheets<W: Write = File> {
 pub fn series_tables(network: &Network, series: &Series) -> io::Result<[Vec<u8>; 3]> {
     let mut tables: [Vec<u8>; 3] = Default::default();
     let mut headers = TABLES.into_iter().map(|(_, header)| header);
-    let sheets = tables.each_mut().map(|out| Sheet::new(out, headers.next().unwrap_or_default().split(',')));
-    let mut all = SeriesSheets { prefix: String::new(), sheets };
+    let sheets = tables
+        .each_mut()
+        .map(|out| Sheet::new(out, headers.next().unwrap_or_default().split(',')));
+    let mut all = SeriesSheets {
+        prefix: String::new(),
+        sheets,
+    };
     all.add_all(network, series);
     all.sheets.into_iter().try_for_each(Sheet::finish)?;
     Ok(tables)
@@ -38,9 +50,14 @@ impl SeriesSheets {
     /// Starts the tables, with `prefix` before each file's name.
     pub fn start(folder: &mut OutputFolder, prefix: &str) -> Result<Self, WriteError> {
         let [whole, links, stations] = TABLES.map(|(name, header)| {
-            folder.create(&format!("{prefix}{name}")).map(|file| Sheet::new(file, header.split(',')))
+            folder
+                .create(&format!("{prefix}{name}"))
+                .map(|file| Sheet::new(file, header.split(',')))
         });
-        Ok(Self { prefix: prefix.into(), sheets: [whole?, links?, stations?] })
+        Ok(Self {
+            prefix: prefix.into(),
+            sheets: [whole?, links?, stations?],
+        })
     }
 }
 
@@ -54,22 +71,32 @@ impl<W: Write> SeriesSheets<W> {
         links: &[LinkSample],
         stations: &[StationSample],
     ) {
-        let ([network_sheet, link_sheet, station_sheet], end_s) =
-            (&mut self.sheets, end.elapsed().seconds().ceil() as u32);
+        let [network_sheet, link_sheet, station_sheet] = &mut self.sheets;
+        let end_s = end.elapsed().seconds().ceil() as u32;
         network_sheet.count(end_s).text(&end.to_string());
-        for vehicles in
-            [whole.on_road, whole.queued_on_road, whole.waiting, whole.deferred, whole.on_highway, whole.arrivals]
-        {
+        for vehicles in [
+            whole.on_road,
+            whole.queued_on_road,
+            whole.waiting,
+            whole.deferred,
+            whole.on_highway,
+            whole.arrivals,
+        ] {
             network_sheet.count(vehicles);
         }
         network_sheet.number(whole.congested_km, 3).end_row();
         for (link, sample) in network.links().iter().zip(links) {
-            link_sheet.count(end_s).text(&link.name).count(sample.exits).count(sample.vehicles);
+            link_sheet
+                .count(end_s)
+                .text(&link.name)
+                .count(sample.exits)
+                .count(sample.vehicles);
             link_sheet
                 .number((sample.moving_veh_s + sample.delay_veh_s).into(), 1)
                 .number(sample.delay_veh_s.into(), 1)
                 .end_row();
         }
+
         for (station, sample) in network.stations().iter().zip(stations) {
             station_sheet
                 .count(end_s)
@@ -77,7 +104,10 @@ impl<W: Write> SeriesSheets<W> {
                 .count(sample.demand)
                 .count(sample.admitted)
                 .count(sample.queue);
-            station_sheet.count(sample.arrived).number(sample.limit().map_or(f64::NAN, Flow::veh_per_h), 1).end_row();
+            station_sheet
+                .count(sample.arrived)
+                .number(sample.limit().map_or(f64::NAN, Flow::veh_per_h), 1)
+                .end_row();
         }
     }
 
@@ -103,7 +133,9 @@ impl<W: Write> SeriesSheets<W> {
     pub fn finish(self, folder: &OutputFolder) -> Result<(), WriteError> {
         let mut named = self.sheets.into_iter().zip(TABLES);
         named.try_for_each(|(sheet, (name, _))| {
-            sheet.finish().map_err(|cause| folder.failure(&format!("{}{name}", self.prefix), cause))
+            sheet
+                .finish()
+                .map_err(|cause| folder.failure(&format!("{}{name}", self.prefix), cause))
         })
     }
 }

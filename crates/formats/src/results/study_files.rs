@@ -25,8 +25,16 @@ fn run_rows(sheet: &mut Sheet<impl Write>, leading: &[String], summary: &Summary
 }
 
 /// The columns of [`comparison_rows`].
-const COMPARISON_COLUMNS: [&str; 8] =
-    ["regulator", "measure", "mean", "change", "change_low", "change_high", "seeds", "gridlocked_seeds"];
+const COMPARISON_COLUMNS: [&str; 8] = [
+    "regulator",
+    "measure",
+    "mean",
+    "change",
+    "change_low",
+    "change_high",
+    "seeds",
+    "gridlocked_seeds",
+];
 
 /// Adds a row for each regulator and measure, each starting with the `leading` cells.
 fn comparison_rows(sheet: &mut Sheet<impl Write>, leading: &[String], comparison: &Comparison) {
@@ -34,9 +42,18 @@ fn comparison_rows(sheet: &mut Sheet<impl Write>, leading: &[String], comparison
         for (measure, &mean) in &standing.mean {
             let change = standing.change.get(measure);
             leading.iter().for_each(|cell| _ = sheet.text(cell));
-            sheet.text(&standing.name).text(measure).exact(mean).exact(change.map(|change| change.mean));
-            sheet.exact(change.and_then(|change| change.low)).exact(change.and_then(|change| change.high));
-            sheet.count(comparison.seeds.len()).count(standing.gridlocked_seeds.len()).end_row();
+            sheet
+                .text(&standing.name)
+                .text(measure)
+                .exact(mean)
+                .exact(change.map(|change| change.mean));
+            sheet
+                .exact(change.and_then(|change| change.low))
+                .exact(change.and_then(|change| change.high));
+            sheet
+                .count(comparison.seeds.len())
+                .count(standing.gridlocked_seeds.len())
+                .end_row();
         }
     }
 }
@@ -61,19 +78,33 @@ pub fn write_comparison<'a>(
 }
 
 /// Writes `sweep.json`, and `sweep.csv` and `runs.csv` with a column for each key that varies.
-pub fn write_sweep(folder: &mut OutputFolder, table: &SweepTable, runs: &[Vec<Summary>]) -> Result<(), WriteError> {
+pub fn write_sweep(
+    folder: &mut OutputFolder,
+    table: &SweepTable,
+    runs: &[Vec<Summary>],
+) -> Result<(), WriteError> {
     // A column `seed` of its own would clash with the one in runs.csv.
-    let keys = || table.keys.iter().map(|key| if key == "seed" { "first_seed" } else { key });
+    let keys = || {
+        table
+            .keys
+            .iter()
+            .map(|key| if key == "seed" { "first_seed" } else { key })
+    };
     folder.write_json("sweep.json", table)?;
     folder.write_with("sweep.csv", |file| {
         let mut sheet = Sheet::new(file, keys().chain(COMPARISON_COLUMNS));
-        table.points.iter().for_each(|point| comparison_rows(&mut sheet, &point.values, &point.comparison));
+        table
+            .points
+            .iter()
+            .for_each(|point| comparison_rows(&mut sheet, &point.values, &point.comparison));
         sheet.finish()
     })?;
     folder.write_with("runs.csv", |file| {
         let mut sheet = Sheet::new(file, keys().chain(RUN_COLUMNS));
         for (point, summaries) in table.points.iter().zip(runs) {
-            summaries.iter().for_each(|summary| run_rows(&mut sheet, &point.values, summary));
+            summaries
+                .iter()
+                .for_each(|summary| run_rows(&mut sheet, &point.values, summary));
         }
         sheet.finish()
     })

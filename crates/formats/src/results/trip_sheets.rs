@@ -33,7 +33,9 @@ impl<W: Write> TripSheet<W> {
     /// Starts the table.
     pub fn new(table: TripTable, out: W) -> Self {
         let header = match table {
-            TripTable::Trips => "trip,origin,destination,class,outcome,wanted_s,entered_s,arrived_s,wait_s,delay_s",
+            TripTable::Trips => {
+                "trip,origin,destination,class,outcome,wanted_s,entered_s,arrived_s,wait_s,delay_s"
+            }
             TripTable::TollRecords => "trip,entry_station,exit_station,class,entry_time,exit_time",
         };
         Self(table, Sheet::new(out, header.split(',')))
@@ -42,13 +44,15 @@ impl<W: Write> TripSheet<W> {
     /// Adds trips, in order of arrival.
     pub fn add(&mut self, scenario: &Scenario, trips: &mut [TripRecord]) {
         trips.sort_unstable_by_key(|trip| (trip.arrived.unwrap_or(Time::NEVER), trip.id));
-        let (network, Self(table, sheet)) = (scenario.network(), self);
+        let network = scenario.network();
+        let Self(table, sheet) = self;
         let seconds = |time: Option<Time>| time.map_or(f64::NAN, |time| time.elapsed().seconds());
-        for trip in trips
-            .iter()
-            .filter(|trip| *table == TripTable::Trips || (trip.outcome != Outcome::Diverted && trip.entered.is_some()))
-        {
-            let (pair, class) = (&scenario.demand().pairs()[trip.pair], network.classes().get(trip.class.index()));
+        for trip in trips.iter().filter(|trip| {
+            *table == TripTable::Trips
+                || (trip.outcome != Outcome::Diverted && trip.entered.is_some())
+        }) {
+            let pair = &scenario.demand().pairs()[trip.pair];
+            let class = network.classes().get(trip.class.index());
             sheet
                 .count(trip.id)
                 .text(&network.stations()[pair.origin].name)

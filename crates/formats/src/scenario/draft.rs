@@ -3,7 +3,8 @@
 use tollflow_model::daily::{self, DailyTrips, PROFILES};
 use tollflow_model::validation::{Observed, Reading};
 use tollflow_model::{
-    ById, CityId, Date, DemandRow, Duration, End, Network, NetworkParts, Place, Scenario, ScenarioParts,
+    ById, CityId, Date, DemandRow, Duration, End, Network, NetworkParts, Place, Scenario,
+    ScenarioParts,
 };
 
 use crate::observed::toll_records::{TollRecord, passages};
@@ -47,7 +48,12 @@ impl Draft {
             },
             ..Self::default()
         };
-        for DemandRow { origin, destination, span } in scenario.demand().rows() {
+        for DemandRow {
+            origin,
+            destination,
+            span,
+        } in scenario.demand().rows()
+        {
             if span.end - span.start == Duration::MICROSECOND && span.trips == 1.0 {
                 draft.records.push(TollRecord {
                     origin,
@@ -64,7 +70,9 @@ impl Draft {
                 });
             }
         }
-        draft.records.sort_by_key(|record| (record.origin, record.destination, record.entered));
+        draft
+            .records
+            .sort_by_key(|record| (record.origin, record.destination, record.entered));
         let mut passages = scenario.observed.passages.iter().peekable();
         for record in &mut draft.records {
             let key = (record.origin, record.destination, record.entered);
@@ -81,17 +89,35 @@ impl Draft {
     }
 
     pub(crate) fn has_demand(&self) -> bool {
-        !(self.rows.is_empty() && self.daily.is_empty() && self.records.is_empty() && self.gravity.is_none())
+        !(self.rows.is_empty()
+            && self.daily.is_empty()
+            && self.records.is_empty()
+            && self.gravity.is_none())
     }
 
     /// Routes it. Gravity demand is worked out only in reading a saved scenario.
     pub(crate) fn into_scenario(mut self, source: Place) -> Scenario {
-        self.rows.extend(daily::spread(&self.daily, PROFILES[self.profile].1, 1));
+        self.rows
+            .extend(daily::spread(&self.daily, PROFILES[self.profile].1, 1));
         self.rows.extend(self.records.iter().map(TollRecord::row));
-        let Self { name, description, rows, .. } = self;
-        let mut scenario =
-            Scenario::new(ScenarioParts { name, description, source, network: Network::new(self.parts), rows });
-        scenario.observed = Observed { readings: self.readings, passages: passages(&self.records) }.into();
+        let Self {
+            name,
+            description,
+            rows,
+            ..
+        } = self;
+        let mut scenario = Scenario::new(ScenarioParts {
+            name,
+            description,
+            source,
+            network: Network::new(self.parts),
+            rows,
+        });
+        scenario.observed = Observed {
+            readings: self.readings,
+            passages: passages(&self.records),
+        }
+        .into();
         self.choices.apply(&mut scenario);
         scenario
     }

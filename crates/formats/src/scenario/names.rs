@@ -32,27 +32,42 @@ pub fn tidy_id(id: &str) -> &str {
     }
 }
 
-/// A name without what spreadsheets and typing change: letter case and width, how accents are composed, spacing
-/// and leading zeros.
+/// A name without what spreadsheets and typing change: letter case and width, how accents are
+/// composed, spacing and leading zeros.
 fn folded(name: &str) -> String {
     let name: String = name.nfkc().collect();
     match tidy_id(&name).parse::<i64>() {
         Ok(number) => number.to_string(),
-        Err(_) => name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase(),
+        Err(_) => name
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .to_lowercase(),
     }
 }
 
 impl<T: Copy> Names<T> {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, in_order: Vec::new(), exact: HashMap::new(), loose: HashMap::new() }
+        Self {
+            kind,
+            in_order: Vec::new(),
+            exact: HashMap::new(),
+            loose: HashMap::new(),
+        }
     }
 
     pub fn define(&mut self, name: &str, value: T) -> Result<(), String> {
         if self.exact.contains_key(name) {
-            return Err(format!("there is already a {} `{name}`; rename or remove one of them", self.kind));
+            return Err(format!(
+                "there is already a {} `{name}`; rename or remove one of them",
+                self.kind
+            ));
         }
         self.exact.insert(name.to_owned(), value);
-        self.loose.entry(folded(name)).and_modify(|alike| *alike = None).or_insert(Some(value));
+        self.loose
+            .entry(folded(name))
+            .and_modify(|alike| *alike = None)
+            .or_insert(Some(value));
         self.in_order.push(name.to_owned());
         Ok(())
     }
@@ -60,7 +75,9 @@ impl<T: Copy> Names<T> {
     /// The things of a list by their names. Of two with one name the first is found.
     pub fn of<'a>(kind: &'static str, things: impl IntoIterator<Item = (&'a str, T)>) -> Self {
         let mut names = Self::new(kind);
-        things.into_iter().for_each(|(name, thing)| _ = names.define(name, thing));
+        things
+            .into_iter()
+            .for_each(|(name, thing)| _ = names.define(name, thing));
         names
     }
 
@@ -73,10 +90,12 @@ impl<T: Copy> Names<T> {
     }
 
     pub fn get(&self, name: &str) -> Option<T> {
-        self.get_exactly(name).or_else(|| *self.loose.get(&folded(name))?)
+        self.get_exactly(name)
+            .or_else(|| *self.loose.get(&folded(name))?)
     }
 
-    /// Like [`Self::get`], with a message that suggests the nearest name while `log` still shows messages.
+    /// Like [`Self::get`], with a message that suggests the nearest name while `log` still shows
+    /// messages.
     pub fn find(&self, name: &str, log: &Log) -> Result<T, String> {
         self.get(name).ok_or_else(|| match log.is_full() {
             true => String::new(),
@@ -98,7 +117,8 @@ pub fn look_alikes<'a>(names: impl Iterator<Item = &'a str>) -> Option<[&'a str;
     })
 }
 
-/// A link's id: its road's, or else its ends. `parallels` counts the links that have had the same ends.
+/// A link's id: its road's, or else its ends. `parallels` counts the links that have had the same
+/// ends.
 pub fn link_name(
     id: Option<&str>,
     is_back: bool,
@@ -108,9 +128,17 @@ pub fn link_name(
     if let Some(id) = id {
         return format!("{id}{}", if is_back { " back" } else { "" });
     }
+
     let ends = format!("{from}>{to}");
-    let alike = *parallels.entry(ends.clone()).and_modify(|alike| *alike += 1).or_insert(1);
-    if alike == 1 { ends } else { format!("{ends} #{alike}") }
+    let alike = *parallels
+        .entry(ends.clone())
+        .and_modify(|alike| *alike += 1)
+        .or_insert(1);
+    if alike == 1 {
+        ends
+    } else {
+        format!("{ends} #{alike}")
+    }
 }
 
 /// Everything in a network that other tables can name.
@@ -124,17 +152,38 @@ pub struct Directory {
 
 impl Directory {
     pub fn of(parts: &NetworkParts) -> Self {
-        fn by_id<'a, I: Id>(kind: &'static str, names: impl Iterator<Item = &'a String>) -> Names<I> {
-            Names::of(kind, names.enumerate().map(|(index, name)| (&**name, I::at(index))))
+        fn by_id<'a, I: Id>(
+            kind: &'static str,
+            names: impl Iterator<Item = &'a String>,
+        ) -> Names<I> {
+            Names::of(
+                kind,
+                names
+                    .enumerate()
+                    .map(|(index, name)| (&**name, I::at(index))),
+            )
         }
-        let cities = parts.cities.entries().map(|(id, city)| (&*city.name, End::City(id)));
-        let stations = parts.stations.entries().map(|(id, station)| (&*station.name, End::Station(id)));
+
+        let cities = parts
+            .cities
+            .entries()
+            .map(|(id, city)| (&*city.name, End::City(id)));
+        let stations = parts
+            .stations
+            .entries()
+            .map(|(id, station)| (&*station.name, End::Station(id)));
         Self {
             ends: Names::of("city or zone", cities.chain(stations)),
-            stations: by_id("station", parts.stations.iter().map(|station| &station.name)),
+            stations: by_id(
+                "station",
+                parts.stations.iter().map(|station| &station.name),
+            ),
             links: by_id("link", parts.links.iter().map(|link| &link.name)),
             classes: by_id("class", parts.classes.iter().map(|class| &class.name)),
-            detectors: by_id("detector", parts.detectors.iter().map(|detector| &detector.name)),
+            detectors: by_id(
+                "detector",
+                parts.detectors.iter().map(|detector| &detector.name),
+            ),
         }
     }
 

@@ -1,4 +1,5 @@
-//! A station's own fields, listed once for every reader and writer: scenario files, tables of nodes, and GMNS.
+//! A station's own fields, listed once for every reader and writer: scenario files, tables of
+//! nodes, and GMNS.
 
 use tollflow_model::{CityId, Id, NodeId, Road, Station};
 
@@ -25,7 +26,11 @@ const FIELDS: &[Field] = &[
 
 /// A table's other columns, and then these.
 pub fn columns_after(others: &[Column]) -> Vec<Column> {
-    others.iter().copied().chain(FIELDS.iter().map(|field| field.column)).collect()
+    others
+        .iter()
+        .copied()
+        .chain(FIELDS.iter().map(|field| field.column))
+        .collect()
 }
 
 /// What a record says about a station that has no place in the network yet.
@@ -41,18 +46,27 @@ impl Default for StationFields {
 impl StationFields {
     pub fn read(record: &Record) -> Self {
         let mut fields = Self::default();
-        FIELDS.iter().for_each(|field| (field.read)(record, &mut fields.0));
+        FIELDS
+            .iter()
+            .for_each(|field| (field.read)(record, &mut fields.0));
         fields
     }
 
     /// Gives them to a station that has only its name, city and node.
     pub fn give_to(&self, station: &mut Station) {
         let name = std::mem::take(&mut station.name);
-        *station = Station { name, city: station.city, node: station.node, ..self.0.clone() };
+        *station = Station {
+            name,
+            city: station.city,
+            node: station.node,
+            ..self.0.clone()
+        };
     }
 }
 
 /// Each field's name, with its value if there is a station and it has one.
 pub fn values(station: Option<&Station>) -> impl Iterator<Item = (&'static str, Option<f64>)> {
-    FIELDS.iter().map(move |field| (field.column.name(), station.and_then(field.value)))
+    FIELDS
+        .iter()
+        .map(move |field| (field.column.name(), station.and_then(field.value)))
 }

@@ -1,4 +1,5 @@
-//! The border between stored types and the model's: a trait, its plain cases, and macros for the rest.
+//! The border between stored types and the model's: a trait, its plain cases, and macros for the
+//! rest.
 
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
@@ -85,11 +86,16 @@ impl<S: Stores> Stores for BTreeMap<String, S> {
     type Model = BTreeMap<String, S::Model>;
 
     fn of(model: &Self::Model) -> Self {
-        model.iter().map(|(key, value)| (key.clone(), S::of(value))).collect()
+        model
+            .iter()
+            .map(|(key, value)| (key.clone(), S::of(value)))
+            .collect()
     }
 
     fn restore(self) -> Self::Model {
-        self.into_iter().map(|(key, value)| (key, value.restore())).collect()
+        self.into_iter()
+            .map(|(key, value)| (key, value.restore()))
+            .collect()
     }
 }
 
@@ -112,7 +118,10 @@ impl<I: Id> Stores for Index<I> {
 
 /// One value for each id of a kind.
 #[derive(Serialize, Deserialize)]
-#[serde(transparent, bound(serialize = "S: Serialize", deserialize = "S: Deserialize<'de>"))]
+#[serde(
+    transparent,
+    bound(serialize = "S: Serialize", deserialize = "S: Deserialize<'de>")
+)]
 pub struct List<I, S>(Vec<S>, #[serde(skip)] PhantomData<I>);
 
 impl<I, S> Default for List<I, S> {
@@ -154,8 +163,9 @@ macro_rules! stored_number {
     };
 }
 
-/// Defines a stored struct whose fields stand for the model's of the same names. The file holds them as a list, so their
-/// order is the format and their names are not. `from_default` is for a model type that may gain public fields.
+/// Defines a stored struct whose fields stand for the model's of the same names. The file holds
+/// them as a list, so their order is the format and their names are not. `from_default` is for a
+/// model type that may gain public fields.
 macro_rules! stored_struct {
     (@stores $name:ident, $model:ty, { $($(#[$note:meta])* $field:ident: $type:ty,)* }, $stored:ident => $restore:expr) => {
         #[derive(serde::Serialize, serde::Deserialize)]
@@ -191,7 +201,8 @@ macro_rules! stored_struct {
     };
 }
 
-/// Defines a stored enum. The file holds each variant by the name in quotes, whatever the model calls it.
+/// Defines a stored enum. The file holds each variant by the name in quotes, whatever the model
+/// calls it.
 macro_rules! stored_enum {
     ($name:ident for $model:ty { $($word:literal => $variant:ident $(($($part:ident: $type:ty),*))?,)* }) => {
         #[derive(serde::Serialize, serde::Deserialize)]

@@ -1,4 +1,5 @@
-//! A sweep's finished runs, a file for each, so that a sweep that was killed goes on where it stopped.
+//! A sweep's finished runs, a file for each, so that a sweep that was killed goes on where it
+//! stopped.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -19,7 +20,10 @@ impl KeptRuns {
     /// Opens the runs kept below a results folder.
     pub fn open(results: &Path) -> Result<Self, WriteError> {
         let folder = results.join("runs");
-        Ok(Self { staging: Staging::inside(&folder)?, folder })
+        Ok(Self {
+            staging: Staging::inside(&folder)?,
+            folder,
+        })
     }
 
     fn path(&self, key: &str) -> PathBuf {
@@ -34,7 +38,12 @@ impl KeptRuns {
     /// Keeps a run. It appears whole or not at all.
     pub fn put(&self, key: &str, trial: &Trial) -> Result<(), WriteError> {
         let target = self.path(key);
-        let written = self.staging.create(key).and_then(|file| pack_trial(trial, file));
-        written.and_then(|()| fs::rename(self.staging.path().join(key), &target)).map_err(refused(&target))
+        let written = self
+            .staging
+            .create(key)
+            .and_then(|file| pack_trial(trial, file));
+        written
+            .and_then(|()| fs::rename(self.staging.path().join(key), &target))
+            .map_err(refused(&target))
     }
 }

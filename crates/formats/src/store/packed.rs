@@ -1,7 +1,7 @@
 //! Results as MessagePack, behind a line that names the format and a checksum that finds damage.
 //!
-//! What users keep goes through the types of `version_1`. Only what passes between two processes of one release is
-//! packed as it is.
+//! What users keep goes through the types of `version_1`. Only what passes between two processes of
+//! one release is packed as it is.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -25,7 +25,9 @@ struct Summing<W>(W, Xxh3);
 
 impl<W: Write> Write for Summing<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&written| self.1.update(&bytes[..written]))
+        self.0
+            .write(bytes)
+            .inspect(|&written| self.1.update(&bytes[..written]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -41,7 +43,9 @@ pub fn pack(value: &impl Serialize, out: impl Write) -> io::Result<()> {
         rmp_serde::encode::Error::InvalidValueWrite(failure) => failure.into(),
         other => io::Error::other(other),
     })?;
-    let Summing(mut out, sum) = buffered.into_inner().map_err(io::IntoInnerError::into_error)?;
+    let Summing(mut out, sum) = buffered
+        .into_inner()
+        .map_err(io::IntoInnerError::into_error)?;
     out.write_all(&sum.digest().to_le_bytes())
 }
 
@@ -63,8 +67,11 @@ pub fn unpack_trial(bytes: &[u8]) -> Result<Trial, String> {
 /// Reads the archive of a results folder.
 pub fn read_archive(folder: &Path) -> Result<Stored, Problem> {
     let path = folder.join(ARCHIVE);
-    let unreadable =
-        |error| format!("cannot be read: {error}; name a folder that `tollflow run`, `compare` or `sweep` wrote");
+    let unreadable = |error| {
+        format!(
+            "cannot be read: {error}; name a folder that `tollflow run`, `compare` or `sweep` wrote"
+        )
+    };
     std::fs::read(&path)
         .map_err(unreadable)
         .and_then(|bytes| unpack(&bytes))
@@ -74,16 +81,24 @@ pub fn read_archive(folder: &Path) -> Result<Stored, Problem> {
 
 /// The value that [`pack`] made these bytes of.
 pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
-    const DAMAGED: &str = "this file is damaged or was not written by Tollflow; copy it again, or simulate again";
+    const DAMAGED: &str =
+        "this file is damaged or was not written by Tollflow; copy it again, or simulate again";
     let (contents, checksum) = bytes.split_last_chunk().ok_or(DAMAGED)?;
-    let line_end = contents.iter().take(64).position(|&byte| byte == b'\n').ok_or(DAMAGED)?;
-    let version = str::from_utf8(&contents[..line_end]).ok().and_then(|line| line.strip_prefix(MARK)?.parse().ok());
+    let line_end = contents
+        .iter()
+        .take(64)
+        .position(|&byte| byte == b'\n')
+        .ok_or(DAMAGED)?;
+    let version = str::from_utf8(&contents[..line_end])
+        .ok()
+        .and_then(|line| line.strip_prefix(MARK)?.parse().ok());
     match version {
         Some(RESULTS_VERSION) if xxh3_64(contents) == u64::from_le_bytes(*checksum) => {
             rmp_serde::from_slice(&contents[line_end + 1..]).map_err(|_| DAMAGED.into())
         }
         Some(version) if version > RESULTS_VERSION => Err(format!(
-            "these results are of version {version} and this release reads version {RESULTS_VERSION}; update Tollflow"
+            "these results are of version {version} and this release reads version \
+             {RESULTS_VERSION}; update Tollflow"
         )),
         _ => Err(DAMAGED.into()),
     }

@@ -25,23 +25,41 @@ pub struct Column {
 
 impl Column {
     pub const fn required(names: &'static [&'static str]) -> Self {
-        Self { names, is_required: true, dimension: None, is_list: false, has_gaps: false }
+        Self {
+            names,
+            is_required: true,
+            dimension: None,
+            is_list: false,
+            has_gaps: false,
+        }
     }
 
     pub const fn optional(names: &'static [&'static str]) -> Self {
-        Self { is_required: false, ..Self::required(names) }
+        Self {
+            is_required: false,
+            ..Self::required(names)
+        }
     }
 
     pub const fn measuring(self, dimension: Dimension) -> Self {
-        Self { dimension: Some(dimension), ..self }
+        Self {
+            dimension: Some(dimension),
+            ..self
+        }
     }
 
     pub const fn listing(self) -> Self {
-        Self { is_list: true, ..self }
+        Self {
+            is_list: true,
+            ..self
+        }
     }
 
     pub const fn with_gaps(self) -> Self {
-        Self { has_gaps: true, ..self }
+        Self {
+            has_gaps: true,
+            ..self
+        }
     }
 
     pub fn name(&self) -> &'static str {
@@ -72,11 +90,19 @@ pub struct Record<'a> {
 impl Record<'_> {
     /// Logs each required field that is empty, and says whether there was none.
     pub fn is_complete(&self) -> bool {
-        let missing =
-            self.columns.iter().zip(&self.cells).filter(|(column, cell)| column.is_required && cell.is_none());
-        let names: Vec<_> = missing.map(|(column, _)| format!("`{}`", column.name())).collect();
+        let missing = self
+            .columns
+            .iter()
+            .zip(&self.cells)
+            .filter(|(column, cell)| column.is_required && cell.is_none());
+        let names: Vec<_> = missing
+            .map(|(column, _)| format!("`{}`", column.name()))
+            .collect();
         if !names.is_empty() {
-            self.fault(format!("no value for {}; fill it in, or remove the entry", names.join(", ")));
+            self.fault(format!(
+                "no value for {}; fill it in, or remove the entry",
+                names.join(", ")
+            ));
         }
         names.is_empty()
     }
@@ -86,7 +112,10 @@ impl Record<'_> {
     }
 
     fn cell(&self, name: &str) -> Option<(&Column, &Cell<'_>)> {
-        let index = self.columns.iter().position(|column| column.name() == name)?;
+        let index = self
+            .columns
+            .iter()
+            .position(|column| column.name() == name)?;
         Some((&self.columns[index], self.cells[index].as_ref()?))
     }
 
@@ -97,12 +126,21 @@ impl Record<'_> {
     /// A field as `read` understands it.
     pub fn read<T>(&self, name: &str, read: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
         let (_, cell) = self.cell(name)?;
-        read(&cell.text).map_err(|fault| self.log.fault(&self.place.line(cell.line), format!("{name}: {fault}"))).ok()
+        read(&cell.text)
+            .map_err(|fault| {
+                self.log
+                    .fault(&self.place.line(cell.line), format!("{name}: {fault}"))
+            })
+            .ok()
     }
 
     /// The size of the unit that a column's header names.
     pub fn unit(&self, name: &str) -> Option<f64> {
-        *self.units.get(self.columns.iter().position(|column| column.name() == name)?)?
+        *self.units.get(
+            self.columns
+                .iter()
+                .position(|column| column.name() == name)?,
+        )?
     }
 
     /// A number, converted from the unit in its header.
@@ -113,7 +151,9 @@ impl Record<'_> {
     /// Whether a field is given, as a number or as something that will be refused.
     pub fn has_number(&self, name: &str) -> bool {
         self.cell(name).is_some_and(|(column, cell)| {
-            column.is_required || !means_missing(&cell.text) || (is_nan(&cell.text) && !column.has_gaps)
+            column.is_required
+                || !means_missing(&cell.text)
+                || (is_nan(&cell.text) && !column.has_gaps)
         })
     }
 
@@ -121,12 +161,19 @@ impl Record<'_> {
     pub fn number_in(&self, name: &str, range: &RangeInclusive<f64>, unit: f64) -> Option<f64> {
         self.has_number(name).then_some(())?;
         let written = range.start() / unit..=range.end() / unit;
-        self.read(name, |digits| Ok(text::within(numbers::parse(digits, self.decimal_mark)?, &written)? * unit))
+        self.read(name, |digits| {
+            Ok(text::within(numbers::parse(digits, self.decimal_mark)?, &written)? * unit)
+        })
     }
 
     /// Like [`Self::read`], but a word for a missing value is no value.
-    pub fn read_present<T>(&self, name: &str, read: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
-        self.cell(name).filter(|(_, cell)| !means_missing(&cell.text))?;
+    pub fn read_present<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        self.cell(name)
+            .filter(|(_, cell)| !means_missing(&cell.text))?;
         self.read(name, read)
     }
 
@@ -141,5 +188,7 @@ pub fn is_nan(text: &str) -> bool {
 
 /// Whether text is one of the words that programs write into an empty cell.
 pub fn means_missing(text: &str) -> bool {
-    ["nan", "na", "n/a", "#n/a", "null", "none", "-"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    ["nan", "na", "n/a", "#n/a", "null", "none", "-"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
 }

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 /// Rows are passed on once they take this many bytes.
 const BUFFER: usize = 1 << 16;
 
-/// A CSV table being written, row by row. Numbers never need quotes, so they go straight into the buffer.
+/// A CSV table being written, row by row. Numbers never need quotes, so they go straight into the
+/// buffer.
 pub struct Sheet<W: Write> {
     out: W,
     /// Each cell is followed by a comma, the last of which the end of the row replaces.
@@ -17,7 +18,11 @@ pub struct Sheet<W: Write> {
 impl<W: Write> Sheet<W> {
     /// Starts a table with this header.
     pub fn new(out: W, header: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let mut sheet = Self { out, buffer: Vec::new(), outcome: Ok(()) };
+        let mut sheet = Self {
+            out,
+            buffer: Vec::new(),
+            outcome: Ok(()),
+        };
         for name in header {
             sheet.text(name.as_ref());
         }
@@ -40,11 +45,23 @@ impl<W: Write> Sheet<W> {
     /// Adds text. What a spreadsheet would run as a formula gets an apostrophe in front.
     #[inline]
     pub fn text(&mut self, text: &str) -> &mut Self {
-        let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse().is_ok_and(f64::is_finite);
-        // A spreadsheet may split at semicolons or tabs, and would then find a formula in the middle of a name.
-        if is_formula || text.bytes().any(|byte| matches!(byte, b',' | b';' | b'"' | b'\t' | b'\n' | b'\r')) {
-            self.buffer
-                .extend(format!("\"{}{}\"", if is_formula { "'" } else { "" }, text.replace('"', "\"\"")).bytes());
+        let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
+            && !text.parse().is_ok_and(f64::is_finite);
+        // A spreadsheet may split at semicolons or tabs, and would then find a formula in the
+        // middle of a name.
+        if is_formula
+            || text
+                .bytes()
+                .any(|byte| matches!(byte, b',' | b';' | b'"' | b'\t' | b'\n' | b'\r'))
+        {
+            self.buffer.extend(
+                format!(
+                    "\"{}{}\"",
+                    if is_formula { "'" } else { "" },
+                    text.replace('"', "\"\"")
+                )
+                .bytes(),
+            );
         } else {
             self.buffer.extend_from_slice(text.as_bytes());
         }
@@ -66,15 +83,23 @@ impl<W: Write> Sheet<W> {
         if scaled.is_nan() || scaled >= 1e18 {
             return self.exact(value);
         }
-        let (whole, fraction) = (scaled as u64 / unit, scaled as u64 % unit);
+
+        let whole = scaled as u64 / unit;
+        let fraction = scaled as u64 % unit;
         if value < 0.0 && scaled >= 1.0 {
             self.buffer.push(b'-');
         }
+
         let mut digits = itoa::Buffer::new();
         self.put_digits(digits.format(whole).as_bytes());
         if fraction > 0 {
             self.buffer.push(b'.');
-            self.put_digits(&digits.format(unit + fraction).trim_end_matches('0').as_bytes()[1..]);
+            self.put_digits(
+                &digits
+                    .format(unit + fraction)
+                    .trim_end_matches('0')
+                    .as_bytes()[1..],
+            );
         }
         self.put_cell()
     }
@@ -82,7 +107,8 @@ impl<W: Write> Sheet<W> {
     /// Adds a number with every digit, or an empty cell for none.
     pub fn exact(&mut self, value: impl Into<Option<f64>>) -> &mut Self {
         if let Some(value) = value.into().filter(|value| value.is_finite()) {
-            self.buffer.extend_from_slice((value + 0.0).to_string().as_bytes());
+            self.buffer
+                .extend_from_slice((value + 0.0).to_string().as_bytes());
         }
         self.put_cell()
     }
@@ -133,6 +159,9 @@ mod tests {
             .number(12.0, 2)
             .end_row();
         sheet.finish().unwrap();
-        assert_eq!(String::from_utf8(out).unwrap(), "a,b,c,d,e,f\n\"'=1+1\",-7,\"长春, \"\"x\"\"\",-0.05,0,12\n");
+        assert_eq!(
+            String::from_utf8(out).unwrap(),
+            "a,b,c,d,e,f\n\"'=1+1\",-7,\"长春, \"\"x\"\"\",-0.05,0,12\n"
+        );
     }
 }

@@ -21,18 +21,24 @@ const MOST_MERGED_CELLS: usize = 1_000_000;
 pub fn lacks_value(cell: &str) -> Option<String> {
     let address = cell.strip_prefix(NO_VALUE)?;
     Some(format!(
-        "cell {address} holds a formula with no stored value; open the workbook in a spreadsheet program, and save it"
+        "cell {address} holds a formula with no stored value; open the workbook in a \
+         spreadsheet program, and save it"
     ))
 }
 
 /// The workbook that a path names, and the sheet after a `#`, unless it is some other file.
 pub fn split(path: &Path) -> Option<(PathBuf, Option<String>)> {
     let is_book = |path: &Path| {
-        path.extension().is_some_and(|end| ["xlsx", "xlsm"].iter().any(|known| end.eq_ignore_ascii_case(known)))
+        path.extension().is_some_and(|end| {
+            ["xlsx", "xlsm"]
+                .iter()
+                .any(|known| end.eq_ignore_ascii_case(known))
+        })
     };
     if is_book(path) {
         return Some((path.to_owned(), None));
     }
+
     let (book, sheet) = path.to_str()?.rsplit_once('#')?;
     is_book(Path::new(book)).then(|| (book.into(), Some(sheet.into())))
 }
@@ -40,13 +46,26 @@ pub fn split(path: &Path) -> Option<(PathBuf, Option<String>)> {
 /// The chosen sheet, or every one that holds anything, each with its place.
 pub fn read(path: &Path, chosen: Option<&str>, log: &Log) -> Option<Vec<(Place, String)>> {
     log.note_file(path);
-    let unreadable = |error| format!("this workbook cannot be read: {error}; save it again as .xlsx or CSV");
-    let sheets = log.keep(&Place::new(path.display()), sheets(path, chosen).map_err(unreadable))?;
-    Some(sheets.into_iter().map(|(name, text)| (Place::new(format!("{}#{name}", path.display())), text)).collect())
+    let unreadable =
+        |error| format!("this workbook cannot be read: {error}; save it again as .xlsx or CSV");
+    let sheets = log.keep(
+        &Place::new(path.display()),
+        sheets(path, chosen).map_err(unreadable),
+    )?;
+    Some(
+        sheets
+            .into_iter()
+            .map(|(name, text)| (Place::new(format!("{}#{name}", path.display())), text))
+            .collect(),
+    )
 }
 
 fn too_large() -> Failure {
-    format!("it unzips past the limit of {} MB", limits::FILE_BYTES >> 20).into()
+    format!(
+        "it unzips past the limit of {} MB",
+        limits::FILE_BYTES >> 20
+    )
+    .into()
 }
 
 fn check_size(path: &Path) -> Result<(), Failure> {
@@ -55,7 +74,11 @@ fn check_size(path: &Path) -> Result<(), Failure> {
     for index in 0..archive.len() {
         let part = archive.by_index(index)?;
         // The size that a part declares may be false, so it is counted too.
-        let size = if part.size() > room { part.size() } else { io::copy(&mut part.take(room + 1), &mut io::sink())? };
+        let size = if part.size() > room {
+            part.size()
+        } else {
+            io::copy(&mut part.take(room + 1), &mut io::sink())?
+        };
         room = room.checked_sub(size).ok_or_else(too_large)?;
     }
     Ok(())
@@ -64,17 +87,28 @@ fn check_size(path: &Path) -> Result<(), Failure> {
 fn sheets(path: &Path, chosen: Option<&str>) -> Result<Vec<(String, String)>, Failure> {
     check_size(path)?;
     let mut book: Xlsx<_> = calamine::open_workbook(path)?;
-    let worksheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
+    let worksheets = book
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
     let mut names: Vec<String> = worksheets.map(|sheet| sheet.name.clone()).collect();
     if let Some(chosen) = chosen {
         let nearest = suggestion(chosen, names.iter().map(String::as_str));
         names.retain(|name| name.to_lowercase() == chosen.to_lowercase());
-        names.first().ok_or(format!("there is no sheet `{chosen}` ({nearest})"))?;
+        names
+            .first()
+            .ok_or(format!("there is no sheet `{chosen}` ({nearest})"))?;
     }
-    let (mut sheets, mut room) = (Vec::new(), limits::FILE_BYTES as usize);
+
+    let mut sheets = Vec::new();
+    let mut room = limits::FILE_BYTES as usize;
     for name in names {
         let merged = book.merge_cells_by_sheet_name(&name)?;
-        let mut sheet = SheetText { text: String::new(), at: (0, 0), room: &mut room };
+        let mut sheet = SheetText {
+            text: String::new(),
+            at: (0, 0),
+            room: &mut room,
+        };
         let mut repeats = Repeats::of(&merged);
         let mut cells = book.worksheet_cells_reader(&name)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata()? {
@@ -88,6 +122,7 @@ fn sheets(path: &Path, chosen: Option<&str>) -> Result<Vec<(String, String)>, Fa
                 repeats.note(cell.pos, &shown)?;
             }
         }
+
         // A cell that is merged down past the last row with anything else in it adds no rows.
         repeats.write_before((sheet.at.0 + 1, 0), &mut sheet)?;
         let text = sheet.text;
@@ -114,17 +149,30 @@ impl SheetText<'_> {
         if (row, column) <= self.at && !self.text.is_empty() {
             return Ok(());
         }
+
         let lines = (row - self.at.0) as usize;
-        let commas = if lines > 0 { column } else { column - self.at.1 } as usize;
-        *self.room = self.room.checked_sub(lines + commas + shown.len()).ok_or_else(too_large)?;
-        self.text.extend(std::iter::repeat_n('\n', lines).chain(std::iter::repeat_n(',', commas)));
-        self.text += &format!("\"{}\"", shown.replace('"', "\"\"").replace(['\r', '\n'], " "));
+        let commas = if lines > 0 {
+            column
+        } else {
+            column - self.at.1
+        } as usize;
+        *self.room = self
+            .room
+            .checked_sub(lines + commas + shown.len())
+            .ok_or_else(too_large)?;
+        self.text
+            .extend(std::iter::repeat_n('\n', lines).chain(std::iter::repeat_n(',', commas)));
+        self.text += &format!(
+            "\"{}\"",
+            shown.replace('"', "\"\"").replace(['\r', '\n'], " ")
+        );
         self.at = (row, column);
         Ok(())
     }
 }
 
-/// A cell that is merged down several rows holds for each of them. One merged across columns is a heading, and stands once.
+/// A cell that is merged down several rows holds for each of them. One merged across columns is a
+/// heading, and stands once.
 struct Repeats {
     /// The last row of each merged cell, by its first cell.
     last_rows: BTreeMap<CellPlace, u32>,
@@ -133,15 +181,28 @@ struct Repeats {
 
 impl Repeats {
     fn of(merged: &[Dimensions]) -> Self {
-        Self { last_rows: merged.iter().map(|cells| (cells.start, cells.end.0)).collect(), due: BTreeMap::new() }
+        Self {
+            last_rows: merged
+                .iter()
+                .map(|cells| (cells.start, cells.end.0))
+                .collect(),
+            due: BTreeMap::new(),
+        }
     }
 
     fn note(&mut self, (row, column): CellPlace, shown: &str) -> Result<(), Failure> {
         self.due.remove(&(row, column));
-        let Some(&last) = self.last_rows.get(&(row, column)) else { return Ok(()) };
-        limits::check_count(self.due.len() + last.saturating_sub(row) as usize, MOST_MERGED_CELLS, "merged cells")?;
+        let Some(&last) = self.last_rows.get(&(row, column)) else {
+            return Ok(());
+        };
+        limits::check_count(
+            self.due.len() + last.saturating_sub(row) as usize,
+            MOST_MERGED_CELLS,
+            "merged cells",
+        )?;
         let shown: std::rc::Rc<str> = shown.into();
-        self.due.extend((row + 1..=last).map(|below| ((below, column), shown.clone())));
+        self.due
+            .extend((row + 1..=last).map(|below| ((below, column), shown.clone())));
         Ok(())
     }
 
@@ -157,7 +218,9 @@ impl Repeats {
 /// A cell's address, such as `D2`.
 fn address((row, column): CellPlace) -> String {
     let rests = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
-    let letters: Vec<char> = rests.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
+    let letters: Vec<char> = rests
+        .map(|rest| char::from(b'A' + (rest % 26) as u8))
+        .collect();
     format!("{}{}", letters.iter().rev().collect::<String>(), row + 1)
 }
 
@@ -166,7 +229,9 @@ fn shown(cell: &DataRef) -> String {
         DataRef::Int(whole) => whole.to_string(),
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::DateTime(moment) => shown_moment(moment),
         DataRef::Error(error) => error.to_string(),
@@ -177,11 +242,14 @@ fn shown(cell: &DataRef) -> String {
 fn shown_moment(moment: &ExcelDateTime) -> String {
     // A clock time is stored as days, so that 24:00 and later look like dates early in 1900.
     if (0.0..=limits::DAYS as f64).contains(&moment.as_f64()) {
-        return clock::exact(Time::START + Duration::from_micros(1000 * (moment.as_f64() * 86_400e3).round() as i64));
+        return clock::exact(
+            Time::START + Duration::from_micros(1000 * (moment.as_f64() * 86_400e3).round() as i64),
+        );
     }
     if !(0.0..3e6).contains(&moment.as_f64()) {
         return moment.as_f64().to_string();
     }
+
     let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
     format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
 }

@@ -1,4 +1,5 @@
-//! Gathers what a reader finds wrong or has to assume, so that it can carry on and report everything at once.
+//! Gathers what a reader finds wrong or has to assume, so that it can carry on and report
+//! everything at once.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -6,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use tollflow_model::{Date, End, Place, Problem, Problems, Scenario};
 
-use crate::text::timestamp::{Calendar, Origin, Timestamp};
+use crate::text::calendar::Calendar;
+use crate::text::calendar::Origin;
+use crate::text::timestamp::Timestamp;
 
 #[derive(Debug, Default)]
 pub struct Log {
@@ -17,7 +20,8 @@ pub struct Log {
     trip_places: RefCell<BTreeMap<(End, End), Place>>,
     /// What dated times count from, once the scenario or a table has said.
     origin: Cell<Option<Origin>>,
-    /// The headers that the user has mapped to columns, if the command lets them, and whether each was used.
+    /// The headers that the user has mapped to columns, if the command lets them, and whether each
+    /// was used.
     mappings: Option<Vec<(String, String, Cell<bool>)>>,
 }
 
@@ -25,7 +29,10 @@ impl Log {
     pub fn with_mappings(mappings: &[(String, String)]) -> Self {
         Self {
             mappings: Some(
-                mappings.iter().map(|(key, header)| (key.clone(), header.clone(), Cell::new(false))).collect(),
+                mappings
+                    .iter()
+                    .map(|(key, header)| (key.clone(), header.clone(), Cell::new(false)))
+                    .collect(),
             ),
             ..Self::default()
         }
@@ -33,21 +40,31 @@ impl Log {
 
     /// A log for trying something out, whose faults no one hears of.
     pub fn scratch(&self) -> Self {
-        Self { mappings: self.mappings.clone(), ..Self::default() }
+        Self {
+            mappings: self.mappings.clone(),
+            ..Self::default()
+        }
     }
 
-    /// The header that the user has mapped to a column with any of these names, among those that `is_there`.
+    /// The header that the user has mapped to a column with any of these names, among those that
+    /// `is_there`.
     pub fn mapped_header(&self, names: &[&str], is_there: impl Fn(&str) -> bool) -> Option<&str> {
         let is_for = |key: &str| names.iter().any(|name| name.eq_ignore_ascii_case(key));
-        let (_, header, is_used) =
-            self.mappings.as_ref()?.iter().find(|(key, header, _)| is_for(key) && is_there(header))?;
+        let (_, header, is_used) = self
+            .mappings
+            .as_ref()?
+            .iter()
+            .find(|(key, header, _)| is_for(key) && is_there(header))?;
         is_used.set(true);
         Some(header)
     }
 
     /// Whether the user has mapped any header to a column with one of these names.
     pub fn is_mapped(&self, names: &[&str]) -> bool {
-        self.mappings.iter().flatten().any(|(key, ..)| names.iter().any(|name| name.eq_ignore_ascii_case(key)))
+        self.mappings
+            .iter()
+            .flatten()
+            .any(|(key, ..)| names.iter().any(|name| name.eq_ignore_ascii_case(key)))
     }
 
     /// The date of the first day, once the scenario or a table has given one.
@@ -56,11 +73,19 @@ impl Log {
     }
 
     pub fn set_first_day(&self, date: Option<Date>) {
-        self.origin.set(date.map(|first_day| Origin { first_day, offset: None }));
+        self.origin.set(date.map(|first_day| Origin {
+            first_day,
+            offset: None,
+        }));
     }
 
-    /// The calendar for a table's stamps. The first table with dates sets the first day for all that follow.
-    pub fn calendar(&self, place: &Place, stamps: impl Iterator<Item = Timestamp> + Clone) -> Option<Calendar> {
+    /// The calendar for a table's stamps. The first table with dates sets the first day for all
+    /// that follow.
+    pub fn calendar(
+        &self,
+        place: &Place,
+        stamps: impl Iterator<Item = Timestamp> + Clone,
+    ) -> Option<Calendar> {
         let calendar = self.keep(place, Calendar::of(stamps, self.origin.get()))?;
         self.origin.set(calendar.origin.or(self.origin.get()));
         if let Some(doubt) = &calendar.doubt {
@@ -71,9 +96,16 @@ impl Log {
 
     /// Logs each mapping that nothing has used.
     pub fn check_mappings(&self) {
-        for (key, header, _) in self.mappings.iter().flatten().filter(|mapping| !mapping.2.get()) {
-            let message =
-                format!("no table with a column `{header}` takes `{key}`; check both spellings against docs/import.md");
+        for (key, header, _) in self
+            .mappings
+            .iter()
+            .flatten()
+            .filter(|mapping| !mapping.2.get())
+        {
+            let message = format!(
+                "no table with a column `{header}` takes `{key}`; check both spellings against \
+                 docs/import.md"
+            );
             self.fault(&Place::new("--column"), message);
         }
     }
@@ -83,7 +115,9 @@ impl Log {
     }
 
     pub fn mapping_hint(&self, column: &str) -> String {
-        self.mappings.as_ref().map_or(String::new(), |_| format!(", or map one with --column {column}=HEADER"))
+        self.mappings.as_ref().map_or(String::new(), |_| {
+            format!(", or map one with --column {column}=HEADER")
+        })
     }
 
     /// The files read and the assumptions made so far.
@@ -105,7 +139,8 @@ impl Log {
     }
 
     pub fn assume(&self, place: &Place, message: impl Into<String>) {
-        let (mut assumptions, assumption) = (self.assumptions.borrow_mut(), place.problem(message));
+        let mut assumptions = self.assumptions.borrow_mut();
+        let assumption = place.problem(message);
         if !assumptions.contains(&assumption) {
             assumptions.push(assumption);
         }
@@ -113,20 +148,29 @@ impl Log {
 
     /// Remembers where trips are listed, in case they turn out to have no route.
     pub fn note_trips(&self, origin: End, destination: End, place: &Place) {
-        self.trip_places.borrow_mut().entry((origin, destination)).or_insert_with(|| place.clone());
+        self.trip_places
+            .borrow_mut()
+            .entry((origin, destination))
+            .or_insert_with(|| place.clone());
     }
 
     /// Tells a scenario where its trips without a route are listed.
     pub fn locate_unroutable(&self, scenario: &mut Scenario) {
         let listed = self.trip_places.take();
-        let ends_of = |station| [End::Station(station), End::City(scenario.network().stations()[station].city)];
+        let ends_of = |station| {
+            [
+                End::Station(station),
+                End::City(scenario.network().stations()[station].city),
+            ]
+        };
         let mut places: Vec<Place> = scenario
             .demand()
             .unroutable()
             .iter()
             .filter_map(|row| {
-                let mut pairs =
-                    ends_of(row.origin).into_iter().flat_map(|from| ends_of(row.destination).map(|to| (from, to)));
+                let mut pairs = ends_of(row.origin)
+                    .into_iter()
+                    .flat_map(|from| ends_of(row.destination).map(|to| (from, to)));
                 pairs.find_map(|pair| listed.get(&pair).cloned())
             })
             .collect();
@@ -154,12 +198,15 @@ impl Log {
 
     /// Like [`Self::finish`], and tells the scenario what it was read from and what was assumed.
     pub fn finish_scenario(self, mut scenario: Option<Scenario>) -> Result<Scenario, Problems> {
-        scenario.iter_mut().for_each(|scenario| self.locate_unroutable(scenario));
+        scenario
+            .iter_mut()
+            .for_each(|scenario| self.locate_unroutable(scenario));
         let (files, assumptions) = self.take_notes();
         let date = self.first_day();
         let mut scenario = self.finish(scenario)?;
         scenario.date = date;
-        (scenario.files, scenario.assumptions) = (files, assumptions);
+        scenario.files = files;
+        scenario.assumptions = assumptions;
         note_if_only_records(&mut scenario);
         Ok(scenario)
     }
@@ -168,9 +215,12 @@ impl Log {
 /// Warns that regulators have nothing to forecast from, if that is so.
 pub fn note_if_only_records(scenario: &mut Scenario) {
     let note = scenario.source.problem(
-"all trips are recorded ones, which no regulator may know in advance, so regulators have no usual demand to go by; give the usual day as `rows` or `daily`, and this day with --replay",
+"all trips are recorded ones, which no regulator may know in advance, so regulators have no \
+ usual demand to go by; give the usual day as `rows` or `daily`, and this day with --replay",
 );
 
     scenario.assumptions.retain(|earlier| *earlier != note);
-    scenario.assumptions.extend(scenario.has_only_records().then_some(note));
+    scenario
+        .assumptions
+        .extend(scenario.has_only_records().then_some(note));
 }

@@ -1,11 +1,13 @@
 //! Dates and times as records spell them, and the calendar that makes them times of the scenario.
 //!
-//! A date such as `02/04/26` can be read in three orders, so a stamp keeps every reading. The whole table then settles
-//! which one holds. One date is one day of the run in every table.
+//! A date such as `02/04/26` can be read in three orders, so a stamp keeps every reading. The whole
+//! table then settles which one holds. One date is one day of the run in every table.
 
 use tollflow_model::{Date, Duration, Time, clock, limits};
 
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const MONTHS: [&str; 12] = [
+    "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
+];
 /// The days from the spreadsheets' day zero to 1970-01-01.
 const SPREADSHEET_DAYS: i64 = 25_569;
 /// The day numbers of a spreadsheet that are taken for dates: from 1954 to 2119.
@@ -22,20 +24,18 @@ const HALF_DAYS: [(&str, &str); 9] = [
     ("晚上", "pm"),
     ("午後", "pm"),
 ];
-/// Dates that spread over more days than this in one order, and not in another, are in that other.
-const UNLIKELY_SPAN_DAYS: i64 = 300;
 
-/// A date read with the day first, with the month first and with the year first. Any may be no date.
-type Readings = [Option<Date>; 3];
-const ORDER_NAMES: [&str; 3] = ["day", "month", "year"];
+/// A date read with the day first, with the month first and with the year first. Any may be no
+/// date.
+pub(super) type Readings = [Option<Date>; 3];
 
 /// A moment as it was written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timestamp {
-    days: Option<Readings>,
-    time: Duration,
+    pub(super) days: Option<Readings>,
+    pub(super) time: Duration,
     /// Its distance from UTC, if it gives one.
-    offset: Option<Duration>,
+    pub(super) offset: Option<Duration>,
 }
 
 impl Timestamp {
@@ -43,7 +43,9 @@ impl Timestamp {
         let stamp = Self::of_number(text)
             .or_else(|| Self::of_text(text.trim()))
             .or_else(|| Self::of_text(&with_plain_clock(text)?));
-        stamp.ok_or_else(|| format!("`{text}` is not a time; write one such as 07:30:15 or 2026-04-02 07:30:15"))
+        stamp.ok_or_else(|| {
+            format!("`{text}` is not a time; write one such as 07:30:15 or 2026-04-02 07:30:15")
+        })
     }
 
     /// A time, with the date from a column of its own if it has none itself.
@@ -57,22 +59,40 @@ impl Timestamp {
 
     /// A clock time with no date.
     pub fn of_clock(time: Time) -> Self {
-        Self { days: None, time: time.elapsed(), offset: None }
+        Self {
+            days: None,
+            time: time.elapsed(),
+            offset: None,
+        }
     }
 
     /// The same clock time on a date, or on a day of the run that is counted from 1.
     pub fn on(self, date: &str) -> Result<Self, String> {
-        if let Some(day) = date.parse::<i64>().ok().filter(|day| (1..=limits::DAYS).contains(day)) {
+        if let Some(day) = date
+            .parse::<i64>()
+            .ok()
+            .filter(|day| (1..=limits::DAYS).contains(day))
+        {
             return Ok(self.later_by(Duration::DAY * (day - 1)));
         }
+
         let days = Self::parse(date).ok().and_then(|stamp| stamp.days);
-        let days = days
-            .ok_or_else(|| format!("`{date}` is not a date; write one such as 2026-04-02, or count the days from 1"))?;
-        Ok(Self { days: Some(days), ..self })
+        let days = days.ok_or_else(|| {
+            format!(
+                "`{date}` is not a date; write one such as 2026-04-02, or count the days from 1"
+            )
+        })?;
+        Ok(Self {
+            days: Some(days),
+            ..self
+        })
     }
 
     pub fn later_by(self, time: Duration) -> Self {
-        Self { time: self.time + time, ..self }
+        Self {
+            time: self.time + time,
+            ..self
+        }
     }
 
     pub fn has_date(&self) -> bool {
@@ -81,11 +101,17 @@ impl Timestamp {
 
     /// `20260402073015`, seconds or milliseconds since 1970, or a spreadsheet's days.
     fn of_number(text: &str) -> Option<Self> {
-        let number: f64 =
-            text.replace(',', ".").parse().ok().filter(|_| text.starts_with(|first: char| first.is_ascii_digit()))?;
+        let number: f64 = text
+            .replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|_| text.starts_with(|first: char| first.is_ascii_digit()))?;
         let seconds = match text.len() {
             12 | 14 if text.bytes().all(|byte| byte.is_ascii_digit()) => {
-                let seconds = text.get(12..).filter(|digits| !digits.is_empty()).unwrap_or("00");
+                let seconds = text
+                    .get(12..)
+                    .filter(|digits| !digits.is_empty())
+                    .unwrap_or("00");
                 return Self::of_text(&format!(
                     "{}-{}-{} {}:{}:{seconds}",
                     &text[..4],
@@ -95,21 +121,35 @@ impl Timestamp {
                     &text[10..12]
                 ));
             }
-            _ if SPREADSHEET_DATES.contains(&number) => ((number - SPREADSHEET_DAYS as f64) * 86_400.0).round(),
+            _ if SPREADSHEET_DATES.contains(&number) => {
+                ((number - SPREADSHEET_DAYS as f64) * 86_400.0).round()
+            }
             _ if (5e8..5e9).contains(&number) => number,
             _ if (5e11..5e12).contains(&number) => number / 1e3,
             _ => return None,
         };
         let time = Duration::from_seconds(seconds.rem_euclid(86_400.0));
         let date = Date::from_unix_days(seconds.div_euclid(86_400.0) as i32);
-        Some(Self { days: Some([Some(date); 3]), time, offset: None })
+        Some(Self {
+            days: Some([Some(date); 3]),
+            time,
+            offset: None,
+        })
     }
 
     fn of_text(text: &str) -> Option<Self> {
         let Some(colon) = text.find([':', '：']) else {
-            return Some(Self { days: Some(days_of(text)?), time: Duration::ZERO, offset: None });
+            return Some(Self {
+                days: Some(days_of(text)?),
+                time: Duration::ZERO,
+                offset: None,
+            });
         };
-        let (date, rest) = text.split_at(text[..colon].trim_end_matches(|digit: char| digit.is_ascii_digit()).len());
+        let (date, rest) = text.split_at(
+            text[..colon]
+                .trim_end_matches(|digit: char| digit.is_ascii_digit())
+                .len(),
+        );
         let (time, offset) = match rest.rfind(['+', '-']) {
             Some(sign) => (&rest[..sign], Some(offset_of(&rest[sign..])?)),
             None => rest
@@ -117,31 +157,52 @@ impl Timestamp {
                 .or(rest.strip_suffix("UTC"))
                 .map_or((rest, None), |time| (time, Some(Duration::ZERO))),
         };
-        let days = if date.is_empty() { None } else { Some(days_of(date.strip_suffix('T').unwrap_or(date))?) };
-        Some(Self { days, time: clock::parse(&time.replace(',', ".")).ok()?.elapsed(), offset })
+        let days = if date.is_empty() {
+            None
+        } else {
+            Some(days_of(date.strip_suffix('T').unwrap_or(date))?)
+        };
+        Some(Self {
+            days,
+            time: clock::parse(&time.replace(',', ".")).ok()?.elapsed(),
+            offset,
+        })
     }
 }
 
-/// The same text with its clock time written as `7:30:00 pm`: from `下午 7:30`, `19时30分`, `7h30` or `7 p.m.`.
+/// The same text with its clock time written as `7:30:00 pm`: from `下午 7:30`, `19时30分`, `7h30` or
+/// `7 p.m.`.
 fn with_plain_clock(text: &str) -> Option<String> {
-    let mut text = text.trim().to_lowercase().replace(['\u{a0}', '\u{202f}'], " ");
+    let mut text = text
+        .trim()
+        .to_lowercase()
+        .replace(['\u{a0}', '\u{202f}'], " ");
     let mut half_day = "";
-    let ending = [("am", "am"), ("pm", "pm")].into_iter().find(|(word, _)| text.ends_with(word));
-    if let Some((word, half)) = HALF_DAYS.into_iter().find(|(word, _)| text.contains(word)).or(ending) {
+    let ending = [("am", "am"), ("pm", "pm")]
+        .into_iter()
+        .find(|(word, _)| text.ends_with(word));
+    if let Some((word, half)) = HALF_DAYS
+        .into_iter()
+        .find(|(word, _)| text.contains(word))
+        .or(ending)
+    {
         text = text.replace(word, " ");
         half_day = half;
     }
+
     let text = text.replace('日', "日 ");
     let (date, time) = text.trim().rsplit_once(' ').unwrap_or(("", text.trim()));
     let marks = [':', '：', '时', '時', '点', '分', '秒', 'h'];
     if half_day.is_empty() && !time.contains(marks) {
         return None;
     }
+
     let mut parts = time.trim_end_matches(marks).split(marks);
     let hours = parts.next()?;
     let minutes = parts.next().unwrap_or("0");
     let seconds = parts.next().unwrap_or("0");
-    // On these clocks the hour after midnight or noon may be 0, and the afternoon's may run on past 12.
+    // On these clocks the hour after midnight or noon may be 0, and the afternoon's may run on past
+    // 12.
     let hours = match hours.parse::<u8>().ok()? {
         0 if !half_day.is_empty() => 12,
         hours @ 13..=23 if half_day == "pm" => hours - 12,
@@ -154,14 +215,27 @@ fn with_plain_clock(text: &str) -> Option<String> {
 fn offset_of(text: &str) -> Option<Duration> {
     let digits: String = text[1..].chars().filter(|&letter| letter != ':').collect();
     let number = i64::from(digits.parse::<u16>().ok()?);
-    let minutes = if digits.len() <= 2 { 60 * number } else { 60 * (number / 100) + number % 100 };
-    (minutes <= 14 * 60).then(|| Duration::MINUTE * if text.starts_with('-') { -minutes } else { minutes })
+    let minutes = if digits.len() <= 2 {
+        60 * number
+    } else {
+        60 * (number / 100) + number % 100
+    };
+    (minutes <= 14 * 60).then(|| {
+        Duration::MINUTE
+            * if text.starts_with('-') {
+                -minutes
+            } else {
+                minutes
+            }
+    })
 }
 
 fn days_of(text: &str) -> Option<Readings> {
     let text = text.trim();
-    let is_weekday =
-        |word: &str| word.get(..3).is_some_and(|start| "mon tue wed thu fri sat sun".contains(&start.to_lowercase()));
+    let is_weekday = |word: &str| {
+        word.get(..3)
+            .is_some_and(|start| "mon tue wed thu fri sat sun".contains(&start.to_lowercase()))
+    };
     let parts: Vec<&str> = match text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
         true => vec![&text[..4], &text[4..6], &text[6..]],
         false => text
@@ -171,186 +245,43 @@ fn days_of(text: &str) -> Option<Readings> {
     };
     let named = |part: &str| {
         Some(
-            1 + MONTHS.iter().position(|month| part.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(month)))?
-                as i8,
+            1 + MONTHS.iter().position(|month| {
+                part.get(..3)
+                    .is_some_and(|start| start.eq_ignore_ascii_case(month))
+            })? as i8,
         )
     };
     let day_number = |year: &str, month: &str, day: &str| {
-        let year =
-            year.parse::<i16>().ok().filter(|_| matches!(year.len(), 2 | 4))? + if year.len() == 2 { 2000 } else { 0 };
-        Date::new(year, named(month).or(month.parse().ok())?, day.parse().ok()?)
+        let year = year
+            .parse::<i16>()
+            .ok()
+            .filter(|_| matches!(year.len(), 2 | 4))?
+            + if year.len() == 2 { 2000 } else { 0 };
+        Date::new(
+            year,
+            named(month).or(month.parse().ok())?,
+            day.parse().ok()?,
+        )
     };
-    let is_year_first = |year: &str| named(year).is_none() && (year.len() == 4 || text.contains('年'));
+    let is_year_first =
+        |year: &str| named(year).is_none() && (year.len() == 4 || text.contains('年'));
     let days = match parts[..] {
         [year, month, day] if is_year_first(year) => [day_number(year, month, day); 3],
-        [day, month, year] if text.contains('.') && named(day).is_none() => {
-            [day_number(year, month, day), None, day_number(day, month, year)]
-        }
-        [first, second, third] => {
-            [day_number(third, second, first), day_number(third, first, second), day_number(first, second, third)]
-        }
+        [day, month, year] if text.contains('.') && named(day).is_none() => [
+            day_number(year, month, day),
+            None,
+            day_number(day, month, year),
+        ],
+        [first, second, third] => [
+            day_number(third, second, first),
+            day_number(third, first, second),
+            day_number(first, second, third),
+        ],
         _ => return None,
     };
     let is_named = parts.iter().any(|part| named(part).is_some());
-    days.into_iter().flatten().next().map(|day| if is_named { [Some(day); 3] } else { days })
-}
-
-/// What the times of all a scenario's tables count from.
-#[derive(Clone, Copy, Debug)]
-pub struct Origin {
-    pub first_day: Date,
-    /// Times are local to this distance from UTC.
-    pub offset: Option<Duration>,
-}
-
-/// Turns the stamps of one table into times of the scenario.
-#[derive(Clone, Debug)]
-pub struct Calendar {
-    order: usize,
-    /// None if the table has no dates.
-    pub origin: Option<Origin>,
-    /// What was assumed about the order of day, month and year.
-    pub doubt: Option<String>,
-}
-
-/// One order in which all of a table's dates can be read.
-#[derive(Clone, Copy)]
-struct Candidate {
-    order: usize,
-    first: Date,
-    span_days: i64,
-}
-
-impl Calendar {
-    /// Without an `origin` from an earlier table, the earliest date here is the first day.
-    pub fn of(stamps: impl Iterator<Item = Timestamp> + Clone, origin: Option<Origin>) -> Result<Self, String> {
-        let mut dates: Vec<Readings> = Vec::new();
-        for days in stamps.clone().filter_map(|stamp| stamp.days) {
-            if dates.last() != Some(&days) {
-                dates.push(days);
-            }
-        }
-        if dates.is_empty() {
-            return Ok(Self { order: 0, origin: None, doubt: None });
-        }
-        if stamps.clone().any(|stamp| stamp.days.is_none()) {
-            return Err("some times have a date and some have none; give all of them one".into());
-        }
-        let (chosen, doubt) = settle_order(&dates, origin)?;
-        let earliest = stamps.min_by_key(|stamp| (stamp.days.map(|days| days[chosen.order]), stamp.time));
-        let origin = Origin {
-            first_day: origin.map_or(chosen.first, |origin| origin.first_day),
-            offset: origin.and_then(|origin| origin.offset).or(earliest.and_then(|stamp| stamp.offset)),
-        };
-        Ok(Self { order: chosen.order, origin: Some(origin), doubt })
-    }
-
-    /// The day of the run that a stamp's date is, counted from 0.
-    pub fn day(&self, stamp: Timestamp) -> i64 {
-        let date = stamp.days.and_then(|days| days[self.order]);
-        date.zip(self.origin).map_or(0, |(date, origin)| date.days_since(origin.first_day))
-    }
-
-    pub fn time(&self, stamp: Timestamp) -> Result<Time, String> {
-        let day = self.day(stamp);
-        if let Some(Origin { first_day, .. }) = self.origin.filter(|_| day < 0) {
-            let date = first_day.plus_days(day);
-            return Err(format!(
-                "{date} is before the scenario's first day, {first_day}; check it, or give the scenario `date: \"{date}\"`"
-            ));
-        }
-        if day >= limits::DAYS {
-            return Err(format!(
-                "this is {day} days after the first date, past the limit of {}; check both dates",
-                limits::DAYS
-            ));
-        }
-        let local = self.origin.and_then(|origin| origin.offset);
-        let shift = local.zip(stamp.offset).map_or(Duration::ZERO, |(local, own)| local - own);
-        Ok((Time::START + Duration::DAY * day + stamp.time + shift).max(Time::START))
-    }
-}
-
-/// The order that a table's dates are in, and a note if another would have given other times.
-fn settle_order(dates: &[Readings], origin: Option<Origin>) -> Result<(Candidate, Option<String>), String> {
-    let candidate = |order: usize| {
-        let all: Vec<Date> = dates.iter().map(|days| days[order]).collect::<Option<_>>()?;
-        let first = *all.iter().min()?;
-        Some(Candidate { order, first, span_days: all.iter().max()?.days_since(first) })
-    };
-    let possible: Vec<Candidate> = (0..3).filter_map(candidate).collect();
-    let agree = |one: &Candidate, other: &Candidate| {
-        let day = |days: &Readings, of: &Candidate| days[of.order].map(|date| date.days_since(of.first));
-        dates.iter().all(|days| day(days, one) == day(days, other))
-    };
-    let distance = |one: &Candidate| origin.map_or(0, |origin| one.first.days_since(origin.first_day).abs());
-    let mut likely = possible.clone();
-    if likely.iter().any(|one| one.span_days <= UNLIKELY_SPAN_DAYS) {
-        likely.retain(|one| one.span_days <= UNLIKELY_SPAN_DAYS);
-    }
-    if origin.is_some() && likely.iter().any(|one| distance(one) == 0) {
-        likely.retain(|one| distance(one) == 0);
-    }
-    let Some(&chosen) = likely.iter().min_by_key(|one| distance(one)) else {
-        return Err("some dates have the day first and some the month; write them all as 2026-04-02".into());
-    };
-    if !likely.iter().all(|other| agree(&chosen, other)) {
-        return Err(
-            "the dates are ambiguous: one such as 02/04/2026 may be 2 April or 4 February; write them as 2026-04-02"
-                .into(),
-        );
-    }
-    let doubt = possible.iter().any(|other| !agree(&chosen, other)).then(|| {
-        format!(
-            "the dates can be read in two ways, and are read with the {} first, from {}; if that is wrong, write them \
-             as 2026-04-02",
-            ORDER_NAMES[chosen.order], chosen.first
-        )
-    });
-    Ok((chosen, doubt))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn hours(texts: &[&str]) -> Result<Vec<f64>, String> {
-        let stamps: Vec<Timestamp> = texts.iter().map(|text| Timestamp::parse(text)).collect::<Result<_, _>>()?;
-        let calendar = Calendar::of(stamps.iter().copied(), None)?;
-        stamps.into_iter().map(|stamp| calendar.time(stamp).map(Time::hours)).collect()
-    }
-
-    #[test]
-    fn the_usual_spellings_are_one_moment() {
-        // 14 April 2026 is day 46,126 of a spreadsheet, and starts 1,776,124,800 s after 1970.
-        #[rustfmt::skip]
-        let spellings = [
-            "2026-04-14 19:30", "2026-04-14T19:30:00Z", "2026/4/14 19:30:00.000", "14.04.2026 19:30", "14/04/2026 19:30",
-            "4/14/26 7:30 PM", "14-Apr-2026 19:30", "Tue, April 14, 2026 19:30", "2026年4月14日 19:30", "20260414193000",
-            "202604141930", "20260414 19:30", "46126.8125", "1776195000", "1776195000000", "2026-04-14T19:30:00+08:00",
-            "2026/4/14 下午 7:30:00", "2026年4月14日19时30分00秒", "26年4月14日 19点30分", "4/14/2026 7:30 p.m.", "14.04.2026 19h30",
-        ];
-        for text in spellings {
-            assert_eq!(hours(&["2026-04-13 00:00", text]), Ok(vec![0.0, 43.5]), "{text}");
-        }
-    }
-
-    #[test]
-    fn the_order_of_day_and_month_is_settled_by_the_table_or_refused() {
-        assert_eq!(hours(&["12/04/2026 01:00", "13/04/2026 01:00"]), Ok(vec![1.0, 25.0]));
-        assert_eq!(hours(&["02/04/2026 01:00", "02/04/2026 02:00"]), Ok(vec![1.0, 2.0]));
-        assert!(hours(&["02/04/2026 01:00", "03/04/2026 01:00"]).unwrap_err().contains("ambiguous"));
-        assert!(hours(&["2026-02-30 01:00"]).is_err() && hours(&["01:00", "2026-02-03 01:00"]).is_err());
-    }
-
-    #[test]
-    fn two_digit_years_go_where_they_keep_the_dates_together() {
-        assert_eq!(hours(&["26/12/21 07:30", "26/12/22 07:30"]), Ok(vec![7.5, 31.5]));
-        assert_eq!(hours(&["21/12/26 07:30", "22/12/26 07:30"]), Ok(vec![7.5, 31.5]));
-    }
-
-    #[test]
-    fn a_change_to_summer_time_loses_no_hour() {
-        assert_eq!(hours(&["2026-03-29T01:30+01:00", "2026-03-29T03:30+02:00"]), Ok(vec![1.5, 2.5]));
-    }
+    days.into_iter()
+        .flatten()
+        .next()
+        .map(|day| if is_named { [Some(day); 3] } else { days })
 }

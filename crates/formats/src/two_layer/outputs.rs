@@ -16,19 +16,25 @@ pub fn write_layers(
     network: &Network,
     layers: &Layers,
 ) -> Result<(), WriteError> {
-    let (cities, node_name) = (network.cities(), |node| &*network.nodes()[node].name);
+    let cities = network.cities();
+    let node_name = |node| &*network.nodes()[node].name;
     let weight = |volume: f64| volume / layers.total;
-    folder.write_sheet(&format!("{prefix}cities.csv"), "city,outbound_veh,inbound_veh,intensity", |sheet| {
-        for (named, city) in cities.iter().zip(layers.cities.iter()) {
-            sheet
-                .text(&named.name)
-                .number(city.outbound, 3)
-                .number(city.inbound, 3)
-                .number(city.intensity, 9)
-                .end_row();
-        }
-    })?;
-    let header = "origin,destination,direction,volume_veh,weight,shortest_km,shortest_route,fastest_min,fastest_route";
+    folder.write_sheet(
+        &format!("{prefix}cities.csv"),
+        "city,outbound_veh,inbound_veh,intensity",
+        |sheet| {
+            for (named, city) in cities.iter().zip(layers.cities.iter()) {
+                sheet
+                    .text(&named.name)
+                    .number(city.outbound, 3)
+                    .number(city.inbound, 3)
+                    .number(city.intensity, 9)
+                    .end_row();
+            }
+        },
+    )?;
+    let header = "origin,destination,direction,volume_veh,weight,shortest_km,shortest_route,\
+        fastest_min,fastest_route";
     folder.write_sheet(&format!("{prefix}pairs.csv"), header, |sheet| {
         for pair in &layers.pairs {
             let nodes_of = |route: &[SegmentId]| {
@@ -42,29 +48,43 @@ pub fn write_layers(
                     .collect::<Vec<_>>()
                     .join(" > ")
             };
-            let direction =
-                if pair.origin == pair.destination { "inside" } else { ["forward", "reverse"][pair.direction()] };
-            sheet.text(&cities[pair.origin].name).text(&cities[pair.destination].name).text(direction);
+            let direction = if pair.origin == pair.destination {
+                "inside"
+            } else {
+                ["forward", "reverse"][pair.direction()]
+            };
+            sheet
+                .text(&cities[pair.origin].name)
+                .text(&cities[pair.destination].name)
+                .text(direction);
             sheet
                 .number(pair.volume, 3)
                 .number(weight(pair.volume), 9)
                 .number(pair.shortest_length.km(), 3)
                 .text(&nodes_of(&pair.shortest));
-            sheet.number(pair.fastest_time.minutes(), 2).text(&nodes_of(&pair.fastest)).end_row();
-        }
-    })?;
-    folder.write_sheet(&format!("{prefix}nodes.csv"), "node,degree,clustering,inflow_veh,outflow_veh", |sheet| {
-        for node in &layers.nodes {
             sheet
-                .text(node_name(node.node))
-                .count(node.neighbours.len())
-                .number(node.clustering, 6)
-                .number(node.inflow, 3)
-                .number(node.outflow, 3)
+                .number(pair.fastest_time.minutes(), 2)
+                .text(&nodes_of(&pair.fastest))
                 .end_row();
         }
     })?;
-    let header = "from,to,first_link,length_km,volume_veh,weight,betweenness,shortest_forward,shortest_reverse,fastest_forward,fastest_reverse";
+    folder.write_sheet(
+        &format!("{prefix}nodes.csv"),
+        "node,degree,clustering,inflow_veh,outflow_veh",
+        |sheet| {
+            for node in &layers.nodes {
+                sheet
+                    .text(node_name(node.node))
+                    .count(node.neighbours.len())
+                    .number(node.clustering, 6)
+                    .number(node.inflow, 3)
+                    .number(node.outflow, 3)
+                    .end_row();
+            }
+        },
+    )?;
+    let header = "from,to,first_link,length_km,volume_veh,weight,betweenness,shortest_forward,\
+        shortest_reverse,fastest_forward,fastest_reverse";
     folder.write_sheet(&format!("{prefix}segments.csv"), header, |sheet| {
         for (segment, lower) in network.segments().iter().zip(layers.segments.iter()) {
             sheet
@@ -86,7 +106,8 @@ pub fn write_layers(
     })
 }
 
-/// Writes the tables that depend only on the roads. Returns a warning if the network is too large for the matrices.
+/// Writes the tables that depend only on the roads. Returns a warning if the network is too large
+/// for the matrices.
 pub fn write_structure(
     folder: &mut OutputFolder,
     network: &Network,
@@ -102,37 +123,55 @@ pub fn write_structure(
     })?;
     if layers.nodes.len() > 4 * limits::MATRIX_CITIES {
         return Ok(Some(
-            "the network is too large for adjacency.csv and interlayer_km.csv; segments.csv lists the same edges"
+            "the network is too large for adjacency.csv and interlayer_km.csv; segments.csv \
+             lists the same edges"
                 .into(),
         ));
     }
-    let names = || layers.nodes.iter().map(|node| &*network.nodes()[node.node].name);
+
+    let names = || {
+        layers
+            .nodes
+            .iter()
+            .map(|node| &*network.nodes()[node.node].name)
+    };
     folder.write_with("adjacency.csv", |file| {
         let mut sheet = Sheet::new(file, std::iter::once("node").chain(names()));
         for ((place, node), name) in layers.nodes.iter().enumerate().zip(names()) {
             sheet.text(name);
-            (0..layers.nodes.len())
-                .for_each(|other| _ = sheet.count(u8::from(other == place || node.neighbours.contains(&other))));
+            (0..layers.nodes.len()).for_each(|other| {
+                _ = sheet.count(u8::from(other == place || node.neighbours.contains(&other)))
+            });
             sheet.end_row();
         }
         sheet.finish()
     })?;
     let from_cities = |node| {
         let tree = Tree::shortest(network, node);
-        let nearest =
-            |city: &City| city.stations.iter().filter_map(|&station| tree.cost(network.stations()[station].node)).min();
+        let nearest = |city: &City| {
+            city.stations
+                .iter()
+                .filter_map(|&station| tree.cost(network.stations()[station].node))
+                .min()
+        };
         network
             .cities()
             .iter()
             .map(|city| nearest(city).map_or(f64::NAN, |millimetres| millimetres as f64 / 1e6))
             .collect()
     };
-    let distances: Vec<Vec<f64>> = layers.nodes.iter().map(|node| from_cities(node.node)).collect();
+    let distances: Vec<Vec<f64>> = layers
+        .nodes
+        .iter()
+        .map(|node| from_cities(node.node))
+        .collect();
     folder.write_with("interlayer_km.csv", |file| {
         let mut sheet = Sheet::new(file, std::iter::once("city").chain(names()));
         for (city, named) in network.cities().iter().enumerate() {
             sheet.text(&named.name);
-            distances.iter().for_each(|to_node| _ = sheet.number(to_node[city], 3));
+            distances
+                .iter()
+                .for_each(|to_node| _ = sheet.number(to_node[city], 3));
             sheet.end_row();
         }
         sheet.finish()
@@ -141,24 +180,36 @@ pub fn write_structure(
 }
 
 /// Writes a method's settled volumes as a matrix, and the iteration's steps.
-pub fn write_allocation(folder: &mut OutputFolder, allocation: &Allocation) -> Result<(), WriteError> {
+pub fn write_allocation(
+    folder: &mut OutputFolder,
+    allocation: &Allocation,
+) -> Result<(), WriteError> {
     folder.write_with(&format!("{}_volumes_veh.csv", allocation.method), |file| {
         write_matrix(file, &allocation.cities, &allocation.settled_volumes)
     })?;
     if allocation.history.is_empty() {
         return Ok(());
     }
-    folder.write_sheet("convergence.csv", "step,sum_of_weights,objective", |sheet| {
-        allocation
-            .history
-            .iter()
-            .enumerate()
-            .for_each(|(step, &(sum, objective))| sheet.count(step).exact(sum).exact(objective).end_row());
-    })
+    folder.write_sheet(
+        "convergence.csv",
+        "step,sum_of_weights,objective",
+        |sheet| {
+            allocation
+                .history
+                .iter()
+                .enumerate()
+                .for_each(|(step, &(sum, objective))| {
+                    sheet.count(step).exact(sum).exact(objective).end_row()
+                });
+        },
+    )
 }
 
 fn write_matrix(out: impl Write, cities: &[String], rows: &[Vec<u64>]) -> io::Result<()> {
-    let mut sheet = Sheet::new(out, std::iter::once("from").chain(cities.iter().map(String::as_str)));
+    let mut sheet = Sheet::new(
+        out,
+        std::iter::once("from").chain(cities.iter().map(String::as_str)),
+    );
     for (city, row) in cities.iter().zip(rows) {
         sheet.text(city);
         row.iter().for_each(|&volume| _ = sheet.count(volume));

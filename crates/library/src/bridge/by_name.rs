@@ -24,7 +24,9 @@ pub fn command(name: &str, request: &str, progress: &dyn Progress) -> Result<Ans
         "sweep" => commands::sweep(&read(request)?, progress),
         "list" => commands::list(),
         "regulate" => commands::regulate(&read::<SnapshotChoice>(request)?.snapshot),
-        _ => Err(Error::input(format!("there is no command `{name}`; `tollflow --help` lists them"))),
+        _ => Err(Error::input(format!(
+            "there is no command `{name}`; `tollflow --help` lists them"
+        ))),
     }
 }
 

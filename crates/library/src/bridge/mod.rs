@@ -1,4 +1,5 @@
-//! What the Python package needs beyond the public library, as plain bytes, numbers and text. None of it is promised.
+//! What the Python package needs beyond the public library, as plain bytes, numbers and text. None
+//! of it is promised.
 #![allow(missing_docs)]
 
 mod by_name;
@@ -21,7 +22,11 @@ const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "\n");
 
 /// A built-in strategy, or else a name for the decisions that come from outside.
 pub fn strategy(name: &str, is_built_in: bool) -> Result<Strategy, Error> {
-    if is_built_in { Strategy::named(name) } else { Ok(Strategy::custom(name, || tollflow_engine::Unregulated)) }
+    if is_built_in {
+        Strategy::named(name)
+    } else {
+        Ok(Strategy::custom(name, || tollflow_engine::Unregulated))
+    }
 }
 
 /// A whole scenario, for another process of the same release.
@@ -33,9 +38,14 @@ pub fn pack_scenario(scenario: &Scenario) -> Result<Vec<u8>, Error> {
 
 pub fn unpack_scenario(bytes: &[u8]) -> Result<Scenario, Error> {
     let packed = bytes.strip_prefix(RELEASE.as_bytes()).ok_or_else(|| {
-        Error::input("this scenario was pickled by another release of Tollflow; install the same one on every machine")
+        Error::input(
+            "this scenario was pickled by another release of Tollflow; install the \
+             same one on every machine",
+        )
     })?;
-    unpack(packed).map(|model| Scenario { model }).map_err(Error::input)
+    unpack(packed)
+        .map(|model| Scenario { model })
+        .map_err(Error::input)
 }
 
 /// The regulator that a scenario names.
@@ -44,20 +54,30 @@ pub fn own_regulator(scenario: &Scenario) -> Option<&str> {
 }
 
 pub fn parse_clock(text: &str) -> Result<f64, Error> {
-    tollflow_model::clock::parse(text).map(|time| time.hours()).map_err(Error::input)
+    tollflow_model::clock::parse(text)
+        .map(|time| time.hours())
+        .map_err(Error::input)
 }
 
 /// What does not change in a run, as JSON, in the order of the arrays.
 pub fn describe(scenario: &Scenario) -> String {
-    let (network, pairs) = (scenario.model.network(), scenario.model.demand().pairs());
+    let network = scenario.model.network();
+    let pairs = scenario.model.demand().pairs();
     let stations = network.stations().iter().map(|station| {
-        let leaving = network.leaving(station.node).map(|(id, _)| network.segments()[id].capacity.veh_per_h());
-        json!([station.name, network.cities()[station.city].name, leaving.fold(0.0, |sum, capacity| sum + capacity)])
+        let leaving = network
+            .leaving(station.node)
+            .map(|(id, _)| network.segments()[id].capacity.veh_per_h());
+        json!([
+            station.name,
+            network.cities()[station.city].name,
+            leaving.fold(0.0, |sum, capacity| sum + capacity)
+        ])
     });
     let segments = network.segments().iter().map(|segment| {
         let link = &network.links()[segment.pieces[0].link];
         let ends = [segment.from, segment.to].map(|node| &network.nodes()[node].name);
-        let (length, free_time) = (segment.length.km(), segment.free_time.seconds());
+        let length = segment.length.km();
+        let free_time = segment.free_time.seconds();
         json!([
             link.name,
             link.road_name,
@@ -79,10 +99,22 @@ pub fn describe(scenario: &Scenario) -> String {
 }
 
 pub fn station_named(scenario: &Scenario, name: &str) -> Result<usize, Error> {
-    scenario.model.network().station_named(name).map(|station| station.index()).map_err(Error::input)
+    scenario
+        .model
+        .network()
+        .station_named(name)
+        .map(|station| station.index())
+        .map_err(Error::input)
 }
 
 pub fn segments_named(scenario: &Scenario, name: &str) -> Result<Vec<usize>, Error> {
-    let segments = scenario.model.network().segments_named(name).map_err(Error::input)?;
-    Ok(segments.into_iter().map(|segment| segment.index()).collect())
+    let segments = scenario
+        .model
+        .network()
+        .segments_named(name)
+        .map_err(Error::input)?;
+    Ok(segments
+        .into_iter()
+        .map(|segment| segment.index())
+        .collect())
 }

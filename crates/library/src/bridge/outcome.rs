@@ -9,7 +9,9 @@ use tollflow_formats::{result_files, series_tables};
 use tollflow_model::results::TripRecord;
 use tollflow_model::stored::Day;
 use tollflow_model::{clock, suggestion, text};
-use tollflow_report::{DAY_FIGURES, Figure, Appearance, Rasterizer, View, allocation_figures, finding, sweep_figure};
+use tollflow_report::{
+    Appearance, DAY_FIGURES, Figure, Rasterizer, View, allocation_figures, finding, sweep_figure,
+};
 use tollflow_two_layer::allocation::{Method, allocate};
 
 use crate::output::loaded::LoadedScenario;
@@ -39,14 +41,17 @@ pub struct Choice {
 
 impl Choice {
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        serde_json::from_str(text).map_err(|fault| Error::input(format!("this is no choice of figure: {fault}")))
+        serde_json::from_str(text)
+            .map_err(|fault| Error::input(format!("this is no choice of figure: {fault}")))
     }
 
     fn appearance(self) -> Result<Appearance, String> {
         let side = |size: Option<u32>, range: RangeInclusive<u32>, what: &str| match size {
-            Some(size) if !range.contains(&size) => {
-                Err(format!("give a {what} from {} to {}", range.start(), range.end()))
-            }
+            Some(size) if !range.contains(&size) => Err(format!(
+                "give a {what} from {} to {}",
+                range.start(),
+                range.end()
+            )),
             _ => Ok(size),
         };
         Ok(Appearance {
@@ -83,22 +88,33 @@ impl Outcome {
         match self {
             Self::Run(run, _) => Ok((&run.loaded, &run.day)),
             Self::Study(study) => Ok((&study.loaded, &study.day)),
-            Self::Sweep(_) => Err(Error::input("a sweep keeps no single day; use `compare` for that")),
+            Self::Sweep(_) => Err(Error::input(
+                "a sweep keeps no single day; use `compare` for that",
+            )),
         }
     }
 
-    /// The command's JSON as `main`, each run's summary as `runs`, and the sentences of its `finding`.
+    /// The command's JSON as `main`, each run's summary as `runs`, and the sentences of its
+    /// `finding`.
     pub fn json(&self) -> String {
         let document = match self {
             Self::Run(run, _) => {
-                json!({ "main": run.summary(), "finding": Vec::from_iter(finding::poor_fit(run.summary()).into_iter().chain(finding::trouble(run.summary()))) })
+                json!({
+                    "main": run.summary(),
+                    "finding": Vec::from_iter(finding::poor_fit(run.summary()).into_iter().chain(finding::trouble(run.summary()))),
+                })
             }
             Self::Study(study) => {
-                let (main, runs) = (study.comparison(), Vec::from_iter(study.summaries()));
-                let sentences = finding::poor_fit(runs[0]).into_iter().chain(finding::of_comparison(main));
+                let main = study.comparison();
+                let runs = Vec::from_iter(study.summaries());
+                let sentences = finding::poor_fit(runs[0])
+                    .into_iter()
+                    .chain(finding::of_comparison(main));
                 json!({ "main": main, "runs": runs, "finding": Vec::from_iter(sentences) })
             }
-            Self::Sweep(sweep) => json!({ "main": sweep.table(), "runs": Vec::from_iter(sweep.summaries()) }),
+            Self::Sweep(sweep) => {
+                json!({ "main": sweep.table(), "runs": Vec::from_iter(sweep.summaries()) })
+            }
         };
         document.to_string()
     }
@@ -106,41 +122,74 @@ impl Outcome {
     /// The first seed under the regulator at this place in a comparison.
     pub fn run(&self, place: usize) -> Result<Self, Error> {
         let (loaded, day) = self.day()?;
-        let results = day.runs.get(place).ok_or_else(|| Error::input("there is no such regulator"))?;
+        let results = day
+            .runs
+            .get(place)
+            .ok_or_else(|| Error::input("there is no such regulator"))?;
         let day = loaded.day(vec![results.clone()]).into();
-        Ok(Self::Run(Run { loaded: loaded.clone(), day }, Vec::new()))
+        Ok(Self::Run(
+            Run {
+                loaded: loaded.clone(),
+                day,
+            },
+            Vec::new(),
+        ))
     }
 
     /// A run's table, or its three of `series`.
     pub fn tables(&self, name: &str) -> Result<Vec<Vec<u8>>, Error> {
-        let ((loaded, day), mut csv) = (self.day()?, Vec::new());
+        let (loaded, day) = self.day()?;
+        let mut csv = Vec::new();
         let written = match (name, self) {
             ("series", _) => {
-                return series_tables(&day.network, &day.runs[0].series).map(Vec::from).map_err(Error::other);
+                return series_tables(&day.network, &day.runs[0].series)
+                    .map(Vec::from)
+                    .map_err(Error::other);
             }
             ("trips", Self::Run(_, trips)) => {
                 let mut sheet = TripSheet::new(TripTable::Trips, &mut csv);
                 sheet.add(&loaded.scenario, &mut trips.clone());
                 sheet.finish()
             }
-            _ => result_files::write_table(&mut csv, name, &loaded.scenario, &loaded.loads, &day.runs[0]),
+            _ => result_files::write_table(
+                &mut csv,
+                name,
+                &loaded.scenario,
+                &loaded.loads,
+                &day.runs[0],
+            ),
         };
         written.map(|()| vec![csv]).map_err(Error::other)
     }
 
     pub fn figure(&self, choice: Choice) -> Result<Picture, Error> {
-        let (name, appearance) = (choice.name.clone(), choice.appearance().map_err(Error::input)?);
+        let name = choice.name.clone();
+        let appearance = choice.appearance().map_err(Error::input)?;
         if let Self::Sweep(sweep) = self {
-            return Ok(Picture(sweep_figure(sweep.table(), &sweep.table().scenario, &appearance)?));
+            return Ok(Picture(sweep_figure(
+                sweep.table(),
+                &sweep.table().scenario,
+                &appearance,
+            )?));
         }
-        let (name, draw) = DAY_FIGURES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
+
+        let (name, draw) = DAY_FIGURES
+            .iter()
+            .find(|(known, _)| *known == name)
+            .ok_or_else(|| {
+                Error::input(format!(
+                    "there is no figure `{name}`; {}",
+                    suggestion(&name, DAY_FIGURES.iter().map(|(known, _)| *known))
+                ))
+            })?;
+        let nothing = || {
             Error::input(format!(
-                "there is no figure `{name}`; {}",
-                suggestion(&name, DAY_FIGURES.iter().map(|(known, _)| *known))
+                "these results have nothing to show in `{name}`; choose another figure"
             ))
-        })?;
-        let nothing = || Error::input(format!("these results have nothing to show in `{name}`; choose another figure"));
-        Ok(Picture(draw(&View::new(self.day()?.1, &appearance)?, name).ok_or_else(nothing)??))
+        };
+        Ok(Picture(
+            draw(&View::new(self.day()?.1, &appearance)?, name).ok_or_else(nothing)??,
+        ))
     }
 
     pub fn write(&self, folder: &Path) -> Result<Vec<String>, Error> {
@@ -152,7 +201,8 @@ impl Outcome {
     }
 }
 
-/// The answer as JSON, its figures, and any warnings. The problem is a scenario, or else is loaded from a path.
+/// The answer as JSON, its figures, and any warnings. The problem is a scenario, or else is loaded
+/// from a path.
 pub fn allocation(
     problem: Result<&Scenario, &Path>,
     method: &str,
@@ -160,18 +210,35 @@ pub fn allocation(
     seed: Option<u64>,
 ) -> Result<(String, Vec<Picture>, Vec<String>), Error> {
     let method = text::choice(method, &Method::NAMED).map_err(Error::input)?;
-    let period = period.map(clock::parse_period).transpose().map_err(Error::input)?;
-    let PosedProblem { mut problem, assumptions, .. } = match problem {
+    let period = period
+        .map(clock::parse_period)
+        .transpose()
+        .map_err(Error::input)?;
+    let PosedProblem {
+        mut problem,
+        assumptions,
+        ..
+    } = match problem {
         Ok(scenario) => PosedProblem::of(scenario, period)?,
         Err(path) => PosedProblem::load(path, period)?,
     };
     problem.iteration.seed = seed.unwrap_or(problem.iteration.seed);
     let answer = allocate(&problem, method)?;
-    let figures = allocation_figures(&problem, std::slice::from_ref(&answer))?.into_iter().map(Picture).collect();
-    Ok((json!(answer).to_string(), figures, [assumptions, shortcomings(&answer)].concat()))
+    let figures = allocation_figures(&problem, std::slice::from_ref(&answer))?
+        .into_iter()
+        .map(Picture)
+        .collect();
+    Ok((
+        json!(answer).to_string(),
+        figures,
+        [assumptions, shortcomings(&answer)].concat(),
+    ))
 }
 
 /// A fit's summary as JSON, and its figures.
 pub fn fit_results(fitted: &Fitted) -> Result<(String, Vec<Picture>), Error> {
-    Ok((json!(fitted.summary()).to_string(), fitted.figures()?.into_iter().map(Picture).collect()))
+    Ok((
+        json!(fitted.summary()).to_string(),
+        fitted.figures()?.into_iter().map(Picture).collect(),
+    ))
 }

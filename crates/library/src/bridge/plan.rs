@@ -24,7 +24,9 @@ impl Task {
     fn of(key: String, job: &Job) -> Self {
         Self {
             key,
-            scenario: Scenario { model: job.scenario.clone() },
+            scenario: Scenario {
+                model: job.scenario.clone(),
+            },
             regulator: job.contender.name.clone(),
             in_full: job.in_full,
         }
@@ -34,7 +36,11 @@ impl Task {
 pub struct Plan(Work);
 
 enum Work {
-    Comparison { scenario: Box<Scenario>, jobs: Vec<Vec<Job>>, trials: HashMap<String, Trial> },
+    Comparison {
+        scenario: Box<Scenario>,
+        jobs: Vec<Vec<Job>>,
+        trials: HashMap<String, Trial>,
+    },
     Sweep(Box<SweepWork>),
 }
 
@@ -43,9 +49,17 @@ fn key_of(job: &Job) -> String {
 }
 
 impl Plan {
-    pub fn comparison(scenario: &Scenario, strategies: &[Strategy], seeds: usize) -> Result<Self, Error> {
+    pub fn comparison(
+        scenario: &Scenario,
+        strategies: &[Strategy],
+        seeds: usize,
+    ) -> Result<Self, Error> {
         let jobs = tollflow_study::jobs(&scenario.model, &contenders(strategies), seeds)?;
-        Ok(Self(Work::Comparison { scenario: scenario.clone().into(), jobs, trials: HashMap::new() }))
+        Ok(Self(Work::Comparison {
+            scenario: scenario.clone().into(),
+            jobs,
+            trials: HashMap::new(),
+        }))
     }
 
     pub fn sweep(
@@ -55,17 +69,32 @@ impl Plan {
         seeds: usize,
         folder: Option<&Path>,
     ) -> Result<Self, Error> {
-        Ok(Self(Work::Sweep(SweepWork::new(scenario, axes, strategies, seeds, folder)?.into())))
+        Ok(Self(Work::Sweep(
+            SweepWork::new(scenario, axes, strategies, seeds, folder)?.into(),
+        )))
     }
 
     pub fn tasks(&self) -> Vec<Task> {
         match &self.0 {
-            Work::Comparison { jobs, .. } => jobs.iter().flatten().map(|job| Task::of(key_of(job), job)).collect(),
-            Work::Sweep(work) => work.missing().into_iter().map(|(_, key, job)| Task::of(key, job)).collect(),
+            Work::Comparison { jobs, .. } => jobs
+                .iter()
+                .flatten()
+                .map(|job| Task::of(key_of(job), job))
+                .collect(),
+            Work::Sweep(work) => work
+                .missing()
+                .into_iter()
+                .map(|(_, key, job)| Task::of(key, job))
+                .collect(),
         }
     }
 
-    pub fn keep(&mut self, key: String, is_built_in: bool, packed_trial: &[u8]) -> Result<(), Error> {
+    pub fn keep(
+        &mut self,
+        key: String,
+        is_built_in: bool,
+        packed_trial: &[u8],
+    ) -> Result<(), Error> {
         let trial = unpack_trial(packed_trial).map_err(Error::other)?;
         match &mut self.0 {
             Work::Comparison { trials, .. } => _ = trials.insert(key, trial),
@@ -76,8 +105,13 @@ impl Plan {
 
     pub fn assemble(&self) -> Result<Outcome, Error> {
         match &self.0 {
-            Work::Comparison { scenario, jobs, trials } => {
-                let fetch = |job: &Job| trials.get(&key_of(job)).cloned().ok_or(StudyError::Stopped);
+            Work::Comparison {
+                scenario,
+                jobs,
+                trials,
+            } => {
+                let fetch =
+                    |job: &Job| trials.get(&key_of(job)).cloned().ok_or(StudyError::Stopped);
                 Study::of_jobs(scenario, jobs, &fetch).map(Outcome::Study)
             }
             Work::Sweep(work) => work.assemble().map(Outcome::Sweep),

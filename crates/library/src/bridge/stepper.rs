@@ -48,26 +48,46 @@ impl Stepper {
     }
 
     pub fn new(scenario: &Scenario, strategy: &Strategy, kept: Keep) -> Result<Self, Error> {
-        let running = Running::new(&scenario.model, &strategy.contender, !matches!(kept, Keep::Delays(_)))?;
-        Ok(Self { simulation: Simulation { scenario: scenario.clone(), running }, kept })
+        let running = Running::new(
+            &scenario.model,
+            &strategy.contender,
+            !matches!(kept, Keep::Delays(_)),
+        )?;
+        Ok(Self {
+            simulation: Simulation {
+                scenario: scenario.clone(),
+                running,
+            },
+            kept,
+        })
     }
 
     pub fn fork(&self) -> Result<Self, Error> {
-        Ok(Self { simulation: self.simulation.fork()?, kept: self.kept.clone() })
+        Ok(Self {
+            simulation: self.simulation.fork()?,
+            kept: self.kept.clone(),
+        })
     }
 
     pub fn read(&mut self, table: &str, argument: f64) -> Result<Vec<f64>, Error> {
-        self.simulation.observe(|seen| readings::read(seen, table, argument))
+        self.simulation
+            .observe(|seen| readings::read(seen, table, argument))
     }
 
-    /// Simulates one control period with a rate for each station and a quota for each pair. Infinity sets no limit.
+    /// Simulates one control period with a rate for each station and a quota for each pair.
+    /// Infinity sets no limit.
     pub fn step(&mut self, rates: &[f64], quotas: &[f64]) -> Result<(), Error> {
         fn limits(all: &[f64]) -> impl Iterator<Item = (usize, f64)> {
-            all.iter().copied().enumerate().filter(|&(_, limit)| limit != f64::INFINITY)
+            all.iter()
+                .copied()
+                .enumerate()
+                .filter(|&(_, limit)| limit != f64::INFINITY)
         }
         self.simulation.step_into(
             |_, decision| {
-                limits(rates).for_each(|(at, rate)| decision.meter(StationId::at(at), Flow::from_veh_per_h(rate)));
+                limits(rates).for_each(|(at, rate)| {
+                    decision.meter(StationId::at(at), Flow::from_veh_per_h(rate))
+                });
                 limits(quotas).for_each(|(at, quota)| decision.quota(PairId::at(at), quota as u32));
             },
             &mut self.kept,
@@ -77,7 +97,10 @@ impl Stepper {
     /// Simulates towards `until` for a short stretch.
     pub fn advance(&mut self, until: Time) -> Result<(), Error> {
         let started = Instant::now();
-        while self.simulation.now() < until && !self.simulation.is_over() && started.elapsed() < STRETCH {
+        while self.simulation.now() < until
+            && !self.simulation.is_over()
+            && started.elapsed() < STRETCH
+        {
             self.step(&[], &[])?;
         }
         Ok(())
@@ -85,14 +108,27 @@ impl Stepper {
 
     /// Ends the run where it stands.
     pub fn into_outcome(mut self) -> Outcome {
-        let run = Run::of(&self.simulation.scenario, self.simulation.running.finish(&mut self.kept));
-        Outcome::Run(run, if let Keep::Trips(trips) = self.kept { trips } else { Vec::new() })
+        let run = Run::of(
+            &self.simulation.scenario,
+            self.simulation.running.finish(&mut self.kept),
+        );
+        Outcome::Run(
+            run,
+            if let Keep::Trips(trips) = self.kept {
+                trips
+            } else {
+                Vec::new()
+            },
+        )
     }
 
     /// Ends a run that kept its delays, and packs what a comparison needs of it.
     pub fn into_trial(self, in_full: bool) -> Result<Vec<u8>, Error> {
-        let Keep::Delays(mut delays) = self.kept else { return Err(Error::other("this run kept no delays")) };
-        let (results, mut bytes) = (self.simulation.running.finish(&mut delays), Vec::new());
+        let Keep::Delays(mut delays) = self.kept else {
+            return Err(Error::other("this run kept no delays"));
+        };
+        let results = self.simulation.running.finish(&mut delays);
+        let mut bytes = Vec::new();
         pack_trial(&delays.into_trial(results, in_full), &mut bytes).map_err(Error::other)?;
         Ok(bytes)
     }

@@ -14,11 +14,29 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub(super) fn new(json: &impl serde::Serialize, paragraphs: Vec<String>) -> Result<Self, Error> {
-        let shown = |paragraph: &String| paragraph.lines().map(printable).collect::<Vec<_>>().join("\n");
-        let paragraphs: Vec<String> = paragraphs.iter().filter(|paragraph| !paragraph.is_empty()).map(shown).collect();
+    pub(super) fn new(
+        json: &impl serde::Serialize,
+        paragraphs: Vec<String>,
+    ) -> Result<Self, Error> {
+        let shown = |paragraph: &String| {
+            paragraph
+                .lines()
+                .map(printable)
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        let paragraphs: Vec<String> = paragraphs
+            .iter()
+            .filter(|paragraph| !paragraph.is_empty())
+            .map(shown)
+            .collect();
         let json = serde_json::to_string_pretty(json).map_err(Error::other)?;
-        Ok(Self { json, text: paragraphs.join("\n\n"), caveat: None, has_gridlock: false })
+        Ok(Self {
+            json,
+            text: paragraphs.join("\n\n"),
+            caveat: None,
+            has_gridlock: false,
+        })
     }
 
     /// The document that `--json` prints.
@@ -31,7 +49,8 @@ impl Answer {
         &self.text
     }
 
-    /// That the results do not match what was observed, if so. The text starts with it; a reader of the JSON should be told.
+    /// That the results do not match what was observed, if so. The text starts with it; a reader of
+    /// the JSON should be told.
     pub fn caveat(&self) -> Option<&str> {
         self.caveat.as_deref()
     }

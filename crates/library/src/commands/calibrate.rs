@@ -27,18 +27,34 @@ pub struct CalibrateRequest {
 
 /// Estimates capacities and free speeds from detector data.
 pub fn calibrate(request: &CalibrateRequest, progress: &dyn Progress) -> Result<Answer, Error> {
-    let (series, assumptions) = read_detector_file(&request.table, &parse_mappings(&request.columns)?)?;
-    let detectors: Vec<Calibration> = series.iter().filter_map(tollflow_study::calibrate).collect();
+    let (series, assumptions) =
+        read_detector_file(&request.table, &parse_mappings(&request.columns)?)?;
+    let detectors: Vec<Calibration> = series
+        .iter()
+        .filter_map(tollflow_study::calibrate)
+        .collect();
     warn(progress, assumptions);
     let unjudged = series.len() - detectors.len();
     if unjudged > 0 {
-        progress.warn(&format!("{unjudged} detector(s) have too little traffic to judge"));
+        progress.warn(&format!(
+            "{unjudged} detector(s) have too little traffic to judge"
+        ));
     }
 
-    let header = ["Detector", "periods", "free speed (km/h)", "capacity (veh/h)", "congested (%)"];
+    let header = [
+        "Detector",
+        "periods",
+        "free speed (km/h)",
+        "capacity (veh/h)",
+        "congested (%)",
+    ];
     let mut rows = vec![header.map(String::from).to_vec()];
     for found in &detectors {
-        let bound = if found.congested_share == 0.0 { "at least " } else { "" };
+        let bound = if found.congested_share == 0.0 {
+            "at least "
+        } else {
+            ""
+        };
         rows.push(vec![
             found.detector.clone(),
             found.samples.to_string(),

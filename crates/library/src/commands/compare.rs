@@ -1,13 +1,14 @@
 //! `tollflow compare`.
 
-use super::options::{Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, commit, on_threads, warn};
-
 use serde::Deserialize;
 use tollflow_report::{finding, measures};
 use tollflow_study::Progress;
 
 use super::answer::Answer;
 use super::columns::{table, table_if_filled};
+use super::options::{
+    Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, commit, on_threads, warn,
+};
 use crate::{Error, compare_with};
 
 /// What [`compare`] is to do.
@@ -17,7 +18,8 @@ use crate::{Error, compare_with};
 pub struct CompareRequest {
     /// The scenario.
     pub scenario: ScenarioChoice,
-    /// The regulators; the first is the baseline. By default none, two-layer, predictive and the scenario's own.
+    /// The regulators; the first is the baseline. By default none, two-layer, predictive and the
+    /// scenario's own.
     pub regulators: Vec<String>,
     /// How many days to simulate, counting up from the seed; by default 5.
     pub seeds: Option<usize>,
@@ -31,23 +33,36 @@ pub fn compare(request: &CompareRequest, progress: &dyn Progress) -> Result<Answ
     let strategies = chosen_strategies(&request.regulators, &scenario)?;
     let seeds = request.seeds.unwrap_or(USUAL_SEEDS);
     scenario.model.check_runnable()?;
-    let mut folder = request.output.open(&[scenario.name()], &scenario.model.files)?;
+    let mut folder = request
+        .output
+        .open(&[scenario.name()], &scenario.model.files)?;
 
     let study = on_threads(request.output.threads, || {
         let study = compare_with(&scenario, &strategies, seeds, progress)?;
-        warn(progress, study.write_into(&mut folder, !request.output.no_plots)?);
+        warn(
+            progress,
+            study.write_into(&mut folder, !request.output.no_plots)?,
+        );
         Ok(study)
     })?;
     let folder = commit(folder, progress)?;
 
-    for summary in study.summaries().filter(|summary| summary.gridlock.is_some()) {
+    for summary in study
+        .summaries()
+        .filter(|summary| summary.gridlock.is_some())
+    {
         let in_run = |trouble| format!("{}, seed {}: {trouble}", summary.regulator, summary.seed);
         warn(progress, finding::trouble(summary).map(in_run));
     }
+
     let comparison = study.comparison();
     let baseline = &study.day.runs[0].summary;
     let caveat = finding::poor_fit(baseline);
-    let days = if seeds == 1 { "one seed".into() } else { format!("means over {seeds} seeds") };
+    let days = if seeds == 1 {
+        "one seed".into()
+    } else {
+        format!("means over {seeds} seeds")
+    };
     let paragraphs = vec![
         caveat.clone().unwrap_or_default(),
         format!("{}, {days}", scenario.name()),

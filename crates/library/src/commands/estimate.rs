@@ -48,15 +48,20 @@ pub fn estimate(request: &EstimateRequest, progress: &dyn Progress) -> Result<An
     scenario.observed = observed.into();
 
     let mut draft = Draft::of(&scenario);
-    draft
-        .notes
-        .push(format!("the demand is estimated from counts, {basis}; counts alone do not settle who goes where"));
+    draft.notes.push(format!(
+        "the demand is estimated from counts, {basis}; counts alone do not settle who goes where"
+    ));
     let path = ron_path(&request.out);
     stop_if_told(progress)?;
-    let saved = Scenario { model: save_scenario(&draft, &path, &scenario.files)? };
+    let saved = Scenario {
+        model: save_scenario(&draft, &path, &scenario.files)?,
+    };
 
     let (mut description, facts) = describe(&LoadedScenario::new(&saved));
     description["file"] = path.display().to_string().into();
-    let next = format!("Wrote {0}. To see how well it fits, run: tollflow run {0}", path.display());
+    let next = format!(
+        "Wrote {0}. To see how well it fits, run: tollflow run {0}",
+        path.display()
+    );
     Answer::new(&description, vec![facts, next])
 }

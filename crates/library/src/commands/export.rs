@@ -28,5 +28,8 @@ pub fn export(request: &ExportRequest, progress: &dyn Progress) -> Result<Answer
     let mut folder = OutputFolder::open(&request.out, &scenario.files)?;
     write_gmns(&Draft::of(&scenario), &mut folder)?;
     let shown = commit(folder, progress)?.display().to_string();
-    Answer::new(&json!({ "folder": shown }), vec![format!("Wrote the GMNS folder {shown}")])
+    Answer::new(
+        &json!({ "folder": shown }),
+        vec![format!("Wrote the GMNS folder {shown}")],
+    )
 }

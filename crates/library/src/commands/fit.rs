@@ -1,11 +1,11 @@
 //! `tollflow fit`.
 
 use std::path::PathBuf;
-use tollflow_report::fit::tables;
 
 use serde::Deserialize;
 use serde_json::json;
 use tollflow_formats::{OutputFolder, check_replaceable};
+use tollflow_report::fit::tables;
 use tollflow_study::Progress;
 
 use super::answer::Answer;
@@ -37,7 +37,10 @@ pub fn fit(request: &FitRequest, progress: &dyn Progress) -> Result<Answer, Erro
     let options = options_of(request)?;
     let path = ron_path(&request.out);
     check_replaceable(&path)?;
-    let beside = path.with_file_name(format!("{}-fit", path.file_stem().unwrap_or_default().to_string_lossy()));
+    let beside = path.with_file_name(format!(
+        "{}-fit",
+        path.file_stem().unwrap_or_default().to_string_lossy()
+    ));
     let page = request.output.folder.as_ref().unwrap_or(&beside);
 
     let fitted = on_threads(request.output.threads, || {
@@ -45,7 +48,10 @@ pub fn fit(request: &FitRequest, progress: &dyn Progress) -> Result<Answer, Erro
         warn(progress, fitted.warnings());
         fitted.save(&path)?;
         let mut folder = OutputFolder::open(page, &fitted.scenario().model.files)?;
-        warn(progress, fitted.write_into(&mut folder, !request.output.no_plots)?);
+        warn(
+            progress,
+            fitted.write_into(&mut folder, !request.output.no_plots)?,
+        );
         folder.commit()?;
         Ok(fitted)
     })?;
@@ -56,25 +62,44 @@ pub fn fit(request: &FitRequest, progress: &dyn Progress) -> Result<Answer, Erro
     document["file"] = path.display().to_string().into();
     document["report"] = page.display().to_string().into();
     let mut paragraphs = vec![fitted.finding().join("\n")];
-    let shown = [tables::criteria(summary), tables::bottlenecks(summary), tables::detectors(summary)];
-    paragraphs.extend(shown.iter().filter(|rows| rows.len() > 1).map(|rows| table(rows, usize::MAX)));
+    let shown = [
+        tables::criteria(summary),
+        tables::bottlenecks(summary),
+        tables::detectors(summary),
+    ];
+    paragraphs.extend(
+        shown
+            .iter()
+            .filter(|rows| rows.len() > 1)
+            .map(|rows| table(rows, usize::MAX)),
+    );
     paragraphs.push(format!(
         "Wrote {0}, and {1} on the fit. Next, run: tollflow compare {0}",
         path.display(),
         page.display()
     ));
     let mut answer = Answer::new(&document, paragraphs)?;
-    answer.caveat = fitted.finding().into_iter().next().filter(|_| !summary.is_good);
+    answer.caveat = fitted
+        .finding()
+        .into_iter()
+        .next()
+        .filter(|_| !summary.is_good);
     Ok(answer)
 }
 
 fn options_of(request: &FitRequest) -> Result<FitOptions, Error> {
-    let on_network = |path| Scenario::load(path).map(|network| FitOptions::on_network(&request.readings, &network));
+    let on_network = |path| {
+        Scenario::load(path).map(|network| FitOptions::on_network(&request.readings, &network))
+    };
     let mut options = match (&request.network, &request.stations) {
         (Some(network), None) => on_network(network)?,
         (Some(network), Some(stations)) => on_network(network)?.with_stations(stations),
         (None, Some(stations)) => FitOptions::corridor(&request.readings, stations),
-        (None, None) => return Err(Error::input("there is no road; give --stations or --network")),
+        (None, None) => {
+            return Err(Error::input(
+                "there is no road; give --stations or --network",
+            ));
+        }
     };
     for (key, value) in &request.options {
         options.set(key, value)?;

@@ -61,14 +61,18 @@ pub fn import(request: &ImportRequest, progress: &dyn Progress) -> Result<Answer
     if request.skip_unroutable {
         draft.skip_unroutable();
     }
+
     let path = ron_path(&request.out);
     stop_if_told(progress)?;
-    let loaded = LoadedScenario::new(&Scenario { model: save_scenario(&draft, &path, &inputs)? });
+    let loaded = LoadedScenario::new(&Scenario {
+        model: save_scenario(&draft, &path, &inputs)?,
+    });
 
     warn(progress, &draft.notes);
     if !loaded.scenario.settings.skip_unroutable {
         warn(progress, loaded.scenario.unroutable_problem());
     }
+
     let (mut description, facts) = describe(&loaded);
     description["file"] = path.display().to_string().into();
     description["assumptions"] = draft.notes.into();
@@ -78,11 +82,18 @@ pub fn import(request: &ImportRequest, progress: &dyn Progress) -> Result<Answer
 
 fn options_of(request: &ImportRequest) -> Result<ImportOptions, Error> {
     if request.period.is_some() && request.profile.is_some() {
-        return Err(Error::input("--period and --profile both say when trips leave; give one"));
+        return Err(Error::input(
+            "--period and --profile both say when trips leave; give one",
+        ));
     }
-    let unit = |flag, word, dimension: Dimension| parsed(flag, word, |word| dimension.size_of(word));
+
+    let unit =
+        |flag, word, dimension: Dimension| parsed(flag, word, |word| dimension.size_of(word));
     let is_per_lane = |word: &str| text::choice(word, &[("lane", true), ("link", false)]);
-    let gravity = request.gravity.map(|trips| text::within(trips, &(1.0..=limits::TRIPS))).transpose();
+    let gravity = request
+        .gravity
+        .map(|trips| text::within(trips, &(1.0..=limits::TRIPS)))
+        .transpose();
     Ok(ImportOptions {
         length_unit: unit("--length-unit", &request.length_unit, Dimension::Length)?,
         time_unit: unit("--time-unit", &request.time_unit, Dimension::Time)?,
@@ -102,5 +113,12 @@ fn options_of(request: &ImportRequest) -> Result<ImportOptions, Error> {
 }
 
 fn parse_profile(word: &str) -> Result<usize, String> {
-    text::choice(word, &PROFILES.iter().enumerate().map(|(place, profile)| (profile.0, place)).collect::<Vec<_>>())
+    text::choice(
+        word,
+        &PROFILES
+            .iter()
+            .enumerate()
+            .map(|(place, profile)| (profile.0, place))
+            .collect::<Vec<_>>(),
+    )
 }

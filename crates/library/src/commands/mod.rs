@@ -1,7 +1,8 @@
 //! The commands of the command line, a function for each. They read files, and write files.
 //!
-//! A command takes a request, whose fields are its flags, and gives an [`Answer`]. Warnings and progress go to a
-//! [`crate::Progress`], which can also stop it. A command that fails or is stopped leaves earlier files as they were.
+//! A command takes a request, whose fields are its flags, and gives an [`Answer`]. Warnings and
+//! progress go to a [`crate::Progress`], which can also stop it. A command that fails or is stopped
+//! leaves earlier files as they were.
 //!
 //! ```
 //! use tollflow::commands::{ScenarioChoice, check};
@@ -50,7 +51,8 @@ pub use report::{ReportRequest, report};
 pub use run::{RunRequest, run};
 pub use sweep::{SweepRequest, sweep};
 
-/// Removes all that this process has half written, and ends it with `status`. It is for a handler of Ctrl-C.
+/// Removes all that this process has half written, and ends it with `status`. It is for a handler
+/// of Ctrl-C.
 #[doc(hidden)]
 pub fn abandon_output(status: i32) -> ! {
     tollflow_formats::abandon_output(status)

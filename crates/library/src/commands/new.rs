@@ -27,11 +27,23 @@ pub struct NewRequest {
 /// Writes a commented scenario to edit.
 pub fn new(request: &NewRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let from = request.from.as_deref().unwrap_or("two-cities");
-    let kinds = [("compare", SCENARIOS), ("allocate", PROBLEMS), ("regulate", SNAPSHOTS)];
-    let builtins = || kinds.iter().flat_map(|&(command, list)| list.iter().map(move |builtin| (command, builtin)));
-    let Some((command, builtin)) = builtins().find(|(_, builtin)| builtin.name.eq_ignore_ascii_case(from)) else {
+    let kinds = [
+        ("compare", SCENARIOS),
+        ("allocate", PROBLEMS),
+        ("regulate", SNAPSHOTS),
+    ];
+    let builtins = || {
+        kinds
+            .iter()
+            .flat_map(|&(command, list)| list.iter().map(move |builtin| (command, builtin)))
+    };
+    let Some((command, builtin)) =
+        builtins().find(|(_, builtin)| builtin.name.eq_ignore_ascii_case(from))
+    else {
         let nearest = suggestion(from, builtins().map(|(_, builtin)| builtin.name));
-        return Err(Error::input(format!("--from: there is no built-in `{from}`; {nearest}")));
+        return Err(Error::input(format!(
+            "--from: there is no built-in `{from}`; {nearest}"
+        )));
     };
 
     let path = ron_path(&request.name);
@@ -39,7 +51,13 @@ pub fn new(request: &NewRequest, progress: &dyn Progress) -> Result<Answer, Erro
     let field = |name: &str| format!("name: {name:?},");
     let own_name = field(&path.file_stem().unwrap_or_default().to_string_lossy());
     stop_if_told(progress)?;
-    write_new_file(&path, builtin.text.replacen(&field(builtin.name), &own_name, 1).as_bytes())?;
+    write_new_file(
+        &path,
+        builtin
+            .text
+            .replacen(&field(builtin.name), &own_name, 1)
+            .as_bytes(),
+    )?;
 
     let shown = path.display().to_string();
     let next = format!("Wrote {shown}. Edit it, then run: tollflow {command} {shown}");

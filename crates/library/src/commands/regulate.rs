@@ -13,11 +13,23 @@ use crate::source::Source;
 /// Cuts a snapshot's new vehicles so that no segment passes its limit: the lower layer alone, once.
 pub fn regulate(snapshot: &Path) -> Result<Answer, Error> {
     let source = Source::find(snapshot, SNAPSHOTS.iter())?;
-    let is_a_folder = || Error::input(format!("{}: this is a folder; name a snapshot's .ron file", snapshot.display()));
+    let is_a_folder = || {
+        Error::input(format!(
+            "{}: this is a folder; name a snapshot's .ron file",
+            snapshot.display()
+        ))
+    };
     let snapshot = read_snapshot(source.ron().ok_or_else(is_a_folder)?)?;
     let ruling = tollflow_two_layer::segment_rule::regulate(&snapshot)?;
 
-    let header = ["Segment", "predicted", "new", "congestion rate", "cut", "rate after"];
+    let header = [
+        "Segment",
+        "predicted",
+        "new",
+        "congestion rate",
+        "cut",
+        "rate after",
+    ];
     let mut rows = vec![header.map(String::from).to_vec()];
     for segment in &ruling.segments {
         rows.push(vec![
@@ -29,6 +41,7 @@ pub fn regulate(snapshot: &Path) -> Result<Answer, Error> {
             format!("{:.2}", segment.congestion_rate_after),
         ]);
     }
+
     let paragraphs = vec![
         snapshot.name.clone(),
         table(&rows, 1),

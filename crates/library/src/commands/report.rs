@@ -7,7 +7,7 @@ use serde_json::json;
 use tollflow_formats::OutputFolder;
 use tollflow_formats::packed::read_archive;
 use tollflow_model::clock;
-use tollflow_report::{DAY_FIGURES, Appearance};
+use tollflow_report::{Appearance, DAY_FIGURES};
 use tollflow_study::Progress;
 
 use super::answer::Answer;
@@ -45,8 +45,14 @@ pub fn report(request: &ReportRequest, progress: &dyn Progress) -> Result<Answer
     let mut folder = OutputFolder::open(request.out.as_ref().unwrap_or(&request.results), &[])?;
     folder.keep_earlier();
     warn(progress, publish(&mut folder, &stored, &appearance, true)?);
-    let report = commit(folder, progress)?.join("report.html").display().to_string();
-    Answer::new(&json!({ "report": report }), vec![format!("The report is {report}")])
+    let report = commit(folder, progress)?
+        .join("report.html")
+        .display()
+        .to_string();
+    Answer::new(
+        &json!({ "report": report }),
+        vec![format!("The report is {report}")],
+    )
 }
 
 fn look_of(request: &ReportRequest) -> Result<Appearance, Error> {
@@ -60,8 +66,9 @@ fn look_of(request: &ReportRequest) -> Result<Appearance, Error> {
         station: request.station.clone(),
         ..Appearance::default()
     };
-    let is_figure =
-        |name: &str| ["sweep", "replay"].contains(&name) || DAY_FIGURES.iter().any(|(known, _)| *known == name);
+    let is_figure = |name: &str| {
+        ["sweep", "replay"].contains(&name) || DAY_FIGURES.iter().any(|(known, _)| *known == name)
+    };
     for title in &request.titles {
         match title.split_once('=').filter(|(name, _)| is_figure(name)) {
             Some((name, text)) => look.titles.push((name.into(), text.into())),
@@ -72,11 +79,25 @@ fn look_of(request: &ReportRequest) -> Result<Appearance, Error> {
 }
 
 fn parse_size(text: &str) -> Result<(u32, Option<u32>), String> {
-    let (width, height) =
-        text.split_once(['x', 'X', '×']).map_or((text, None), |(width, height)| (width, Some(height)));
+    let (width, height) = text
+        .split_once(['x', 'X', '×'])
+        .map_or((text, None), |(width, height)| (width, Some(height)));
     let side = |digits: &str, range: std::ops::RangeInclusive<u32>, what: &str| {
-        let size = digits.trim().parse().ok().filter(|size| range.contains(size));
-        size.ok_or(format!("give a {what} from {} to {}, as in 1200x800", range.start(), range.end()))
+        let size = digits
+            .trim()
+            .parse()
+            .ok()
+            .filter(|size| range.contains(size));
+        size.ok_or(format!(
+            "give a {what} from {} to {}, as in 1200x800",
+            range.start(),
+            range.end()
+        ))
     };
-    Ok((side(width, Appearance::WIDTHS, "width")?, height.map(|height| side(height, Appearance::HEIGHTS, "height")).transpose()?))
+    Ok((
+        side(width, Appearance::WIDTHS, "width")?,
+        height
+            .map(|height| side(height, Appearance::HEIGHTS, "height"))
+            .transpose()?,
+    ))
 }

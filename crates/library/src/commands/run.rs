@@ -8,7 +8,7 @@ use tollflow_formats::{OutputFolder, SeriesSheets};
 use tollflow_model::results::TripRecord;
 use tollflow_model::series::Interval;
 use tollflow_report::{finding, measures};
-use tollflow_study::{Sink, Progress};
+use tollflow_study::{Progress, Sink};
 
 use super::answer::Answer;
 use super::check::overload_paragraph;
@@ -38,12 +38,27 @@ pub fn run(request: &RunRequest, progress: &dyn Progress) -> Result<Answer, Erro
     let scenario = request.scenario.load(progress)?;
     let strategy = one_strategy(request.regulator.as_deref(), &scenario)?;
     scenario.model.check_runnable()?;
-    let mut folder = request.output.open(&[scenario.name(), strategy.name()], &scenario.model.files)?;
+    let mut folder = request
+        .output
+        .open(&[scenario.name(), strategy.name()], &scenario.model.files)?;
 
-    let wanted = [request.trips.then_some(TripTable::Trips), request.records.then_some(TripTable::TollRecords)];
+    let wanted = [
+        request.trips.then_some(TripTable::Trips),
+        request.records.then_some(TripTable::TollRecords),
+    ];
     let run = on_threads(request.output.threads, || {
-        let run = simulate(&scenario, &strategy, wanted.into_iter().flatten(), &mut folder, progress)?;
-        warn(progress, run.loaded.write(&mut folder, &run.day, !request.output.no_plots)?);
+        let run = simulate(
+            &scenario,
+            &strategy,
+            wanted.into_iter().flatten(),
+            &mut folder,
+            progress,
+        )?;
+        warn(
+            progress,
+            run.loaded
+                .write(&mut folder, &run.day, !request.output.no_plots)?,
+        );
         Ok(run)
     })?;
     let folder = commit(folder, progress)?;
@@ -79,7 +94,9 @@ impl Sink for Streams<'_> {
     }
 
     fn take_trips(&mut self, trips: &mut [TripRecord]) {
-        self.trips.iter_mut().for_each(|(_, sheet)| sheet.add(self.scenario, trips));
+        self.trips
+            .iter_mut()
+            .for_each(|(_, sheet)| sheet.add(self.scenario, trips));
     }
 
     fn wants_intervals(&self) -> bool {
@@ -87,7 +104,13 @@ impl Sink for Streams<'_> {
     }
 
     fn take_interval(&mut self, interval: &Interval) {
-        self.series.add(self.scenario.network(), interval.end, &interval.network, &interval.links, &interval.stations);
+        self.series.add(
+            self.scenario.network(),
+            interval.end,
+            &interval.network,
+            &interval.links,
+            &interval.stations,
+        );
     }
 
     fn has_failed(&self) -> bool {
@@ -103,14 +126,23 @@ fn simulate(
     folder: &mut OutputFolder,
     progress: &dyn Progress,
 ) -> Result<Run, Error> {
-    let mut streams = Streams { scenario: &scenario.model, series: SeriesSheets::start(folder, "")?, trips: Vec::new() };
+    let mut streams = Streams {
+        scenario: &scenario.model,
+        series: SeriesSheets::start(folder, "")?,
+        trips: Vec::new(),
+    };
     for table in tables {
-        streams.trips.push((table, TripSheet::new(table, folder.create(table.file())?)));
+        streams
+            .trips
+            .push((table, TripSheet::new(table, folder.create(table.file())?)));
     }
+
     let run = Run::simulate(scenario, strategy, progress, &mut streams)?;
     streams.series.finish(folder)?;
     for (table, sheet) in streams.trips {
-        sheet.finish().map_err(|cause| folder.failure(table.file(), cause))?;
+        sheet
+            .finish()
+            .map_err(|cause| folder.failure(table.file(), cause))?;
     }
     Ok(run)
 }

@@ -1,7 +1,5 @@
 //! `tollflow sweep`.
 
-use super::options::{Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, commit, on_threads, parsed, warn};
-
 use serde::Deserialize;
 use serde_json::json;
 use tollflow_formats::OutputFolder;
@@ -10,6 +8,9 @@ use tollflow_study::{Axis, Progress};
 
 use super::answer::Answer;
 use super::columns::table;
+use super::options::{
+    Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, commit, on_threads, parsed, warn,
+};
 use crate::Error;
 use crate::studies::sweep::SweepWork;
 
@@ -24,7 +25,8 @@ pub struct SweepRequest {
     pub vary: Vec<String>,
     /// `I/N`, to make only that part of the runs.
     pub shard: Option<String>,
-    /// The regulators; the first is the baseline. By default none, two-layer, predictive and the scenario's own.
+    /// The regulators; the first is the baseline. By default none, two-layer, predictive and the
+    /// scenario's own.
     pub regulators: Vec<String>,
     /// How many days to simulate, counting up from the seed; by default 5.
     pub seeds: Option<usize>,
@@ -34,8 +36,10 @@ pub struct SweepRequest {
 
 /// Compares regulators over a grid of settings. Started again, it goes on where it stopped.
 pub fn sweep(request: &SweepRequest, progress: &dyn Progress) -> Result<Answer, Error> {
-    let axes =
-        request.vary.iter().map(|text| parse_axis(text).map_err(|fault| Error::input(format!("--vary: {fault}"))));
+    let axes = request
+        .vary
+        .iter()
+        .map(|text| parse_axis(text).map_err(|fault| Error::input(format!("--vary: {fault}"))));
     let axes = axes.collect::<Result<Vec<Axis>, Error>>()?;
     let shard = parsed("--shard", &request.shard, parse_shard)?;
     let scenario = request.scenario.load(progress)?;
@@ -51,43 +55,76 @@ pub fn sweep(request: &SweepRequest, progress: &dyn Progress) -> Result<Answer, 
         missing.retain(|run| is_mine(run.0));
         work.run(&missing, progress).map(|()| missing.len())
     })?;
-    let reused = (0..work.grid.runs().len()).filter(|&place| is_mine(place)).count() - simulated;
-    let tally = format!("{simulated} runs were simulated and {reused} were found in {}", path.join("runs").display());
+    let reused = (0..work.grid.runs().len())
+        .filter(|&place| is_mine(place))
+        .count()
+        - simulated;
+    let tally = format!(
+        "{simulated} runs were simulated and {reused} were found in {}",
+        path.join("runs").display()
+    );
     if shard.is_some() {
         let next = "Once every part is done, run the same command without --shard.".into();
-        return Answer::new(&json!({ "simulated": simulated, "reused": reused }), vec![tally, next]);
+        return Answer::new(
+            &json!({ "simulated": simulated, "reused": reused }),
+            vec![tally, next],
+        );
     }
 
     let mut folder = OutputFolder::open(&path, &scenario.model.files)?;
     let sweep = on_threads(request.output.threads, || {
         let sweep = work.assemble()?;
-        warn(progress, sweep.write_into(&mut folder, !request.output.no_plots)?);
+        warn(
+            progress,
+            sweep.write_into(&mut folder, !request.output.no_plots)?,
+        );
         Ok(sweep)
     })?;
     commit(folder, progress)?;
 
-    let locked = sweep.summaries().filter(|(_, summary)| summary.gridlock.is_some()).count();
+    let locked = sweep
+        .summaries()
+        .filter(|(_, summary)| summary.gridlock.is_some())
+        .count();
     if locked > 0 {
-        progress.warn(&format!("{locked} runs ended in gridlock; the tables mark them"));
+        progress.warn(&format!(
+            "{locked} runs ended in gridlock; the tables mark them"
+        ));
     }
+
     let mut json = json!(sweep.table());
     json["simulated"] = simulated.into();
     json["reused"] = reused.into();
     let paragraphs = vec![
-        format!("{}: total delay in veh-h, means over {seeds} seed(s)", scenario.name()),
+        format!(
+            "{}: total delay in veh-h, means over {seeds} seed(s)",
+            scenario.name()
+        ),
         table(&measures::of_sweep(sweep.table()), axes.len()),
         tally,
-        format!("The table is sweep.csv, and the report {}", path.join("report.html").display()),
+        format!(
+            "The table is sweep.csv, and the report {}",
+            path.join("report.html").display()
+        ),
     ];
     Answer::new(&json, paragraphs)
 }
 
 fn parse_axis(text: &str) -> Result<Axis, String> {
-    let (key, values) = text.rsplit_once('=').ok_or("there are no values; write KEY=A,B,C")?;
-    Ok((key.trim().into(), values.split(',').map(|value| value.trim().into()).collect()))
+    let (key, values) = text
+        .rsplit_once('=')
+        .ok_or("there are no values; write KEY=A,B,C")?;
+    Ok((
+        key.trim().into(),
+        values.split(',').map(|value| value.trim().into()).collect(),
+    ))
 }
 
 fn parse_shard(text: &str) -> Result<(usize, usize), String> {
-    let shard = text.split_once('/').and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
-    shard.filter(|&(part, parts)| (1..=parts).contains(&part)).ok_or("write I/N with I from 1 to N, such as 3/8".into())
+    let shard = text
+        .split_once('/')
+        .and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
+    shard
+        .filter(|&(part, parts)| (1..=parts).contains(&part))
+        .ok_or("write I/N with I from 1 to N, such as 3/8".into())
 }

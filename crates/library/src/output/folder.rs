@@ -1,10 +1,12 @@
 //! Fills a folder of results.
 
-use crate::Error;
-use crate::output::publish::run_prefixes;
 use std::path::Path;
+
 use tollflow_formats::{OutputFolder, SeriesSheets};
 use tollflow_model::stored::Day;
+
+use crate::Error;
+use crate::output::publish::run_prefixes;
 
 /// Writes each run's tables of intervals.
 pub fn write_series(folder: &mut OutputFolder, day: &Day) -> Result<(), Error> {

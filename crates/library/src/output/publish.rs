@@ -5,8 +5,8 @@ use tollflow_formats::packed::{ARCHIVE, write_archive};
 use tollflow_formats::{OutputFolder, Sheet, file_name, write_geojson};
 use tollflow_model::stored::{Day, Stored};
 use tollflow_report::{
-    Datum, Figure, Appearance, Rasterizer, View, day_figures, day_report, day_tables, measures, replay_gif, sweep_figure,
-    sweep_report, typeset,
+    Appearance, Datum, Figure, Rasterizer, View, day_figures, day_report, day_tables, measures,
+    replay_gif, sweep_figure, sweep_report, typeset,
 };
 
 use crate::Error;
@@ -16,6 +16,7 @@ pub fn run_prefixes(day: &Day) -> Vec<String> {
     if day.comparison.is_none() {
         return vec![String::new()];
     }
+
     let mut taken = vec!["figures/".to_owned(), "tables/".to_owned()];
     for run in &day.runs {
         let mut name = file_name(&run.summary.regulator).to_lowercase() + "/";
@@ -28,10 +29,18 @@ pub fn run_prefixes(day: &Day) -> Vec<String> {
 }
 
 /// Keeps results for `tollflow report`, and publishes them. A lone run without plots has no report.
-pub fn store_and_publish(folder: &mut OutputFolder, stored: &Stored, with_plots: bool) -> Result<Vec<String>, Error> {
+pub fn store_and_publish(
+    folder: &mut OutputFolder,
+    stored: &Stored,
+    with_plots: bool,
+) -> Result<Vec<String>, Error> {
     folder.write_with(ARCHIVE, |file| write_archive(stored, file))?;
     let is_lone_run = matches!(stored, Stored::Day(day) if day.comparison.is_none());
-    if is_lone_run && !with_plots { Ok(Vec::new()) } else { publish(folder, stored, &Appearance::default(), with_plots) }
+    if is_lone_run && !with_plots {
+        Ok(Vec::new())
+    } else {
+        publish(folder, stored, &Appearance::default(), with_plots)
+    }
 }
 
 /// Writes the report and all that goes with it. Returns any warnings.
@@ -45,18 +54,30 @@ pub fn publish(
     match stored {
         Stored::Day(day) => {
             let seen = View::new(day, look)?;
-            figures = if with_plots { day_figures(&seen)? } else { Vec::new() };
-            (tables, report) = (day_tables(&seen), day_report(&seen, &figures));
+            figures = if with_plots {
+                day_figures(&seen)?
+            } else {
+                Vec::new()
+            };
+            tables = day_tables(&seen);
+            report = day_report(&seen, &figures);
             for (run, prefix) in day.runs.iter().zip(run_prefixes(day)) {
-                folder.write_with(&format!("{prefix}links.geojson"), |file| write_geojson(file, &day.network, run))?;
+                folder.write_with(&format!("{prefix}links.geojson"), |file| {
+                    write_geojson(file, &day.network, run)
+                })?;
             }
             view = Some(seen).filter(|_| with_plots);
         }
         Stored::Sweep(setup, sweep) => {
             let name = look.name.as_ref().unwrap_or(&setup.name);
-            figures = Vec::from_iter(with_plots.then(|| sweep_figure(sweep, name, look)).transpose()?);
-            (view, tables, report) =
-                (None, vec![("sweep", measures::of_sweep(sweep))], sweep_report(sweep, setup, name, &figures));
+            figures = Vec::from_iter(
+                with_plots
+                    .then(|| sweep_figure(sweep, name, look))
+                    .transpose()?,
+            );
+            view = None;
+            tables = vec![("sweep", measures::of_sweep(sweep))];
+            report = sweep_report(sweep, setup, name, &figures);
         }
     }
     folder.write("report.html", report)?;
@@ -64,17 +85,24 @@ pub fn publish(
         folder.write(&format!("tables/{name}.md"), typeset::markdown(&rows))?;
         folder.write(&format!("tables/{name}.tex"), typeset::latex(&rows))?;
     }
+
     let rasterizer = Rasterizer::for_figures(&figures);
     let (written, gif) = rayon::join(
         || write_with(&rasterizer, folder, "figures/", &figures),
         || view.map(|view| replay_gif(&view, &rasterizer)).transpose(),
     );
-    gif?.map(|gif| folder.write("figures/replay.gif", gif)).transpose()?;
+    gif?.map(|gif| folder.write("figures/replay.gif", gif))
+        .transpose()?;
     written
 }
 
-/// Writes each figure as SVG, PNG and PDF with its data, and with `prefix` before its name. Returns any warnings.
-pub fn write_figures(folder: &mut OutputFolder, prefix: &str, figures: &[Figure]) -> Result<Vec<String>, Error> {
+/// Writes each figure as SVG, PNG and PDF with its data, and with `prefix` before its name. Returns
+/// any warnings.
+pub fn write_figures(
+    folder: &mut OutputFolder,
+    prefix: &str,
+    figures: &[Figure],
+) -> Result<Vec<String>, Error> {
     write_with(&Rasterizer::for_figures(figures), folder, prefix, figures)
 }
 
@@ -84,14 +112,20 @@ fn write_with(
     prefix: &str,
     figures: &[Figure],
 ) -> Result<Vec<String>, Error> {
-    let pictures: Vec<_> =
-        figures.par_iter().with_max_len(1).map(|figure| rasterizer.png_and_pdf(figure)).collect::<Result<_, _>>()?;
+    let pictures: Vec<_> = figures
+        .par_iter()
+        .with_max_len(1)
+        .map(|figure| rasterizer.png_and_pdf(figure))
+        .collect::<Result<_, _>>()?;
     for (figure, [png, pdf]) in figures.iter().zip(pictures) {
-        for (extension, contents) in [("svg", figure.svg.as_bytes()), ("png", &png), ("pdf", &pdf)] {
+        for (extension, contents) in [("svg", figure.svg.as_bytes()), ("png", &png), ("pdf", &pdf)]
+        {
             folder.write(&format!("{prefix}{}.{extension}", figure.name), contents)?;
         }
         if !figure.columns.is_empty() {
-            folder.write_with(&format!("{prefix}{}.csv", figure.name), |file| write_data(file, figure))?;
+            folder.write_with(&format!("{prefix}{}.csv", figure.name), |file| {
+                write_data(file, figure)
+            })?;
         }
     }
     Ok(rasterizer.warning().into_iter().collect())

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use tollflow_formats::two_layer::inputs::{ProblemFile, read_problem};
 use tollflow_model::Time;
 use tollflow_model::text::first_few;
+use tollflow_scenarios::{PROBLEMS, SCENARIOS};
 use tollflow_two_layer::allocation::{Allocation, AllocationProblem, add_network, from_scenario};
 
 use crate::source::Source;
 use crate::{Error, Scenario};
-use tollflow_scenarios::{PROBLEMS, SCENARIOS};
 
 /// A problem, with the files that it came from and what was assumed in reading them.
 pub struct PosedProblem {
@@ -24,7 +24,11 @@ impl PosedProblem {
     pub fn of(scenario: &Scenario, period: Option<Range<Time>>) -> Result<Self, Error> {
         let (mut problem, period) = from_scenario(&scenario.model, period)?;
         problem.name = format!("{}, {}-{}", scenario.name(), period.start, period.end);
-        Ok(Self { problem, inputs: scenario.model.files.clone(), assumptions: scenario.assumptions() })
+        Ok(Self {
+            problem,
+            inputs: scenario.model.files.clone(),
+            assumptions: scenario.assumptions(),
+        })
     }
 
     /// Loads a problem's file, a built-in problem, or any scenario.
@@ -33,21 +37,31 @@ impl PosedProblem {
         let Some(input) = source.ron().filter(|input| !input.is_scenario()) else {
             return Self::of(&Scenario::load(given)?, chosen_period);
         };
-        let ProblemFile { mut problem, network, period } = read_problem(input)?;
-        let (mut inputs, period) = (vec![given.to_owned()], chosen_period.or(period));
+        let ProblemFile {
+            mut problem,
+            network,
+            period,
+        } = read_problem(input)?;
+        let mut inputs = vec![given.to_owned()];
+        let period = chosen_period.or(period);
         match network {
             Some(name) => {
                 let beside = given.parent().unwrap_or(Path::new("")).join(&name);
-                let scenario = Scenario::load(if beside.exists() { beside } else { name.into() })?.model;
+                let scenario =
+                    Scenario::load(if beside.exists() { beside } else { name.into() })?.model;
                 add_network(&mut problem, &scenario, period)?;
                 inputs.extend(scenario.files);
             }
-            None if period.is_some() => {
-                Err(problem.source.problem("a period applies only to a `network`; name one, or remove the period"))?
-            }
+            None if period.is_some() => Err(problem
+                .source
+                .problem("a period applies only to a `network`; name one, or remove the period"))?,
             None => {}
         }
-        Ok(Self { problem, inputs, assumptions: Vec::new() })
+        Ok(Self {
+            problem,
+            inputs,
+            assumptions: Vec::new(),
+        })
     }
 }
 
@@ -56,13 +70,18 @@ pub fn shortcomings(answer: &Allocation) -> Vec<String> {
     let mut warnings = Vec::new();
     if let Some(&(sum, objective)) = answer.history.last().filter(|_| !answer.stopping_rule_met) {
         warnings.push(format!(
-            "the stopping rule was not met: the iteration ended after {} steps with the weights at {sum:.4} and the objective at {objective:.5}; \
-             raise `step_divisor`, `beta` or `delta`, or use --method exact",
+            "the stopping rule was not met: the iteration ended after {} steps with the weights \
+             at {sum:.4} and the objective at {objective:.5}; raise `step_divisor`, `beta` or \
+             `delta`, or use --method exact",
             answer.iterations
         ));
     }
     if !answer.breaches.is_empty() {
-        warnings.push(format!("in the {} answer, {}", answer.method, first_few(answer.breaches.iter().cloned(), 3)));
+        warnings.push(format!(
+            "in the {} answer, {}",
+            answer.method,
+            first_few(answer.breaches.iter().cloned(), 3)
+        ));
     }
     warnings
 }

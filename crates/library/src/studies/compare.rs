@@ -1,18 +1,21 @@
 //! The same days under several strategies.
 
-use crate::output::folder::{write_folder, write_series};
-use crate::output::loaded::LoadedScenario;
-use crate::strategy::contenders;
-use crate::{Error, Scenario, Strategy};
 use std::path::Path;
 use std::sync::Arc;
+
 use tollflow_formats::{OutputFolder, study_files};
 use tollflow_model::comparison::Comparison;
 use tollflow_model::results::Summary;
 use tollflow_model::stored::Day;
 use tollflow_study::{Fetch, Job, Progress};
 
-/// Simulates the same `seeds` days under each strategy, on all cores. The first strategy is the baseline.
+use crate::output::folder::{write_folder, write_series};
+use crate::output::loaded::LoadedScenario;
+use crate::strategy::contenders;
+use crate::{Error, Scenario, Strategy};
+
+/// Simulates the same `seeds` days under each strategy, on all cores. The first strategy is the
+/// baseline.
 pub fn compare(scenario: &Scenario, strategies: &[Strategy], seeds: usize) -> Result<Study, Error> {
     compare_with(scenario, strategies, seeds, &())
 }
@@ -26,7 +29,9 @@ pub fn compare_with(
 ) -> Result<Study, Error> {
     let jobs = tollflow_study::jobs(&scenario.model, &contenders(strategies), seeds)?;
     let runs = seeds * strategies.len();
-    tollflow_study::stage(progress, "simulating", runs, || Study::of_jobs(scenario, &jobs, &|job| job.run(progress)))
+    tollflow_study::stage(progress, "simulating", runs, || {
+        Study::of_jobs(scenario, &jobs, &|job| job.run(progress))
+    })
 }
 
 /// The results of a comparison.
@@ -39,7 +44,11 @@ pub struct Study {
 }
 
 impl Study {
-    pub(crate) fn of_jobs(scenario: &Scenario, jobs: &[Vec<Job>], fetch: Fetch) -> Result<Self, Error> {
+    pub(crate) fn of_jobs(
+        scenario: &Scenario,
+        jobs: &[Vec<Job>],
+        fetch: Fetch,
+    ) -> Result<Self, Error> {
         let mut study = tollflow_study::compare(jobs, fetch)?;
         let loaded = LoadedScenario::new(scenario);
         let overloaded = loaded.overloaded_names();
@@ -47,9 +56,17 @@ impl Study {
         first_day
             .chain(study.summaries.iter_mut().flatten())
             .for_each(|summary| summary.overloaded_links.clone_from(&overloaded));
-        let day =
-            Day { comparison: Some(study.comparison.clone()), curves: study.curves, ..loaded.day(study.first_day) };
-        Ok(Self { loaded, day: day.into(), comparison: study.comparison, summaries: study.summaries.concat() })
+        let day = Day {
+            comparison: Some(study.comparison.clone()),
+            curves: study.curves,
+            ..loaded.day(study.first_day)
+        };
+        Ok(Self {
+            loaded,
+            day: day.into(),
+            comparison: study.comparison,
+            summaries: study.summaries.concat(),
+        })
     }
 
     /// The means over seeds, and each regulator's paired difference from the baseline.
@@ -64,10 +81,16 @@ impl Study {
 
     /// Writes the tables, figures and report that `tollflow compare` does. Returns any warnings.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        write_folder(folder.as_ref(), &self.loaded.scenario, |folder| self.write_into(folder, true))
+        write_folder(folder.as_ref(), &self.loaded.scenario, |folder| {
+            self.write_into(folder, true)
+        })
     }
 
-    pub(crate) fn write_into(&self, folder: &mut OutputFolder, with_plots: bool) -> Result<Vec<String>, Error> {
+    pub(crate) fn write_into(
+        &self,
+        folder: &mut OutputFolder,
+        with_plots: bool,
+    ) -> Result<Vec<String>, Error> {
         study_files::write_comparison(folder, self.comparison(), self.summaries())?;
         write_series(folder, &self.day)?;
         self.loaded.write(folder, &self.day, with_plots)

@@ -1,4 +1,5 @@
-//! What can be found out about a scenario, in memory. Nothing here writes a file unless it is asked to.
+//! What can be found out about a scenario, in memory. Nothing here writes a file unless it is asked
+//! to.
 
 pub mod allocation;
 pub mod compare;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tollflow_formats::OutputFolder;
 use tollflow_model::results::{RunResults, Summary};
 use tollflow_model::stored::Day;
-use tollflow_study::{Running, Sink, Progress};
+use tollflow_study::{Progress, Running, Sink};
 
 use crate::output::folder::{write_folder, write_series};
 use crate::output::loaded::LoadedScenario;
@@ -18,7 +18,11 @@ pub fn run(scenario: &Scenario, strategy: &Strategy) -> Result<Run, Error> {
 }
 
 /// [`run`], with progress and cancelling.
-pub fn run_with(scenario: &Scenario, strategy: &Strategy, progress: &dyn Progress) -> Result<Run, Error> {
+pub fn run_with(
+    scenario: &Scenario,
+    strategy: &Strategy,
+    progress: &dyn Progress,
+) -> Result<Run, Error> {
     Run::simulate(scenario, strategy, progress, &mut ())
 }
 
@@ -36,14 +40,20 @@ impl Run {
         progress: &dyn Progress,
         sink: &mut dyn Sink,
     ) -> Result<Self, Error> {
-        let (running, mut loaded) = (Running::new(&scenario.model, &strategy.contender, true)?, None);
+        let running = Running::new(&scenario.model, &strategy.contender, true)?;
+        let mut loaded = None;
         let results = rayon::in_place_scope(|scope| {
             if running.simulation.is_parallel() {
                 scope.spawn(|_| loaded = Some(LoadedScenario::new(scenario)));
             }
-            tollflow_study::stage(progress, "simulating", 1, || running.complete(progress, sink))
+            tollflow_study::stage(progress, "simulating", 1, || {
+                running.complete(progress, sink)
+            })
         })?;
-        Ok(Self::against(loaded.unwrap_or_else(|| LoadedScenario::new(scenario)), results))
+        Ok(Self::against(
+            loaded.unwrap_or_else(|| LoadedScenario::new(scenario)),
+            results,
+        ))
     }
 
     pub(crate) fn of(scenario: &Scenario, results: RunResults) -> Self {
@@ -52,7 +62,10 @@ impl Run {
 
     fn against(loaded: LoadedScenario, mut results: RunResults) -> Self {
         results.summary.overloaded_links = loaded.overloaded_names();
-        Self { day: loaded.day(vec![results]).into(), loaded }
+        Self {
+            day: loaded.day(vec![results]).into(),
+            loaded,
+        }
     }
 
     /// The run in brief.
@@ -62,10 +75,16 @@ impl Run {
 
     /// Writes the tables, figures and report that `tollflow run` does. Returns any warnings.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        write_folder(folder.as_ref(), &self.loaded.scenario, |folder| self.write_into(folder, true))
+        write_folder(folder.as_ref(), &self.loaded.scenario, |folder| {
+            self.write_into(folder, true)
+        })
     }
 
-    pub(crate) fn write_into(&self, folder: &mut OutputFolder, with_plots: bool) -> Result<Vec<String>, Error> {
+    pub(crate) fn write_into(
+        &self,
+        folder: &mut OutputFolder,
+        with_plots: bool,
+    ) -> Result<Vec<String>, Error> {
         write_series(folder, &self.day)?;
         self.loaded.write(folder, &self.day, with_plots)
     }

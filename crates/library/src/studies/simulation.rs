@@ -34,7 +34,10 @@ pub struct Simulation {
 impl Simulation {
     /// The scenario at 00:00 of its first day, under a strategy.
     pub fn new(scenario: &Scenario, strategy: &Strategy) -> Result<Self, Error> {
-        Ok(Self { scenario: scenario.clone(), running: Running::new(&scenario.model, &strategy.contender, true)? })
+        Ok(Self {
+            scenario: scenario.clone(),
+            running: Running::new(&scenario.model, &strategy.contender, true)?,
+        })
     }
 
     /// The time reached.
@@ -42,14 +45,17 @@ impl Simulation {
         self.running.simulation.now()
     }
 
-    /// Whether the run has ended: every trip has arrived, the time is up, or nothing moves any more.
+    /// Whether the run has ended: every trip has arrived, the time is up, or nothing moves any
+    /// more.
     pub fn is_over(&self) -> bool {
         self.running.simulation.is_over()
     }
 
     /// Looks at the traffic, which changes nothing. The trips of the coming period are announced.
     pub fn observe<T>(&mut self, look: impl FnOnce(&Observation) -> T) -> T {
-        self.running.simulation.observe(Foresight::ComingPeriod, look)
+        self.running
+            .simulation
+            .observe(Foresight::ComingPeriod, look)
     }
 
     /// The total delay, waiting included, that the run would report if it stopped now.
@@ -57,8 +63,12 @@ impl Simulation {
         self.running.simulation.delay_so_far().hours()
     }
 
-    /// Simulates one control period. `decide` adds to the strategy's decision; of two limits the tighter holds.
-    pub fn step(&mut self, decide: impl FnOnce(&Observation, &mut Decision) + Send) -> Result<(), Error> {
+    /// Simulates one control period. `decide` adds to the strategy's decision; of two limits the
+    /// tighter holds.
+    pub fn step(
+        &mut self,
+        decide: impl FnOnce(&Observation, &mut Decision) + Send,
+    ) -> Result<(), Error> {
         self.step_into(decide, &mut ())
     }
 
@@ -68,12 +78,14 @@ impl Simulation {
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         let mut decide = Some(decide);
-        let mut once =
-            |seen: &Observation, decision: &mut Decision| _ = decide.take().map(|decide| decide(seen, decision));
+        let mut once = |seen: &Observation, decision: &mut Decision| {
+            _ = decide.take().map(|decide| decide(seen, decision))
+        };
         Ok(self.running.step_period(&mut once, sink)?)
     }
 
-    /// Simulates up to the first control period that starts at `time` or later, or to the end of the run.
+    /// Simulates up to the first control period that starts at `time` or later, or to the end of
+    /// the run.
     pub fn advance_to(&mut self, time: Time) -> Result<(), Error> {
         while self.now() < time && !self.is_over() {
             self.step(|_, _| ())?;
@@ -81,17 +93,26 @@ impl Simulation {
         Ok(())
     }
 
-    /// A copy that goes on exactly as this one would. A regulator of your own must implement [`crate::Regulator::fork`].
+    /// A copy that goes on exactly as this one would. A regulator of your own must implement
+    /// [`crate::Regulator::fork`].
     pub fn fork(&self) -> Result<Self, Error> {
         let running = self.running.fork().ok_or_else(|| {
-            Error::input("this simulation's regulator cannot be copied; implement `Regulator::fork` for it")
+            Error::input(
+                "this simulation's regulator cannot be copied; implement `Regulator::fork` for it",
+            )
         })?;
-        Ok(Self { scenario: self.scenario.clone(), running })
+        Ok(Self {
+            scenario: self.scenario.clone(),
+            running,
+        })
     }
 
     /// Simulates the rest of the day.
     pub fn finish(self) -> Result<Run, Error> {
-        Ok(Run::of(&self.scenario, self.running.complete(&(), &mut ())?))
+        Ok(Run::of(
+            &self.scenario,
+            self.running.complete(&(), &mut ())?,
+        ))
     }
 
     /// Ends the run where it stands. Trips under way count as unfinished.
@@ -102,6 +123,9 @@ impl Simulation {
 
 impl fmt::Debug for Simulation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Simulation").field("scenario", &self.scenario.name()).field("now", &self.now()).finish()
+        out.debug_struct("Simulation")
+            .field("scenario", &self.scenario.name())
+            .field("now", &self.now())
+            .finish()
     }
 }

@@ -10,7 +10,7 @@ use tollflow_model::comparison::SweepTable;
 use tollflow_model::results::{Summary, Trial};
 use tollflow_model::stored::{Setup, Stored};
 use tollflow_regulate::check_parameters;
-use tollflow_study::{Axis, Grid, Job, StudyError, Swept, Progress};
+use tollflow_study::{Axis, Grid, Job, Progress, StudyError, Swept};
 
 use crate::output::publish::store_and_publish;
 use crate::strategy::{contenders, own_regulators};
@@ -43,8 +43,15 @@ pub fn sweep_with(
     seeds: usize,
     progress: &dyn Progress,
 ) -> Result<Sweep, Error> {
-    let axes: Vec<Axis> =
-        vary.iter().map(|(key, values)| (key.to_string(), values.iter().map(ToString::to_string).collect())).collect();
+    let axes: Vec<Axis> = vary
+        .iter()
+        .map(|(key, values)| {
+            (
+                key.to_string(),
+                values.iter().map(ToString::to_string).collect(),
+            )
+        })
+        .collect();
     let work = SweepWork::new(scenario, &axes, strategies, seeds, None)?;
     work.run(&work.missing(), progress)?;
     work.assemble()
@@ -68,9 +75,20 @@ impl SweepWork {
         seeds: usize,
         folder: Option<&Path>,
     ) -> Result<Self, Error> {
-        let grid = Grid::new(&scenario.model, axes, &contenders(strategies), seeds, check_parameters)?;
+        let grid = Grid::new(
+            &scenario.model,
+            axes,
+            &contenders(strategies),
+            seeds,
+            check_parameters,
+        )?;
         let on_disk = folder.map(KeptRuns::open).transpose()?;
-        Ok(Self { scenario: scenario.clone(), grid, on_disk, in_memory: Mutex::default() })
+        Ok(Self {
+            scenario: scenario.clone(),
+            grid,
+            on_disk,
+            in_memory: Mutex::default(),
+        })
     }
 
     fn get(&self, key: &str) -> Option<Trial> {
@@ -81,7 +99,9 @@ impl SweepWork {
     /// The runs still to be made, each with its place among all runs.
     pub fn missing(&self) -> Vec<(usize, String, &Job)> {
         let runs = self.grid.runs().into_par_iter().enumerate();
-        runs.filter(|(_, (key, _))| self.get(key).is_none()).map(|(place, (key, job))| (place, key, job)).collect()
+        runs.filter(|(_, (key, _))| self.get(key).is_none())
+            .map(|(place, (key, job))| (place, key, job))
+            .collect()
     }
 
     pub fn keep(&self, key: &str, is_built_in: bool, trial: Trial) -> Result<(), StudyError> {
@@ -96,8 +116,14 @@ impl SweepWork {
         }
     }
 
-    pub fn run(&self, runs: &[(usize, String, &Job)], progress: &dyn Progress) -> Result<(), Error> {
-        let make = |(_, key, job): &(usize, String, &Job)| self.keep(key, job.contender.is_built_in, job.run(progress)?);
+    pub fn run(
+        &self,
+        runs: &[(usize, String, &Job)],
+        progress: &dyn Progress,
+    ) -> Result<(), Error> {
+        let make = |(_, key, job): &(usize, String, &Job)| {
+            self.keep(key, job.contender.is_built_in, job.run(progress)?)
+        };
         let make_all = || runs.par_iter().with_max_len(1).map(make).collect();
         let outcomes: Vec<_> = tollflow_study::stage(progress, "simulating", runs.len(), make_all);
         Ok(outcomes.into_iter().collect::<Result<_, _>>()?)
@@ -105,10 +131,17 @@ impl SweepWork {
 
     pub fn assemble(&self) -> Result<Sweep, Error> {
         let vanished = |key: &str| {
-            StudyError::Store(format!("the kept run {key} has vanished; start the sweep again to make it anew"))
+            StudyError::Store(format!(
+                "the kept run {key} has vanished; start the sweep again to make it anew"
+            ))
         };
-        let swept = self.grid.assemble(&|key| self.get(key).ok_or_else(|| vanished(key)))?;
-        Ok(Sweep { scenario: self.scenario.clone(), swept })
+        let swept = self
+            .grid
+            .assemble(&|key| self.get(key).ok_or_else(|| vanished(key)))?;
+        Ok(Sweep {
+            scenario: self.scenario.clone(),
+            swept,
+        })
     }
 }
 
@@ -128,22 +161,37 @@ impl Sweep {
     /// Every run's summary, with the values that it ran under.
     pub fn summaries(&self) -> impl Iterator<Item = (&[String], &Summary)> {
         let points = self.swept.table.points.iter().zip(&self.swept.summaries);
-        points.flat_map(|(point, summaries)| summaries.iter().map(|summary| (&point.values[..], summary)))
+        points.flat_map(|(point, summaries)| {
+            summaries.iter().map(|summary| (&point.values[..], summary))
+        })
     }
 
     /// Writes the tables, figures and report that `tollflow sweep` does. Returns any warnings.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        crate::output::folder::write_folder(folder.as_ref(), &self.scenario.model, |folder| self.write_into(folder, true))
+        crate::output::folder::write_folder(folder.as_ref(), &self.scenario.model, |folder| {
+            self.write_into(folder, true)
+        })
     }
 
-    pub(crate) fn write_into(&self, folder: &mut OutputFolder, with_plots: bool) -> Result<Vec<String>, Error> {
+    pub(crate) fn write_into(
+        &self,
+        folder: &mut OutputFolder,
+        with_plots: bool,
+    ) -> Result<Vec<String>, Error> {
         study_files::write_sweep(folder, &self.swept.table, &self.swept.summaries)?;
         store_and_publish(folder, &self.stored(), with_plots)
     }
 
     pub(crate) fn stored(&self) -> Stored {
-        let names = self.table().points[0].comparison.regulators.iter().map(|standing| &standing.name);
-        let setup = Setup { own_regulators: own_regulators(names), ..Setup::of(&self.scenario.model) };
+        let names = self.table().points[0]
+            .comparison
+            .regulators
+            .iter()
+            .map(|standing| &standing.name);
+        let setup = Setup {
+            own_regulators: own_regulators(names),
+            ..Setup::of(&self.scenario.model)
+        };
         Stored::Sweep(setup.into(), self.swept.table.clone())
     }
 }

@@ -45,6 +45,10 @@ pub fn check_count(count: usize, limit: usize, things: &str) -> Result<(), Strin
     if count <= limit {
         return Ok(());
     }
-    let (count, limit) = (grouped(count as f64, 0), grouped(limit as f64, 0));
-    Err(format!("{count} {things} are past the limit of {limit}; use fewer"))
+
+    let count = grouped(count as f64, 0);
+    let limit = grouped(limit as f64, 0);
+    Err(format!(
+        "{count} {things} are past the limit of {limit}; use fewer"
+    ))
 }

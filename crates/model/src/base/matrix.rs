@@ -13,12 +13,18 @@ pub struct Matrix {
 impl Matrix {
     /// A matrix with one value everywhere.
     pub fn filled(size: usize, value: f64) -> Self {
-        Self { size, cells: vec![value; size * size] }
+        Self {
+            size,
+            cells: vec![value; size * size],
+        }
     }
 
     /// A matrix whose cells `cell` gives by their place in [`Self::cells`].
     pub fn from_cells(size: usize, cell: impl FnMut(usize) -> f64) -> Self {
-        Self { size, cells: (0..size * size).map(cell).collect() }
+        Self {
+            size,
+            cells: (0..size * size).map(cell).collect(),
+        }
     }
 
     /// The number of rows, and of columns.
@@ -49,7 +55,11 @@ impl Matrix {
     /// Each column's sum.
     pub fn column_sums(&self) -> Vec<f64> {
         let mut sums = vec![0.0; self.size];
-        self.rows().for_each(|row| sums.iter_mut().zip(row).for_each(|(sum, cell)| *sum += cell));
+        self.rows().for_each(|row| {
+            sums.iter_mut()
+                .zip(row)
+                .for_each(|(sum, cell)| *sum += cell)
+        });
         sums
     }
 
@@ -72,7 +82,9 @@ impl Matrix {
         let mut product = Self::filled(self.size, 0.0);
         for (sums, row) in product.cells.chunks_mut(self.size.max(1)).zip(self.rows()) {
             for (factor, other_row) in row.iter().zip(other.rows()) {
-                sums.iter_mut().zip(other_row).for_each(|(sum, cell)| *sum += factor * cell);
+                sums.iter_mut()
+                    .zip(other_row)
+                    .for_each(|(sum, cell)| *sum += factor * cell);
             }
         }
         product

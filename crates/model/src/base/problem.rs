@@ -18,22 +18,34 @@ pub struct Place {
 impl Place {
     /// A whole file, or a flag.
     pub fn new(source: impl fmt::Display) -> Self {
-        Self { source: source.to_string().into(), line: None }
+        Self {
+            source: source.to_string().into(),
+            line: None,
+        }
     }
 
     /// A line of the same file, counted from one.
     pub fn line(&self, line: usize) -> Self {
-        Self { source: self.source.clone(), line: Some(line) }
+        Self {
+            source: self.source.clone(),
+            line: Some(line),
+        }
     }
 
     /// The file that it is in.
     pub fn whole_file(&self) -> Self {
-        Self { source: self.source.clone(), line: None }
+        Self {
+            source: self.source.clone(),
+            line: None,
+        }
     }
 
     /// A problem here. The message gives the cause and then the remedy.
     pub fn problem(&self, message: impl Into<String>) -> Problem {
-        Problem { place: self.clone(), message: message.into() }
+        Problem {
+            place: self.clone(),
+            message: message.into(),
+        }
     }
 }
 
@@ -54,8 +66,15 @@ pub struct Problem {
 impl Problem {
     /// The same, with its file named without the folders that lead to it.
     pub fn without_folders(&self) -> Self {
-        let name = std::path::Path::new(&*self.place.source).file_name().unwrap_or_default().to_string_lossy();
-        Place { source: name.into(), line: self.place.line }.problem(&self.message)
+        let name = std::path::Path::new(&*self.place.source)
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
+        Place {
+            source: name.into(),
+            line: self.place.line,
+        }
+        .problem(&self.message)
     }
 }
 
@@ -88,7 +107,10 @@ impl Problems {
     /// Adds all of `other`.
     pub fn extend(&mut self, other: Self) {
         self.more += other.more;
-        other.kept.into_iter().for_each(|problem| self.push(problem));
+        other
+            .kept
+            .into_iter()
+            .for_each(|problem| self.push(problem));
     }
 
     /// The value of a step that worked; otherwise its problems are added.
@@ -108,13 +130,20 @@ impl Problems {
 
     /// `value` if nothing is wrong.
     pub fn or<T>(self, value: T) -> Result<T, Self> {
-        if self.is_empty() { Ok(value) } else { Err(self) }
+        if self.is_empty() {
+            Ok(value)
+        } else {
+            Err(self)
+        }
     }
 }
 
 impl From<Problem> for Problems {
     fn from(problem: Problem) -> Self {
-        Self { kept: vec![problem], more: 0 }
+        Self {
+            kept: vec![problem],
+            more: 0,
+        }
     }
 }
 
@@ -123,10 +152,13 @@ impl fmt::Display for Problems {
         if let [only] = &self.kept[..] {
             return write!(out, "{only}");
         }
+
         let mut in_order: Vec<_> = self.kept.iter().collect();
         in_order.sort_by_key(|problem| (&problem.place.source, problem.place.line));
         write!(out, "{} problems", self.kept.len() + self.more)?;
-        in_order.iter().try_for_each(|problem| write!(out, "\n  {problem}"))?;
+        in_order
+            .iter()
+            .try_for_each(|problem| write!(out, "\n  {problem}"))?;
         if self.more > 0 {
             write!(out, "\n  and {} more", self.more)?;
         }

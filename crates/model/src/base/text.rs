@@ -20,7 +20,13 @@ pub fn grouped(value: f64, decimals: usize) -> String {
 /// Text without the control characters that a terminal would obey or an XML reader refuse.
 pub fn printable(text: &str) -> String {
     text.chars()
-        .map(|letter| if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') { ' ' } else { letter })
+        .map(|letter| {
+            if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') {
+                ' '
+            } else {
+                letter
+            }
+        })
         .collect()
 }
 
@@ -28,12 +34,19 @@ pub fn printable(text: &str) -> String {
 pub fn first_few(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
     let more = items.len().saturating_sub(most);
     let listed = items.take(most).collect::<Vec<_>>().join(", ");
-    if more > 0 { format!("{listed} and {more} more") } else { listed }
+    if more > 0 {
+        format!("{listed} and {more} more")
+    } else {
+        listed
+    }
 }
 
 /// Reads a number that must lie in `range`.
 pub fn number(text: &str, range: &RangeInclusive<f64>) -> Result<f64, String> {
-    let value = text.trim().parse().map_err(|_| format!("`{text}` is not a number; write one such as 0.5 or 1200"))?;
+    let value = text
+        .trim()
+        .parse()
+        .map_err(|_| format!("`{text}` is not a number; write one such as 0.5 or 1200"))?;
     within(value, range)
 }
 
@@ -42,8 +55,13 @@ pub fn within(value: f64, range: &RangeInclusive<f64>) -> Result<f64, String> {
     if range.contains(&value) {
         return Ok(value);
     }
+
     let short = |value: f64| {
-        if value != 0.0 && !(1e-6..1e10).contains(&value.abs()) { format!("{value:e}") } else { value.to_string() }
+        if value != 0.0 && !(1e-6..1e10).contains(&value.abs()) {
+            format!("{value:e}")
+        } else {
+            value.to_string()
+        }
     };
     Err(format!(
         "{} is out of range; give a number from {} to {}",
@@ -55,20 +73,39 @@ pub fn within(value: f64, range: &RangeInclusive<f64>) -> Result<f64, String> {
 
 /// Checks that a number is whole.
 pub fn whole(value: f64) -> Result<u64, String> {
-    if value.fract() == 0.0 { Ok(value as u64) } else { Err(format!("{value} is not a whole number; round it")) }
+    if value.fract() == 0.0 {
+        Ok(value as u64)
+    } else {
+        Err(format!("{value} is not a whole number; round it"))
+    }
 }
 
 /// Reads one of a few words, in any letter case.
 pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(text.trim()));
+    let found = choices
+        .iter()
+        .find(|(word, _)| word.eq_ignore_ascii_case(text.trim()));
     found.map(|&(_, value)| value).ok_or_else(|| {
-        format!("`{text}` is not an option; {}", suggestion(text, choices.iter().map(|(word, _)| *word)))
+        format!(
+            "`{text}` is not an option; {}",
+            suggestion(text, choices.iter().map(|(word, _)| *word))
+        )
     })
 }
 
 /// Reads yes or no, as files and spreadsheets write them.
 pub fn flag(text: &str) -> Result<bool, String> {
-    choice(text, &[("true", true), ("false", false), ("yes", true), ("no", false), ("1", true), ("0", false)])
+    choice(
+        text,
+        &[
+            ("true", true),
+            ("false", false),
+            ("yes", true),
+            ("no", false),
+            ("1", true),
+            ("0", false),
+        ],
+    )
 }
 
 /// The remedy for an unknown name: the nearest known one, or else the first few to choose from.
@@ -79,17 +116,32 @@ pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> S
     let known: Vec<&str> = known.into_iter().collect();
     let likeness = |candidate: &str| {
         let candidate = shortened(candidate);
-        // A name without its unit, such as `length` for `length_km`, is a near miss however long the unit.
+        // A name without its unit, such as `length` for `length_km`, is a near miss however long
+        // the unit.
         let lacks_unit = name.len() >= 3 && candidate.starts_with(&name);
-        strsim::normalized_damerau_levenshtein(&name, &candidate).max(if lacks_unit { 0.7 } else { 0.0 })
+        strsim::normalized_damerau_levenshtein(&name, &candidate).max(if lacks_unit {
+            0.7
+        } else {
+            0.0
+        })
     };
-    let nearest =
-        known.iter().rev().map(|candidate| (likeness(candidate), candidate)).max_by(|a, b| a.0.total_cmp(&b.0));
+    let nearest = known
+        .iter()
+        .rev()
+        .map(|candidate| (likeness(candidate), candidate))
+        .max_by(|a, b| a.0.total_cmp(&b.0));
     match nearest {
         Some((likeness, candidate)) if likeness >= 0.5 => format!("did you mean `{candidate}`?"),
         Some(_) => {
-            let rest = if known.len() > MOST_LISTED { ", ..." } else { "" };
-            format!("choose from {}{rest}", known[..known.len().min(MOST_LISTED)].join(", "))
+            let rest = if known.len() > MOST_LISTED {
+                ", ..."
+            } else {
+                ""
+            };
+            format!(
+                "choose from {}{rest}",
+                known[..known.len().min(MOST_LISTED)].join(", ")
+            )
         }
         None => "there are none to choose from".into(),
     }
@@ -99,7 +151,12 @@ pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> S
 mod tests {
     #[test]
     fn thousands_are_grouped_and_zero_has_no_sign() {
-        let cases = [(1234567.891, 1, "1,234,567.9"), (-999.6, 0, "-1,000"), (-0.004, 2, "0.00"), (123.0, 0, "123")];
+        let cases = [
+            (1234567.891, 1, "1,234,567.9"),
+            (-999.6, 0, "-1,000"),
+            (-0.004, 2, "0.00"),
+            (123.0, 0, "123"),
+        ];
         for (value, decimals, text) in cases {
             assert_eq!(super::grouped(value, decimals), text);
         }

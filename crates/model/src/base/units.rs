@@ -9,11 +9,15 @@ const MICROS_PER_SECOND: f64 = 1e6;
 const MICROS_PER_HOUR: f64 = 3.6e9;
 
 /// A moment, counted from 00:00 of the first day. It displays as a clock time such as `31:05`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Time(i64);
 
 /// A stretch of simulated time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Duration(i64);
 
 impl Time {

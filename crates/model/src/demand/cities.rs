@@ -14,14 +14,21 @@ fn choices(network: &Network, end: End) -> Vec<Choice> {
         End::Station(station) => return vec![(vec![station], 1.0)],
         End::City(city) => &network.cities()[city].stations,
     };
-    let shared = stations.iter().filter_map(|&station| Some((vec![station], network.stations()[station].share?)));
+    let shared = stations
+        .iter()
+        .filter_map(|&station| Some((vec![station], network.stations()[station].share?)));
     let shared: Vec<Choice> = shared.collect();
-    if shared.is_empty() { vec![(stations.clone(), 1.0)] } else { shared }
+    if shared.is_empty() {
+        vec![(stations.clone(), 1.0)]
+    } else {
+        shared
+    }
 }
 
 /// The same trips from station to station.
 ///
-/// A city's trips are split by its stations' shares. Without shares they use the stations with the quickest route.
+/// A city's trips are split by its stations' shares. Without shares they use the stations with the
+/// quickest route.
 pub fn between_stations(network: &Network, rows: Vec<DemandRow<End>>) -> Vec<DemandRow> {
     let stations_of = |end: &End| match end {
         End::Station(_) => 1,
@@ -37,7 +44,8 @@ pub fn between_stations(network: &Network, rows: Vec<DemandRow<End>>) -> Vec<Dem
         span: row.span,
     };
     let is_plain = |row: &DemandRow<End>| {
-        row.origin == row.destination || stations_of(&row.origin) * stations_of(&row.destination) == 1
+        row.origin == row.destination
+            || stations_of(&row.origin) * stations_of(&row.destination) == 1
     };
     if rows.iter().all(is_plain) {
         return rows.into_iter().map(at_first).collect();
@@ -52,20 +60,33 @@ pub fn between_stations(network: &Network, rows: Vec<DemandRow<End>>) -> Vec<Dem
             by_destination.entry(row.destination).or_default().push(row)
         }
     }
+
     for (destination, rows) in by_destination {
         let exits = choices(network, destination);
-        let tree_to = |&station: &StationId| (station, Tree::quickest(network, network.stations()[station].node));
-        let trees: Vec<Vec<_>> = exits.iter().map(|(stations, _)| stations.iter().map(tree_to).collect()).collect();
+        let tree_to = |&station: &StationId| {
+            (
+                station,
+                Tree::quickest(network, network.stations()[station].node),
+            )
+        };
+        let trees: Vec<Vec<_>> = exits
+            .iter()
+            .map(|(stations, _)| stations.iter().map(tree_to).collect())
+            .collect();
         for row in rows {
             let mut ways = Vec::new();
             for (entries, entry_weight) in choices(network, row.origin) {
                 for (trees, (_, exit_weight)) in trees.iter().zip(&exits) {
                     let timed = trees.iter().flat_map(|(exit, tree)| {
-                        entries
-                            .iter()
-                            .filter_map(|&entry| Some((tree.cost(network.stations()[entry].node)?, entry, *exit)))
+                        entries.iter().filter_map(|&entry| {
+                            Some((tree.cost(network.stations()[entry].node)?, entry, *exit))
+                        })
                     });
-                    ways.extend(timed.min().map(|(_, entry, exit)| (entry, exit, entry_weight * exit_weight)));
+                    ways.extend(
+                        timed
+                            .min()
+                            .map(|(_, entry, exit)| (entry, exit, entry_weight * exit_weight)),
+                    );
                 }
             }
             let total: f64 = ways.iter().map(|way| way.2).sum();
@@ -74,11 +95,17 @@ pub fn between_stations(network: &Network, rows: Vec<DemandRow<End>>) -> Vec<Dem
                 split.push(at_first(row));
                 continue;
             }
-            split.extend(ways.into_iter().map(|(origin, destination, weight)| DemandRow {
-                origin,
-                destination,
-                span: TripSpan { trips: row.span.trips * (weight / total), ..row.span },
-            }));
+            split.extend(
+                ways.into_iter()
+                    .map(|(origin, destination, weight)| DemandRow {
+                        origin,
+                        destination,
+                        span: TripSpan {
+                            trips: row.span.trips * (weight / total),
+                            ..row.span
+                        },
+                    }),
+            );
         }
     }
     split

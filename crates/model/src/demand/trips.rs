@@ -35,7 +35,12 @@ pub struct TripSpan {
 impl TripSpan {
     /// Trips of any class.
     pub fn new(period: Range<Time>, trips: f64) -> Self {
-        Self { start: period.start, end: period.end, trips, class: None }
+        Self {
+            start: period.start,
+            end: period.end,
+            trips,
+            class: None,
+        }
     }
 
     /// Whether it is a recorded trip, which leaves at one instant.
@@ -43,14 +48,20 @@ impl TripSpan {
         self.end - self.start == Duration::MICROSECOND
     }
 
-    /// As a rate. A recorded trip, which leaves at one instant, counts for the quarter of an hour that holds it.
+    /// As a rate. A recorded trip, which leaves at one instant, counts for the quarter of an hour
+    /// that holds it.
     pub fn smoothed(self) -> Self {
         const QUARTER: Duration = Duration::whole_seconds(900);
         if self.end - self.start >= Duration::whole_seconds(1) {
             return self;
         }
+
         let end = self.start.next_multiple(QUARTER);
-        Self { start: end - QUARTER, end, ..self }
+        Self {
+            start: end - QUARTER,
+            end,
+            ..self
+        }
     }
 
     /// The trips that fall inside `period`.
@@ -98,26 +109,55 @@ impl Demand {
     }
 
     /// A recorded day and the usual one, with the same pairs, so that an id means the same in both.
-    pub(crate) fn with_usual(network: &Network, day: &[DemandRow], usual: &[DemandRow]) -> [Self; 2] {
+    pub(crate) fn with_usual(
+        network: &Network,
+        day: &[DemandRow],
+        usual: &[DemandRow],
+    ) -> [Self; 2] {
         [(day, usual), (usual, day)].map(|(own, other)| {
             let has_trips = |row: &&DemandRow| row.span.trips > 0.0;
-            let emptied = |row: &DemandRow| DemandRow { span: TripSpan { trips: 0.0, ..row.span }, ..*row };
-            let rows = own.iter().filter(has_trips).copied().chain(other.iter().filter(has_trips).map(emptied));
-            Self { lists_recorded_pairs: true, ..Self::of_listed_pairs(network, rows.collect()) }
+            let emptied = |row: &DemandRow| DemandRow {
+                span: TripSpan {
+                    trips: 0.0,
+                    ..row.span
+                },
+                ..*row
+            };
+            let rows = own
+                .iter()
+                .filter(has_trips)
+                .copied()
+                .chain(other.iter().filter(has_trips).map(emptied));
+            Self {
+                lists_recorded_pairs: true,
+                ..Self::of_listed_pairs(network, rows.collect())
+            }
         })
     }
 
     /// A row without trips still makes a pair.
     fn of_listed_pairs(network: &Network, mut rows: Vec<DemandRow>) -> Self {
         rows.sort_unstable_by_key(|row| {
-            (row.origin, row.destination, row.span.start, row.span.end, row.span.trips.to_bits(), row.span.class)
+            (
+                row.origin,
+                row.destination,
+                row.span.start,
+                row.span.end,
+                row.span.trips.to_bits(),
+                row.span.class,
+            )
         });
-        let groups: Vec<&[DemandRow]> =
-            rows.chunk_by(|a, b| (a.origin, a.destination) == (b.origin, b.destination)).collect();
+        let groups: Vec<&[DemandRow]> = rows
+            .chunk_by(|a, b| (a.origin, a.destination) == (b.origin, b.destination))
+            .collect();
         let mut demand = Self::default();
         let routed = demand.route(network, &groups);
         for (rows, routed) in groups.into_iter().zip(routed) {
-            let DemandRow { origin, destination, .. } = rows[0];
+            let DemandRow {
+                origin,
+                destination,
+                ..
+            } = rows[0];
             let rows = rows.iter().filter(|row| row.span.trips > 0.0);
             match routed {
                 _ if origin == destination => demand.intrazonal.extend(rows),
@@ -126,12 +166,25 @@ impl Demand {
                     let first = demand.spans.len();
                     demand.spans.extend(rows.map(|row| row.span));
                     let spans = first..demand.spans.len();
-                    demand.pairs.push(Pair { origin, destination, route, free_time, spans });
+                    demand.pairs.push(Pair {
+                        origin,
+                        destination,
+                        route,
+                        free_time,
+                        spans,
+                    });
                 }
             }
         }
-        let before = |station: usize| demand.pairs.partition_point(|pair| pair.origin.index() < station);
-        demand.pairs_from = (0..network.stations().len()).map(|station| before(station)..before(station + 1)).collect();
+
+        let before = |station: usize| {
+            demand
+                .pairs
+                .partition_point(|pair| pair.origin.index() < station)
+        };
+        demand.pairs_from = (0..network.stations().len())
+            .map(|station| before(station)..before(station + 1))
+            .collect();
         if network.has_slow_classes() {
             demand.route_slow_classes(network);
         }
@@ -141,23 +194,35 @@ impl Demand {
     /// A slow class gains less by a fast road, so its quickest route may be a shorter one.
     fn route_slow_classes(&mut self, network: &Network) {
         let classes = network.classes().len();
-        let for_all = self.pairs.iter().flat_map(|pair| std::iter::repeat_n((pair.route, pair.free_time), classes));
+        let for_all = self
+            .pairs
+            .iter()
+            .flat_map(|pair| std::iter::repeat_n((pair.route, pair.free_time), classes));
         self.class_routes = for_all.collect();
         let mut by_destination: Vec<PairId> = self.pairs.ids().collect();
         by_destination.sort_by_key(|&pair| self.pairs[pair].destination);
         let node_of = |station: StationId| network.stations()[station].node;
         for class in network.classes().ids() {
-            let Some(times) = network.slow_times(class) else { continue };
-            for bound_alike in by_destination.chunk_by(|&a, &b| self.pairs[a].destination == self.pairs[b].destination)
+            let Some(times) = network.slow_times(class) else {
+                continue;
+            };
+            for bound_alike in by_destination
+                .chunk_by(|&a, &b| self.pairs[a].destination == self.pairs[b].destination)
             {
                 let target = node_of(self.pairs[bound_alike[0]].destination);
                 let tree = Tree::towards(network, target, |segment| times[segment].micros());
                 for &pair in bound_alike {
                     let Pair { origin, route, .. } = self.pairs[pair];
                     let usual_time = self.routes.time(route, |segment| times[segment]);
-                    let own_time = tree.cost(node_of(origin)).map_or(usual_time, Duration::from_micros);
+                    let own_time = tree
+                        .cost(node_of(origin))
+                        .map_or(usual_time, Duration::from_micros);
                     let is_quicker = own_time < usual_time;
-                    let route = if is_quicker { self.routes.add(tree.path(node_of(origin))) } else { route };
+                    let route = if is_quicker {
+                        self.routes.add(tree.path(node_of(origin)))
+                    } else {
+                        route
+                    };
                     self.class_routes[pair.index() * classes + class.index()] = (route, own_time);
                 }
             }
@@ -170,27 +235,50 @@ impl Demand {
         if self.class_routes.is_empty() {
             return (self.pairs[pair].route, self.pairs[pair].free_time);
         }
-        self.class_routes[pair.index() * (self.class_routes.len() / self.pairs.len()) + class.index()]
+        self.class_routes
+            [pair.index() * (self.class_routes.len() / self.pairs.len()) + class.index()]
     }
 
-    /// A pair's own number in [0, 1), by which pairs take turns. It tells nothing of the day's other pairs.
+    /// A pair's own number in [0, 1), by which pairs take turns. It tells nothing of the day's
+    /// other pairs.
     pub fn phase(&self, pair: PairId) -> f64 {
-        let Pair { origin, destination, .. } = self.pairs[pair];
+        let Pair {
+            origin,
+            destination,
+            ..
+        } = self.pairs[pair];
         let by_ends = origin.index() * limits::STATIONS + destination.index();
-        random::spread(if self.lists_recorded_pairs { by_ends } else { pair.index() })
+        random::spread(if self.lists_recorded_pairs {
+            by_ends
+        } else {
+            pair.index()
+        })
     }
 
     /// Each group's route and its time, from one search for each destination.
-    fn route(&mut self, network: &Network, groups: &[&[DemandRow]]) -> Vec<Option<(Cursor, Duration)>> {
+    fn route(
+        &mut self,
+        network: &Network,
+        groups: &[&[DemandRow]],
+    ) -> Vec<Option<(Cursor, Duration)>> {
         let mut by_destination: Vec<usize> = (0..groups.len()).collect();
         by_destination.sort_by_key(|&group| groups[group][0].destination);
         let mut routed = vec![None; groups.len()];
-        for bound_alike in by_destination.chunk_by(|&a, &b| groups[a][0].destination == groups[b][0].destination) {
-            let tree = Tree::quickest(network, network.stations()[groups[bound_alike[0]][0].destination].node);
+        for bound_alike in
+            by_destination.chunk_by(|&a, &b| groups[a][0].destination == groups[b][0].destination)
+        {
+            let tree = Tree::quickest(
+                network,
+                network.stations()[groups[bound_alike[0]][0].destination].node,
+            );
             for &group in bound_alike {
                 let origin = network.stations()[groups[group][0].origin].node;
-                routed[group] =
-                    tree.cost(origin).map(|micros| (self.routes.add(tree.path(origin)), Duration::from_micros(micros)));
+                routed[group] = tree.cost(origin).map(|micros| {
+                    (
+                        self.routes.add(tree.path(origin)),
+                        Duration::from_micros(micros),
+                    )
+                });
             }
         }
         routed
@@ -202,7 +290,10 @@ impl Demand {
     }
 
     /// The pairs that start at a station.
-    pub fn pairs_from(&self, station: StationId) -> impl ExactSizeIterator<Item = PairId> + Clone + use<> {
+    pub fn pairs_from(
+        &self,
+        station: StationId,
+    ) -> impl ExactSizeIterator<Item = PairId> + Clone + use<> {
         self.pairs_from[station].clone().map(PairId::at)
     }
 
@@ -239,11 +330,13 @@ impl Demand {
     /// Every row, whether it loads the network or not.
     pub fn rows(&self) -> impl Iterator<Item = DemandRow> {
         let routed = self.pairs.iter().flat_map(|pair| {
-            self.spans[pair.spans.clone()].iter().map(|&span| DemandRow {
-                origin: pair.origin,
-                destination: pair.destination,
-                span,
-            })
+            self.spans[pair.spans.clone()]
+                .iter()
+                .map(|&span| DemandRow {
+                    origin: pair.origin,
+                    destination: pair.destination,
+                    span,
+                })
         });
         routed.chain(self.intrazonal.iter().chain(&self.unroutable).copied())
     }
@@ -251,7 +344,9 @@ impl Demand {
     /// The pair from one station to another, if it has trips.
     pub fn pair_between(&self, origin: StationId, destination: StationId) -> Option<PairId> {
         let from = self.pairs_from[origin].clone();
-        let place = (*self.pairs)[from.clone()].binary_search_by_key(&destination, |pair| pair.destination).ok()?;
+        let place = (*self.pairs)[from.clone()]
+            .binary_search_by_key(&destination, |pair| pair.destination)
+            .ok()?;
         Some(PairId::at(from.start + place))
     }
 
@@ -262,17 +357,32 @@ impl Demand {
 
     /// The trips inside cities.
     pub fn intrazonal_trips(&self) -> f64 {
-        self.intrazonal.iter().fold(0.0, |sum, row| sum + row.span.trips)
+        self.intrazonal
+            .iter()
+            .fold(0.0, |sum, row| sum + row.span.trips)
     }
 
     /// The trips that have no route.
     pub fn unroutable_trips(&self) -> f64 {
-        self.unroutable.iter().fold(0.0, |sum, row| sum + row.span.trips)
+        self.unroutable
+            .iter()
+            .fold(0.0, |sum, row| sum + row.span.trips)
     }
 
     /// From when the first trip may leave to when the last has wanted to.
     pub fn period(&self) -> Range<Time> {
-        let start = self.spans.iter().map(|span| span.start).min().unwrap_or_default();
-        start..self.spans.iter().map(|span| span.end).max().unwrap_or_default()
+        let start = self
+            .spans
+            .iter()
+            .map(|span| span.start)
+            .min()
+            .unwrap_or_default();
+        start
+            ..self
+                .spans
+                .iter()
+                .map(|span| span.end)
+                .max()
+                .unwrap_or_default()
     }
 }

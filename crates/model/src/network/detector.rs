@@ -49,9 +49,12 @@ impl DetectorLog {
         let mut count = 0.0;
         let mut weight = 0.0;
         let mut hours_per_km = 0.0;
-        for interval in (first..self.rows.len()).take_while(|&interval| self.start_of(interval) < period.end) {
+        for interval in
+            (first..self.rows.len()).take_while(|&interval| self.start_of(interval) < period.end)
+        {
             let start = self.start_of(interval);
-            let inside = ((start + self.interval).min(period.end) - start.max(period.start)) / self.interval;
+            let inside =
+                ((start + self.interval).min(period.end) - start.max(period.start)) / self.interval;
             let sample = self.rows[interval][detector.index()];
             let vehicles = inside * f64::from(sample.count_veh);
             // An empty interval still has a speed, which holds if no other has any vehicles.
@@ -60,6 +63,9 @@ impl DetectorLog {
             weight += say;
             hours_per_km += say / f64::from(sample.speed_kmh).max(0.1);
         }
-        (count, (weight > 0.0).then(|| Speed::from_kmh(weight / hours_per_km)))
+        (
+            count,
+            (weight > 0.0).then(|| Speed::from_kmh(weight / hours_per_km)),
+        )
     }
 }

@@ -3,14 +3,13 @@
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
-
 use serde::{Deserialize, Serialize};
 
 use crate::network::parts::{City, Link, NetworkParts, Node, Station};
 use crate::network::segment;
 use crate::{
-    ById, CityId, ClassId, DetectorId, DetectorSite, Duration, Id, Incident, LinkId, NodeId, Restriction, Segment,
-    SegmentId, Speed, StationId, Time, VehicleClass, suggestion,
+    ById, CityId, ClassId, DetectorId, DetectorSite, Duration, Id, Incident, LinkId, NodeId,
+    Restriction, Segment, SegmentId, Speed, StationId, Time, VehicleClass, suggestion,
 };
 
 /// A road network that does not change.
@@ -50,22 +49,49 @@ impl Network {
         for _ in parts.nodes.ids() {
             graph.add_node(());
         }
+
         for (id, segment) in segments.entries() {
-            graph.add_edge(NodeIndex::new(segment.from.index()), NodeIndex::new(segment.to.index()), ());
-            segment.pieces.iter().for_each(|piece| segment_of[piece.link] = id);
+            graph.add_edge(
+                NodeIndex::new(segment.from.index()),
+                NodeIndex::new(segment.to.index()),
+                (),
+            );
+            segment
+                .pieces
+                .iter()
+                .for_each(|piece| segment_of[piece.link] = id);
         }
-        let mut detectors_by_link: Vec<_> = parts.detectors.entries().map(|(id, site)| (site.link, id)).collect();
+
+        let mut detectors_by_link: Vec<_> = parts
+            .detectors
+            .entries()
+            .map(|(id, site)| (site.link, id))
+            .collect();
         detectors_by_link.sort_unstable();
-        let mut network =
-            Self { parts, segments, segment_of, detectors_by_link, slow_times: ById::default(), graph, mean_pce: 1.0 };
-        network.slow_times = network.classes().iter().map(|class| network.times_at(class.top_speed?)).collect();
+        let mut network = Self {
+            parts,
+            segments,
+            segment_of,
+            detectors_by_link,
+            slow_times: ById::default(),
+            graph,
+            mean_pce: 1.0,
+        };
+        network.slow_times = network
+            .classes()
+            .iter()
+            .map(|class| network.times_at(class.top_speed?))
+            .collect();
         network
     }
 
     /// Each segment's time at a top speed, if any road is faster.
     fn times_at(&self, top_speed: Speed) -> Option<ById<SegmentId, Duration>> {
         let time_on = |segment| self.drive_time(segment, &Restriction::NONE, Some(top_speed));
-        let is_slow = self.links().iter().any(|link| link.road.free_speed > top_speed);
+        let is_slow = self
+            .links()
+            .iter()
+            .any(|link| link.road.free_speed > top_speed);
         is_slow.then(|| self.segments.ids().map(time_on).collect())
     }
 
@@ -82,26 +108,34 @@ impl Network {
 
     /// The time that a class takes on a segment that runs free.
     pub fn free_time_for(&self, segment: SegmentId, class: ClassId) -> Duration {
-        self.slow_times(class).map_or(self.segments[segment].free_time, |times| times[segment])
+        self.slow_times(class)
+            .map_or(self.segments[segment].free_time, |times| times[segment])
     }
 
-    /// The network whose segments count in vehicles of a mix with this mean passenger-car equivalent.
+    /// The network whose segments count in vehicles of a mix with this mean passenger-car
+    /// equivalent.
     pub fn with_mix(parts: NetworkParts, mean_pce: f64) -> Self {
         let mut network = Self::new(parts);
         network.count_in_mix(mean_pce);
         network
     }
 
-    /// Counts the segments' capacity and storage in vehicles of a mix with this mean passenger-car equivalent.
+    /// Counts the segments' capacity and storage in vehicles of a mix with this mean passenger-car
+    /// equivalent.
     pub(crate) fn count_in_mix(&mut self, mean_pce: f64) {
         let factor = std::mem::replace(&mut self.mean_pce, mean_pce) / mean_pce;
         for segment in self.segments.iter_mut() {
-            (segment.capacity, segment.storage) = (segment.capacity * factor, segment.storage * factor);
-            segment.pieces.iter_mut().for_each(|piece| piece.storage *= factor);
+            segment.capacity = segment.capacity * factor;
+            segment.storage *= factor;
+            segment
+                .pieces
+                .iter_mut()
+                .for_each(|piece| piece.storage *= factor);
         }
     }
 
-    /// The cars that the mean vehicle stands for. Links count in cars, and segments in such vehicles.
+    /// The cars that the mean vehicle stands for. Links count in cars, and segments in such
+    /// vehicles.
     pub fn mean_pce(&self) -> f64 {
         self.mean_pce
     }
@@ -149,14 +183,21 @@ impl Network {
     /// The detectors on a link.
     pub fn detectors_on(&self, link: LinkId) -> impl Iterator<Item = DetectorId> {
         let first = self.detectors_by_link.partition_point(|&(on, _)| on < link);
-        self.detectors_by_link[first..].iter().take_while(move |&&(on, _)| on == link).map(|&(_, detector)| detector)
+        self.detectors_by_link[first..]
+            .iter()
+            .take_while(move |&&(on, _)| on == link)
+            .map(|&(_, detector)| detector)
     }
 
     /// How far along its link a detector stands, from 0 at the entrance to 1 at the exit.
     pub fn share_of_link(&self, detector: DetectorId) -> f64 {
         let site = &self.parts.detectors[detector];
         let length = self.parts.links[site.link].road.length;
-        if length.km() > 0.0 { (site.offset / length).min(1.0) } else { 1.0 }
+        if length.km() > 0.0 {
+            (site.offset / length).min(1.0)
+        } else {
+            1.0
+        }
     }
 
     /// Every segment.
@@ -166,21 +207,32 @@ impl Network {
 
     /// The incidents that hold on a segment at a time.
     pub fn incidents_on(&self, segment: SegmentId, time: Time) -> impl Iterator<Item = &Incident> {
-        let all = self.segments[segment].incidents.iter().map(|&incident| &self.parts.incidents[incident]);
+        let all = self.segments[segment]
+            .incidents
+            .iter()
+            .map(|&incident| &self.parts.incidents[incident]);
         all.filter(move |incident| incident.period.contains(&time))
     }
 
     /// What incidents do to a segment at a time.
     pub fn restriction(&self, segment: SegmentId, time: Time) -> Restriction {
-        self.incidents_on(segment, time).fold(Restriction::NONE, |all, incident| all.and(incident.effect))
+        self.incidents_on(segment, time)
+            .fold(Restriction::NONE, |all, incident| all.and(incident.effect))
     }
 
     /// The time to drive a segment that runs free, under a restriction and with a top speed.
-    pub fn drive_time(&self, segment: SegmentId, restriction: &Restriction, top_speed: Option<Speed>) -> Duration {
+    pub fn drive_time(
+        &self,
+        segment: SegmentId,
+        restriction: &Restriction,
+        top_speed: Option<Speed>,
+    ) -> Duration {
         let segment = &self.segments[segment];
         let hours = segment.pieces.iter().map(|piece| {
             let road = &self.parts.links[piece.link].road;
-            let speed = top_speed.into_iter().fold(restriction.speed_on(road), Speed::min);
+            let speed = top_speed
+                .into_iter()
+                .fold(restriction.speed_on(road), Speed::min);
             road.length.km() / speed.kmh()
         });
         Duration::from_hours(hours.sum()).max(segment.free_time)
@@ -198,19 +250,37 @@ impl Network {
 
     /// The segments that start at a node, each with the node that it leads to.
     pub fn leaving(&self, node: NodeId) -> impl Iterator<Item = (SegmentId, NodeId)> {
-        let edges = self.graph.edges_directed(NodeIndex::new(node.index()), Direction::Outgoing);
-        edges.map(|edge| (SegmentId::at(edge.id().index()), NodeId::at(edge.target().index())))
+        let edges = self
+            .graph
+            .edges_directed(NodeIndex::new(node.index()), Direction::Outgoing);
+        edges.map(|edge| {
+            (
+                SegmentId::at(edge.id().index()),
+                NodeId::at(edge.target().index()),
+            )
+        })
     }
 
     /// The segments that end at a node, each with the node that it comes from.
     pub fn entering(&self, node: NodeId) -> impl Iterator<Item = (SegmentId, NodeId)> {
-        let edges = self.graph.edges_directed(NodeIndex::new(node.index()), Direction::Incoming);
-        edges.map(|edge| (SegmentId::at(edge.id().index()), NodeId::at(edge.source().index())))
+        let edges = self
+            .graph
+            .edges_directed(NodeIndex::new(node.index()), Direction::Incoming);
+        edges.map(|edge| {
+            (
+                SegmentId::at(edge.id().index()),
+                NodeId::at(edge.source().index()),
+            )
+        })
     }
 
     /// The station with this name.
     pub fn station_named(&self, name: &str) -> Result<StationId, String> {
-        named("station", name, self.stations().iter().map(|station| &*station.name))
+        named(
+            "station",
+            name,
+            self.stations().iter().map(|station| &*station.name),
+        )
     }
 
     /// The city with this name.
@@ -221,11 +291,20 @@ impl Network {
     /// The node of the station, city or junction with this name.
     pub fn place_named(&self, name: &str) -> Result<NodeId, String> {
         let node_of = |station: StationId| self.stations()[station].node;
-        let stations = self.stations().iter().map(|station| (&*station.name, station.node));
-        let cities = self.cities().iter().map(|city| (&*city.name, node_of(city.stations[0])));
-        let places: Vec<_> =
-            stations.chain(cities).chain(self.nodes().entries().map(|(id, node)| (&*node.name, id))).collect();
-        named::<NodeId>("place", name, places.iter().map(|place| place.0)).map(|found| places[found.index()].1)
+        let stations = self
+            .stations()
+            .iter()
+            .map(|station| (&*station.name, station.node));
+        let cities = self
+            .cities()
+            .iter()
+            .map(|city| (&*city.name, node_of(city.stations[0])));
+        let places: Vec<_> = stations
+            .chain(cities)
+            .chain(self.nodes().entries().map(|(id, node)| (&*node.name, id)))
+            .collect();
+        named::<NodeId>("place", name, places.iter().map(|place| place.0))
+            .map(|found| places[found.index()].1)
     }
 
     /// The link with this id.
@@ -235,7 +314,11 @@ impl Network {
 
     /// The class with this name.
     pub fn class_named(&self, name: &str) -> Result<ClassId, String> {
-        named("class", name, self.classes().iter().map(|class| &*class.name))
+        named(
+            "class",
+            name,
+            self.classes().iter().map(|class| &*class.name),
+        )
     }
 
     /// The segments that hold the link with this id, or any link of the road with this name.
@@ -248,14 +331,21 @@ impl Network {
         segments.sort_unstable();
         segments.dedup();
         if segments.is_empty() {
-            let known =
-                self.links().iter().flat_map(|link| [&*link.name, &*link.road_name]).filter(|name| !name.is_empty());
-            return Err(format!("there is no link or road `{name}`; {}", suggestion(name, known)));
+            let known = self
+                .links()
+                .iter()
+                .flat_map(|link| [&*link.name, &*link.road_name])
+                .filter(|name| !name.is_empty());
+            return Err(format!(
+                "there is no link or road `{name}`; {}",
+                suggestion(name, known)
+            ));
         }
         Ok(segments)
     }
 
-    /// A link as a reader knows it: `G12 Jilin → Changchun`, or `link 202` where ids are all there is.
+    /// A link as a reader knows it: `G12 Jilin → Changchun`, or `link 202` where ids are all there
+    /// is.
     pub fn link_label(&self, link: LinkId) -> String {
         let link = &self.links()[link];
         let label = match link.name.split_once('>') {
@@ -266,7 +356,13 @@ impl Network {
     }
 }
 
-fn named<'a, I: Id>(kind: &str, name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<I, String> {
+fn named<'a, I: Id>(
+    kind: &str,
+    name: &str,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> Result<I, String> {
     let found = names.clone().position(|known| known == name);
-    found.map(I::at).ok_or_else(|| format!("there is no {kind} `{name}`; {}", suggestion(name, names)))
+    found
+        .map(I::at)
+        .ok_or_else(|| format!("there is no {kind} `{name}`; {}", suggestion(name, names)))
 }

@@ -34,7 +34,8 @@ pub struct Restriction {
     pub speed_share: f64,
     /// A speed that no one exceeds.
     pub speed_limit: Option<Speed>,
-    /// The share of its lanes that it has along its whole length, which is above one where lanes are added.
+    /// The share of its lanes that it has along its whole length, which is above one where lanes
+    /// are added.
     pub lane_share: f64,
 }
 
@@ -56,22 +57,33 @@ impl Restriction {
             lanes_closed: self.lanes_closed + other.lanes_closed,
             capacity_share: self.capacity_share * other.capacity_share,
             speed_share: self.speed_share * other.speed_share,
-            speed_limit: self.speed_limit.into_iter().chain(other.speed_limit).reduce(Speed::min),
+            speed_limit: self
+                .speed_limit
+                .into_iter()
+                .chain(other.speed_limit)
+                .reduce(Speed::min),
             lane_share: self.lane_share * other.lane_share,
         }
     }
 
     /// The speed at which a road runs free under it.
     pub fn speed_on(&self, road: &Road) -> Speed {
-        self.speed_limit.into_iter().fold(road.free_speed * self.speed_share, Speed::min)
+        self.speed_limit
+            .into_iter()
+            .fold(road.free_speed * self.speed_share, Speed::min)
     }
 
     /// The share of its capacity that is left at the entrance.
     pub fn entrance_share(&self) -> f64 {
-        if self.is_closed { 0.0 } else { self.capacity_share * self.lane_share }
+        if self.is_closed {
+            0.0
+        } else {
+            self.capacity_share * self.lane_share
+        }
     }
 
-    /// The share of its room that a road has. More flow at the same speed needs more room, so added capacity brings it.
+    /// The share of its room that a road has. More flow at the same speed needs more room, so added
+    /// capacity brings it.
     pub fn room_share(&self) -> f64 {
         self.lane_share * self.capacity_share.max(1.0)
     }

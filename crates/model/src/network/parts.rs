@@ -1,11 +1,11 @@
 //! What a network is made from: nodes, links, stations and cities, as the input lists them.
 
-use crate::{
-    ById, CityId, ClassId, DetectorId, DetectorSite, End, Highway, Incident, Length, LinkId, NodeId, Plaza, Road,
-    Speed, StationId, VehicleClass,
-};
-
 use serde::{Deserialize, Serialize};
+
+use crate::{
+    ById, CityId, ClassId, DetectorId, DetectorSite, End, Highway, Incident, Length, LinkId,
+    NodeId, Plaza, Road, Speed, StationId, VehicleClass,
+};
 
 /// Where a node is on a map.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,9 +34,12 @@ impl Position {
             }
             (Self::Globe(lon, lat), Self::Globe(other_lon, other_lat)) => {
                 let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-                let across = lat.to_radians().cos() * other_lat.to_radians().cos() * haversine(lon - other_lon);
+                let across = lat.to_radians().cos()
+                    * other_lat.to_radians().cos()
+                    * haversine(lon - other_lon);
                 Some(Length::from_km(
-                    2.0 * EARTH_RADIUS_KM * (haversine(lat - other_lat) + across).sqrt().min(1.0).asin(),
+                    2.0 * EARTH_RADIUS_KM
+                        * (haversine(lat - other_lat) + across).sqrt().min(1.0).asin(),
                 ))
             }
             _ => None,
@@ -58,7 +61,11 @@ pub struct Node {
 impl Node {
     /// A node that routes may pass through.
     pub fn new(name: &str, position: Option<Position>) -> Self {
-        Self { name: name.into(), position, is_through: true }
+        Self {
+            name: name.into(),
+            position,
+            is_through: true,
+        }
     }
 }
 
@@ -103,7 +110,15 @@ pub struct Station {
 impl Station {
     /// A station with nothing but its name and its place.
     pub fn new(name: &str, city: CityId, node: NodeId) -> Self {
-        Self { name: name.into(), city, node, share: None, merge_lanes: None, entry_plaza: None, exit_plaza: None }
+        Self {
+            name: name.into(),
+            city,
+            node,
+            share: None,
+            merge_lanes: None,
+            entry_plaza: None,
+            exit_plaza: None,
+        }
     }
 }
 
@@ -132,7 +147,12 @@ pub struct NetworkParts {
 impl NetworkParts {
     /// Adds a station at a node, to a city that exists or else to a new one of its own name.
     pub fn add_station(&mut self, name: &str, city: Option<CityId>, node: NodeId) -> StationId {
-        let city = city.unwrap_or_else(|| self.cities.push(City { name: name.into(), stations: Vec::new() }));
+        let city = city.unwrap_or_else(|| {
+            self.cities.push(City {
+                name: name.into(),
+                stations: Vec::new(),
+            })
+        });
         let id = self.stations.push(Station::new(name, city, node));
         self.cities[city].stations.push(id);
         id
@@ -144,7 +164,10 @@ impl NetworkParts {
         if self.classes.is_empty() {
             return limit;
         }
-        let pace = |class: &VehicleClass| class.share / class.top_speed.map_or(limit, |top| top.min(limit)).kmh();
+
+        let pace = |class: &VehicleClass| {
+            class.share / class.top_speed.map_or(limit, |top| top.min(limit)).kmh()
+        };
         Speed::from_kmh(1.0 / self.classes.iter().map(pace).sum::<f64>())
     }
 

@@ -23,18 +23,26 @@ pub struct Tree {
 impl Tree {
     /// The quickest ways to `target` at free flow, with costs in microseconds.
     pub fn quickest(network: &Network, target: NodeId) -> Self {
-        Self::towards(network, target, |segment| network.segments()[segment].free_time.micros())
+        Self::towards(network, target, |segment| {
+            network.segments()[segment].free_time.micros()
+        })
     }
 
     /// The shortest ways to `target`, with costs in [`millimetres`].
     pub fn shortest(network: &Network, target: NodeId) -> Self {
-        Self::towards(network, target, |segment| millimetres(&network.segments()[segment]))
+        Self::towards(network, target, |segment| {
+            millimetres(&network.segments()[segment])
+        })
     }
 
-    /// The cheapest ways to `target`. This is Dijkstra's search, keeping the paths that petgraph's discards.
+    /// The cheapest ways to `target`. This is Dijkstra's search, keeping the paths that petgraph's
+    /// discards.
     pub fn towards(network: &Network, target: NodeId, cost_of: impl Fn(SegmentId) -> i64) -> Self {
         let nodes = network.nodes().len();
-        let mut tree = Self { cost: ById::filled(nodes, i64::MAX), onward: ById::filled(nodes, None) };
+        let mut tree = Self {
+            cost: ById::filled(nodes, i64::MAX),
+            onward: ById::filled(nodes, None),
+        };
         tree.cost[target] = 0;
         let mut frontier = BinaryHeap::from([Reverse((0, target))]);
         while let Some(Reverse((cost, node))) = frontier.pop() {
@@ -61,7 +69,8 @@ impl Tree {
 
     /// The segments from a node to the target.
     pub fn path(&self, from: NodeId) -> impl Iterator<Item = SegmentId> {
-        std::iter::successors(self.onward[from], |&(_, node)| self.onward[node]).map(|(segment, _)| segment)
+        std::iter::successors(self.onward[from], |&(_, node)| self.onward[node])
+            .map(|(segment, _)| segment)
     }
 }
 
@@ -96,7 +105,9 @@ pub struct Routes(Vec<SegmentId>);
 impl Routes {
     /// Stores a route and returns its start.
     pub fn add(&mut self, route: impl IntoIterator<Item = SegmentId>) -> Cursor {
-        let start = Cursor(u32::try_from(self.0.len()).expect("routes outgrow memory before they outgrow 32 bits"));
+        let start = Cursor(
+            u32::try_from(self.0.len()).expect("routes outgrow memory before they outgrow 32 bits"),
+        );
         self.0.extend(route);
         self.0.push(SegmentId::END);
         start
@@ -117,7 +128,10 @@ impl Routes {
     /// The segments from `cursor` to the end of its route.
     #[inline]
     pub fn segments(&self, cursor: Cursor) -> impl Iterator<Item = SegmentId> + Clone + use<'_> {
-        self.0[cursor.0 as usize..].iter().copied().take_while(|&segment| segment != SegmentId::END)
+        self.0[cursor.0 as usize..]
+            .iter()
+            .copied()
+            .take_while(|&segment| segment != SegmentId::END)
     }
 
     /// The time to drive from `cursor` to the end of its route, given each segment's time.
@@ -151,15 +165,27 @@ impl Pathfinder {
         let nodes = network.nodes().len();
         Self {
             free_flow: ById::filled(nodes, None),
-            reached: ById::filled(nodes, Reached { search: 0, cost: 0, by: SegmentId::at(0) }),
+            reached: ById::filled(
+                nodes,
+                Reached {
+                    search: 0,
+                    cost: 0,
+                    by: SegmentId::at(0),
+                },
+            ),
             search: 0,
             visited: 0,
-            ways: network.nodes().ids().map(|node| network.leaving(node).collect()).collect(),
+            ways: network
+                .nodes()
+                .ids()
+                .map(|node| network.leaving(node).collect())
+                .collect(),
             frontier: BinaryHeap::new(),
         }
     }
 
-    /// The quickest path, if any takes less than `to_beat`. No segment's time may be below its free-flow time.
+    /// The quickest path, if any takes less than `to_beat`. No segment's time may be below its
+    /// free-flow time.
     pub fn quicker_than(
         &mut self,
         network: &Network,
@@ -167,9 +193,15 @@ impl Pathfinder {
         to_beat: Duration,
         time_of: impl Fn(SegmentId) -> Duration,
     ) -> Option<Vec<SegmentId>> {
-        let bound = self.free_flow[target].get_or_insert_with(|| Arc::new(Tree::quickest(network, target)));
-        (self.search, self.visited) = (self.search + 1, 0);
-        self.reached[origin] = Reached { search: self.search, cost: 0, by: SegmentId::END };
+        let bound =
+            self.free_flow[target].get_or_insert_with(|| Arc::new(Tree::quickest(network, target)));
+        self.search += 1;
+        self.visited = 0;
+        self.reached[origin] = Reached {
+            search: self.search,
+            cost: 0,
+            by: SegmentId::END,
+        };
         self.frontier.clear();
         self.frontier.push(Reverse((bound.cost(origin)?, origin)));
         while let Some(Reverse((estimate, node))) = self.frontier.pop() {
@@ -177,16 +209,26 @@ impl Pathfinder {
             if node == target {
                 return Some(self.path_to(network, target));
             }
-            if estimate > cost + bound.cost[node] || (node != origin && !network.nodes()[node].is_through) {
+            if estimate > cost + bound.cost[node]
+                || (node != origin && !network.nodes()[node].is_through)
+            {
                 continue;
             }
             self.visited += 1;
             for &(by, next) in &self.ways[node] {
-                let Some(rest) = bound.cost(next) else { continue };
+                let Some(rest) = bound.cost(next) else {
+                    continue;
+                };
                 let cost = cost + time_of(by).micros();
                 let known = &mut self.reached[next];
-                if cost + rest < to_beat.micros() && (known.search != self.search || cost < known.cost) {
-                    *known = Reached { search: self.search, cost, by };
+                if cost + rest < to_beat.micros()
+                    && (known.search != self.search || cost < known.cost)
+                {
+                    *known = Reached {
+                        search: self.search,
+                        cost,
+                        by,
+                    };
                     self.frontier.push(Reverse((cost + rest, next)));
                 }
             }
@@ -201,8 +243,10 @@ impl Pathfinder {
 
     fn path_to(&self, network: &Network, target: NodeId) -> Vec<SegmentId> {
         let into = |node: NodeId| Hop(self.reached[node].by).segment();
-        let mut path: Vec<_> =
-            std::iter::successors(into(target), |&segment| into(network.segments()[segment].from)).collect();
+        let mut path: Vec<_> = std::iter::successors(into(target), |&segment| {
+            into(network.segments()[segment].from)
+        })
+        .collect();
         path.reverse();
         path
     }

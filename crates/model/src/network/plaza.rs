@@ -42,15 +42,22 @@ impl Plaza {
 
     /// The first moment after `time` at which lanes may open or close.
     pub fn next_change(&self, time: Time) -> Time {
-        let edges = self.timetable.iter().flat_map(|(period, _)| [period.start, period.end]);
-        let next = |edge: Time| (time - edge.elapsed()).next_multiple(Duration::DAY) + edge.elapsed();
+        let edges = self
+            .timetable
+            .iter()
+            .flat_map(|(period, _)| [period.start, period.end]);
+        let next =
+            |edge: Time| (time - edge.elapsed()).next_multiple(Duration::DAY) + edge.elapsed();
         edges.map(next).min().unwrap_or(Time::NEVER)
     }
 
     /// The most lanes of each kind that are ever open.
     pub fn most_lanes(&self) -> ByLaneKind<u32> {
-        let changes = std::iter::successors(Some(Time::START), |&time| Some(self.next_change(time)));
-        let open = changes.take_while(|time| time.elapsed() < Duration::DAY).map(|time| self.lanes_at(time));
+        let changes =
+            std::iter::successors(Some(Time::START), |&time| Some(self.next_change(time)));
+        let open = changes
+            .take_while(|time| time.elapsed() < Duration::DAY)
+            .map(|time| self.lanes_at(time));
         open.fold(ByLaneKind::default(), |most, lanes| ByLaneKind {
             electronic: most.electronic.max(lanes.electronic),
             manual: most.manual.max(lanes.manual),
@@ -60,7 +67,10 @@ impl Plaza {
     /// The vehicles that it holds, at least one for each lane.
     pub fn storage(&self) -> u32 {
         let lanes = self.most_lanes();
-        let in_a_lane = Road::USUAL.lane_jam_density.vehicles_on(self.storage_length).max(1.0);
+        let in_a_lane = Road::USUAL
+            .lane_jam_density
+            .vehicles_on(self.storage_length)
+            .max(1.0);
         (f64::from(lanes.electronic + lanes.manual) * in_a_lane + 1e-6) as u32
     }
 
@@ -69,6 +79,10 @@ impl Plaza {
         let lanes = self.lanes_at(time);
         let manual = Flow::of(lanes.manual.into(), self.service.manual);
         let all = manual + Flow::of(lanes.electronic.into(), self.service.electronic);
-        if tagged_share < 1.0 { all.min(manual * (1.0 / (1.0 - tagged_share))) } else { all }
+        if tagged_share < 1.0 {
+            all.min(manual * (1.0 / (1.0 - tagged_share)))
+        } else {
+            all
+        }
     }
 }

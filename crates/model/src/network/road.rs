@@ -54,8 +54,8 @@ impl Road {
             return Ok(());
         }
         Err(format!(
-            "{} veh/h a lane at {} km/h needs {critical:.0} veh/km, but the jam density is {}; give the capacity \
-             of one lane, or raise the speed or the jam density",
+            "{} veh/h a lane at {} km/h needs {critical:.0} veh/km, but the jam density is {}; \
+             give the capacity of one lane, or raise the speed or the jam density",
             self.lane_capacity.veh_per_h(),
             self.free_speed.kmh(),
             self.lane_jam_density.veh_per_km()

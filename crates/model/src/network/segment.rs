@@ -1,7 +1,8 @@
 //! Segments: runs of links with one capacity and no way on or off between them.
 //!
-//! In kinematic-wave theory such a run acts as one link whose travel time, wave time and storage are the sums of its
-//! pieces'. Simulating it as one is what makes the cutting of a road change nothing.
+//! In kinematic-wave theory such a run acts as one link whose travel time, wave time and storage
+//! are the sums of its pieces'. Simulating it as one is what makes the cutting of a road change
+//! nothing.
 
 use crate::{ById, Duration, Flow, Length, Link, LinkId, NetworkParts, NodeId, SegmentId};
 
@@ -47,7 +48,10 @@ pub struct Piece {
 
 impl Segment {
     fn of(run: &[LinkId], links: &ById<LinkId, Link>, incidents: Vec<usize>) -> Self {
-        let (mut length, mut free_hours, mut wave_hours, mut storage) = (Length::default(), 0.0, 0.0, 0.0);
+        let mut length = Length::default();
+        let mut free_hours = 0.0;
+        let mut wave_hours = 0.0;
+        let mut storage = 0.0;
         let lag = |hours| Duration::from_hours(hours).max(Duration::MICROSECOND);
         let mut pieces = Vec::with_capacity(run.len());
         for &link in run {
@@ -56,9 +60,16 @@ impl Segment {
             free_hours += road.length.km() / road.free_speed.kmh();
             wave_hours += road.length.km() / road.wave_speed().kmh();
             storage += road.storage();
-            pieces.push(Piece { link, free_time: lag(free_hours), wave_time: lag(wave_hours), storage });
+            pieces.push(Piece {
+                link,
+                free_time: lag(free_hours),
+                wave_time: lag(wave_hours),
+                storage,
+            });
         }
-        let (first, last) = (&links[run[0]], &links[run[run.len() - 1]]);
+
+        let first = &links[run[0]];
+        let last = &links[run[run.len() - 1]];
         Self {
             from: first.from,
             to: last.to,
@@ -96,17 +107,30 @@ pub(crate) fn join(parts: &NetworkParts) -> ById<SegmentId, Segment> {
     let links = &parts.links;
     let mut incidents = ById::filled(links.len(), Vec::new());
     for (place, incident) in parts.incidents.iter().enumerate() {
-        incident.links.iter().for_each(|&link| incidents[link].push(place));
+        incident
+            .links
+            .iter()
+            .for_each(|&link| incidents[link].push(place));
     }
+
     let onward = continuations(parts, &incidents);
     let mut continues_another = ById::filled(links.len(), false);
-    onward.iter().flatten().for_each(|&link| continues_another[link] = true);
+    onward
+        .iter()
+        .flatten()
+        .for_each(|&link| continues_another[link] = true);
     let mut taken = ById::filled(links.len(), false);
     let mut segments = ById::default();
     // A ring with no way on or off has no first link, so the second pass starts it anywhere.
-    for first in links.ids().filter(|&link| !continues_another[link]).chain(links.ids()) {
+    for first in links
+        .ids()
+        .filter(|&link| !continues_another[link])
+        .chain(links.ids())
+    {
         let untaken = |&link: &LinkId| !std::mem::replace(&mut taken[link], true);
-        let run: Vec<_> = std::iter::successors(Some(first), |&link| onward[link]).take_while(untaken).collect();
+        let run: Vec<_> = std::iter::successors(Some(first), |&link| onward[link])
+            .take_while(untaken)
+            .collect();
         if !run.is_empty() {
             segments.push(Segment::of(&run, links, incidents[first].clone()));
         }
@@ -115,15 +139,29 @@ pub(crate) fn join(parts: &NetworkParts) -> ById<SegmentId, Segment> {
 }
 
 /// For each link, the link that carries on the same segment.
-fn continuations(parts: &NetworkParts, incidents: &ById<LinkId, Vec<usize>>) -> ById<LinkId, Option<LinkId>> {
-    let NetworkParts { nodes, links, stations, .. } = parts;
-    let mut at: ById<NodeId, (Vec<LinkId>, Vec<LinkId>)> = ById::filled(nodes.len(), Default::default());
+fn continuations(
+    parts: &NetworkParts,
+    incidents: &ById<LinkId, Vec<usize>>,
+) -> ById<LinkId, Option<LinkId>> {
+    let NetworkParts {
+        nodes,
+        links,
+        stations,
+        ..
+    } = parts;
+    let mut at: ById<NodeId, (Vec<LinkId>, Vec<LinkId>)> =
+        ById::filled(nodes.len(), Default::default());
     for (id, link) in links.entries() {
         at[link.to].0.push(id);
         at[link.from].1.push(id);
     }
-    stations.iter().for_each(|station| at[station.node] = Default::default());
-    nodes.entries().filter(|(_, node)| !node.is_through).for_each(|(node, _)| at[node] = Default::default());
+    stations
+        .iter()
+        .for_each(|station| at[station.node] = Default::default());
+    nodes
+        .entries()
+        .filter(|(_, node)| !node.is_through)
+        .for_each(|(node, _)| at[node] = Default::default());
     let turns_back = |inward: LinkId, outward: LinkId| links[inward].from == links[outward].to;
     let mut onward = ById::filled(links.len(), None);
     for (inward, outward) in at.iter() {
@@ -134,7 +172,8 @@ fn continuations(parts: &NetworkParts, incidents: &ById<LinkId, Vec<usize>>) -> 
             _ => continue,
         };
         for (before, after) in through {
-            let (one, other) = (&links[before].road, &links[after].road);
+            let one = &links[before].road;
+            let other = &links[after].road;
             let is_alike = one.lanes == other.lanes
                 && one.lane_capacity == other.lane_capacity
                 && one.drop_factor == other.drop_factor;

@@ -9,7 +9,8 @@ use crate::Speed;
 pub struct VehicleClass {
     /// Its name.
     pub name: String,
-    /// Its share of the trips whose class the demand does not give. All classes' shares add up to one.
+    /// Its share of the trips whose class the demand does not give. All classes' shares add up to
+    /// one.
     pub share: f64,
     /// The cars whose capacity and room one of it takes.
     pub pce: f64,

@@ -41,7 +41,10 @@ pub enum Direction {
 
 impl Direction {
     /// Each by its name.
-    pub const NAMED: [(&str, Self); 2] = [("increasing", Self::Increasing), ("decreasing", Self::Decreasing)];
+    pub const NAMED: [(&str, Self); 2] = [
+        ("increasing", Self::Increasing),
+        ("decreasing", Self::Decreasing),
+    ];
 }
 
 /// What a fit made of a detector.
@@ -74,7 +77,12 @@ pub struct DetectorVerdict {
 impl DetectorVerdict {
     /// A detector with which nothing is wrong.
     pub fn sound(detector: String) -> Self {
-        Self { detector, status: DetectorStatus::Used, reason: String::new(), count_share: 1.0 }
+        Self {
+            detector,
+            status: DetectorStatus::Used,
+            reason: String::new(),
+            count_share: 1.0,
+        }
     }
 }
 
@@ -150,7 +158,8 @@ pub struct FitSummary {
     pub validation: Fit,
     /// The trips in the scenario.
     pub trips: u64,
-    /// The most vehicles that queues held back at once, which is demand that the counts had yet to show.
+    /// The most vehicles that queues held back at once, which is demand that the counts had yet to
+    /// show.
     pub held_back_veh: u64,
     /// The bottlenecks.
     pub bottlenecks: Vec<Bottleneck>,

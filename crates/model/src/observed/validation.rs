@@ -13,7 +13,8 @@ const GOOD_GEH: f64 = 5.0;
 pub const GOOD_ERROR: f64 = 0.15;
 /// The usual bar for a model: this share of its checks is good.
 const GOOD_SHARE: f64 = 0.85;
-/// Delay at detectors is the time lost below this share of free speed. Above it, speeds vary without any queue.
+/// Delay at detectors is the time lost below this share of free speed. Above it, speeds vary
+/// without any queue.
 pub const DELAY_SPEED_SHARE: f64 = 0.85;
 /// A difference in delay below this many vehicle-hours is no fault, however quiet the day.
 const SLIGHT_DELAY_VEH_H: f64 = 20.0;
@@ -45,7 +46,11 @@ impl Site {
 
     /// What it counts for each vehicle that passes.
     pub fn count_share(self, network: &Network) -> f64 {
-        if let Self::Detector(detector) = self { network.detectors()[detector].count_share } else { 1.0 }
+        if let Self::Detector(detector) = self {
+            network.detectors()[detector].count_share
+        } else {
+            1.0
+        }
     }
 
     /// As tables name it.
@@ -55,7 +60,9 @@ impl Site {
             Self::Link(link) => network.links()[link].name.clone(),
             Self::Entry(station) => format!("entry at {}", name(station)),
             Self::Exit(station) => format!("exit at {}", name(station)),
-            Self::Between(origin, destination) => format!("{} to {}", name(origin), name(destination)),
+            Self::Between(origin, destination) => {
+                format!("{} to {}", name(origin), name(destination))
+            }
             Self::Detector(detector) => network.detectors()[detector].name.clone(),
         }
     }
@@ -173,7 +180,8 @@ pub struct Fit {
     pub delay: Option<DelayAgreement>,
 }
 
-/// The time lost below 85% of free speed, at the sites and times that have both a count and a speed.
+/// The time lost below 85% of free speed, at the sites and times that have both a count and a
+/// speed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DelayAgreement {
@@ -209,15 +217,25 @@ impl Criterion {
 
     /// A sentence on those that are not met, unless all are.
     pub fn shortfall(criteria: &[Self]) -> Option<String> {
-        let missed: Vec<&str> = criteria.iter().filter(|one| !one.is_met).map(|one| &*one.result).collect();
-        (!missed.is_empty()).then(|| format!("The fit to the observations is poor: {}.", missed.join("; ")))
+        let missed: Vec<&str> = criteria
+            .iter()
+            .filter(|one| !one.is_met)
+            .map(|one| &*one.result)
+            .collect();
+        (!missed.is_empty()).then(|| {
+            format!(
+                "The fit to the observations is poor: {}.",
+                missed.join("; ")
+            )
+        })
     }
 }
 
 impl DelayAgreement {
     fn criteria(&self) -> [Criterion; 2] {
         let [observed, simulated, wait] =
-            [self.observed_veh_h, self.simulated_veh_h, self.wait_veh_h].map(|hours| grouped(hours, 0));
+            [self.observed_veh_h, self.simulated_veh_h, self.wait_veh_h]
+                .map(|hours| grouped(hours, 0));
         let allowed = |share: f64| (share * self.observed_veh_h).max(SLIGHT_DELAY_VEH_H);
         [
             Criterion {
@@ -227,7 +245,9 @@ impl DelayAgreement {
             },
             Criterion {
                 target: "waiting to enter under half of the observed delay".into(),
-                result: format!("{wait} veh-h are spent waiting to enter, against {observed} of observed delay"),
+                result: format!(
+                    "{wait} veh-h are spent waiting to enter, against {observed} of observed delay"
+                ),
                 is_met: self.wait_veh_h <= allowed(0.5),
             },
         ]
@@ -253,13 +273,19 @@ impl Fit {
     /// Sums up checks.
     pub fn of(checks: &[Check]) -> Self {
         let agreement = |quantity: Quantity| {
-            let alike = || checks.iter().filter(move |check| check.quantity == quantity);
-            let (count, errors) = (alike().count(), || alike().filter_map(Check::error));
+            let alike = || {
+                checks
+                    .iter()
+                    .filter(move |check| check.quantity == quantity)
+            };
+            let count = alike().count();
+            let errors = || alike().filter_map(Check::error);
             let observed: f64 = alike().map(|check| check.observed).sum();
             (count > 0).then(|| Agreement {
                 checks: count,
                 good_share: alike().filter(|check| check.is_good()).count() as f64 / count as f64,
-                mean_absolute_error_percent: 100.0 * errors().fold(0.0, |sum, error| sum + error.abs())
+                mean_absolute_error_percent: 100.0
+                    * errors().fold(0.0, |sum, error| sum + error.abs())
                     / errors().count().max(1) as f64,
                 bias_percent: if observed > 0.0 {
                     100.0 * (alike().map(|check| check.simulated).sum::<f64>() / observed - 1.0)
@@ -283,10 +309,12 @@ impl Fit {
             ("hourly speeds are within 15%", &self.speeds),
             ("hourly travel times are within 15%", &self.travel_times),
         ];
-        let on_shares = shares
-            .into_iter()
-            .filter_map(|(what, agreement)| Some(Criterion::on_share(what, agreement.as_ref()?.good_share)));
-        on_shares.chain(self.delay.iter().flat_map(DelayAgreement::criteria)).collect()
+        let on_shares = shares.into_iter().filter_map(|(what, agreement)| {
+            Some(Criterion::on_share(what, agreement.as_ref()?.good_share))
+        });
+        on_shares
+            .chain(self.delay.iter().flat_map(DelayAgreement::criteria))
+            .collect()
     }
 }
 
@@ -309,6 +337,7 @@ pub struct Calibration {
     pub free_speed_kmh: f64,
     /// The flow that 99% of its periods did not exceed, over all lanes.
     pub capacity_veh_per_h: f64,
-    /// The share of its periods under three quarters of free speed. With none, the capacity is only a lower bound.
+    /// The share of its periods under three quarters of free speed. With none, the capacity is only
+    /// a lower bound.
     pub congested_share: f64,
 }

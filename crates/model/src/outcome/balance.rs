@@ -1,29 +1,43 @@
 //! Measures of balance: Wang and Wang's city intensity and objective, and the Gini coefficient.
 
-/// Each city's share of all traffic, given its outbound plus inbound volume. The shares add up to one.
+/// Each city's share of all traffic, given its outbound plus inbound volume. The shares add up to
+/// one.
 pub fn intensities(outbound_plus_inbound: &[f64]) -> Vec<f64> {
     let total: f64 = outbound_plus_inbound.iter().sum();
-    outbound_plus_inbound.iter().map(|volume| if total > 0.0 { volume / total } else { 0.0 }).collect()
+    outbound_plus_inbound
+        .iter()
+        .map(|volume| if total > 0.0 { volume / total } else { 0.0 })
+        .collect()
 }
 
 /// The objective of the upper layer: the population variance of the intensities.
 pub fn objective(intensities: &[f64]) -> f64 {
     let cities = intensities.len().max(1) as f64;
     let mean = intensities.iter().sum::<f64>() / cities;
-    intensities.iter().fold(0.0, |sum, intensity| sum + (intensity - mean).powi(2)) / cities
+    intensities
+        .iter()
+        .fold(0.0, |sum, intensity| sum + (intensity - mean).powi(2))
+        / cities
 }
 
-/// The Gini coefficient of values with weights: 0 when all are equal, near 1 when one bears everything.
+/// The Gini coefficient of values with weights: 0 when all are equal, near 1 when one bears
+/// everything.
 pub fn gini(mut weighted_values: Vec<(f64, f64)>) -> f64 {
     weighted_values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut weights, mut amount, mut twice_lorenz_area) = (0.0, 0.0, 0.0);
+    let mut weights = 0.0;
+    let mut amount = 0.0;
+    let mut twice_lorenz_area = 0.0;
     for (value, weight) in weighted_values {
         let added = value.max(0.0) * weight;
         twice_lorenz_area += weight * (2.0 * amount + added);
         weights += weight;
         amount += added;
     }
-    if amount > 0.0 { (1.0 - twice_lorenz_area / (weights * amount)).max(0.0) } else { 0.0 }
+    if amount > 0.0 {
+        (1.0 - twice_lorenz_area / (weights * amount)).max(0.0)
+    } else {
+        0.0
+    }
 }
 
 #[cfg(test)]

@@ -51,13 +51,15 @@ pub enum Verdict {
 pub struct Standing {
     /// The regulator's name.
     pub name: String,
-    /// Its place by total delay, from 1. Any that left trips unfinished come after all that did not.
+    /// Its place by total delay, from 1. Any that left trips unfinished come after all that did
+    /// not.
     pub rank: usize,
     /// Its total delay against the baseline's.
     pub verdict: Verdict,
     /// Whether it knew the day's trips in advance.
     pub foresight: bool,
-    /// The seeds on which it ended in gridlock. Its means include those runs and are then lower bounds.
+    /// The seeds on which it ended in gridlock. Its means include those runs and are then lower
+    /// bounds.
     pub gridlocked_seeds: Vec<u64>,
     /// The mean of each measure, by its key in `summary.json`.
     pub mean: BTreeMap<String, f64>,

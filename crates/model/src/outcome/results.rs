@@ -6,7 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::observed::validation::{Check, Fit};
 use crate::outcome::series::{NetworkSample, Series};
-use crate::{ById, CityId, ClassId, DetectorLog, Duration, LinkId, Network, PairId, StationId, Time, VehicleTime};
+use crate::{
+    ById, CityId, ClassId, DetectorLog, Duration, LinkId, Network, PairId, StationId, Time,
+    VehicleTime,
+};
 
 /// The version of the result files that this release writes.
 pub const RESULTS_VERSION: u32 = 1;
@@ -25,9 +28,11 @@ pub struct Measures {
     pub unfinished: u64,
     /// The trips that were put off to an off-peak time, however they ended.
     pub deferred: u64,
-    /// All trips' time. An unfinished trip counts its time so far and the rest of its way at free speed.
+    /// All trips' time. An unfinished trip counts its time so far and the rest of its way at free
+    /// speed.
     pub total_time_veh_h: f64,
-    /// Total time less free-flow time on the quickest expressway route: waiting, road and diversion delay.
+    /// Total time less free-flow time on the quickest expressway route: waiting, road and diversion
+    /// delay.
     pub delay_veh_h: f64,
     /// The time before entering the expressway or a highway, deferral included.
     pub wait_veh_h: f64,
@@ -129,15 +134,19 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Every number by its key in `summary.json`, but for the version and the seed. A class's are under keys such as
-    /// `delay_veh_h.lorry`.
+    /// Every number by its key in `summary.json`, but for the version and the seed. A class's are
+    /// under keys such as `delay_veh_h.lorry`.
     pub fn numbers(&self) -> BTreeMap<String, f64> {
         let Ok(serde_json::Value::Object(keys)) = serde_json::to_value(self) else {
             unreachable!("a summary is a plain struct")
         };
         let by_class = self.classes.iter().flat_map(|class| {
-            [("trips", class.trips as f64), ("delay_veh_h", class.delay_veh_h), ("delay_cost", class.delay_cost)]
-                .map(|(key, value)| (format!("{key}.{}", class.name), value))
+            [
+                ("trips", class.trips as f64),
+                ("delay_veh_h", class.delay_veh_h),
+                ("delay_cost", class.delay_cost),
+            ]
+            .map(|(key, value)| (format!("{key}.{}", class.name), value))
         });
         keys.into_iter()
             .filter(|(key, _)| key != "version" && key != "seed")
@@ -238,7 +247,8 @@ pub fn by_city(stations: &[StationTotals], network: &Network) -> ById<CityId, St
         city.outbound.add(&totals.outbound);
         city.inbound += totals.inbound;
         city.overflow += totals.overflow;
-        (city.longest_queue, city.intensity) = (city.longest_queue.max(totals.longest_queue), totals.intensity);
+        city.longest_queue = city.longest_queue.max(totals.longest_queue);
+        city.intensity = totals.intensity;
     }
     cities
 }
@@ -249,9 +259,13 @@ pub fn by_city_pair(
     pairs: &[TripTotals],
     network: &Network,
 ) -> BTreeMap<(CityId, CityId), TripTotals> {
-    let (mut cities, city) = (BTreeMap::<_, TripTotals>::new(), |station| network.stations()[station].city);
+    let mut cities = BTreeMap::<_, TripTotals>::new();
+    let city = |station| network.stations()[station].city;
     ends.zip(pairs).for_each(|((origin, destination), totals)| {
-        cities.entry((city(origin), city(destination))).or_default().add(totals)
+        cities
+            .entry((city(origin), city(destination)))
+            .or_default()
+            .add(totals)
     });
     cities
 }

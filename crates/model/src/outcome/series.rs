@@ -24,9 +24,14 @@ pub struct LinkSample {
 }
 
 impl LinkSample {
-    /// One less the ratio of mean speed to free speed, which is the share of the time on the link that was lost.
+    /// One less the ratio of mean speed to free speed, which is the share of the time on the link
+    /// that was lost.
     pub fn congestion_rate(&self) -> f64 {
-        if self.delay_veh_s > 0.0 { f64::from(self.delay_veh_s / (self.delay_veh_s + self.moving_veh_s)) } else { 0.0 }
+        if self.delay_veh_s > 0.0 {
+            f64::from(self.delay_veh_s / (self.delay_veh_s + self.moving_veh_s))
+        } else {
+            0.0
+        }
     }
 }
 
@@ -61,7 +66,12 @@ pub struct StationSample {
 impl StationSample {
     /// The regulator's limit, while there was one.
     pub fn limit(&self) -> Option<Flow> {
-        (self.limited_s > 0.0).then(|| Flow::of(self.allowed_veh.into(), Duration::from_seconds(self.limited_s.into())))
+        (self.limited_s > 0.0).then(|| {
+            Flow::of(
+                self.allowed_veh.into(),
+                Duration::from_seconds(self.limited_s.into()),
+            )
+        })
     }
 }
 
@@ -106,7 +116,10 @@ impl NetworkSample {
 
 impl Sample for NetworkSample {
     fn followed_by(self, next: Self) -> Self {
-        Self { arrivals: self.arrivals + next.arrivals, ..next }
+        Self {
+            arrivals: self.arrivals + next.arrivals,
+            ..next
+        }
     }
 }
 
@@ -126,7 +139,10 @@ impl<T: Sample> Grid<T> {
     /// Takes every subject's next sample, as a new interval or as more of the last.
     fn add(&mut self, row: Vec<T>, is_new: bool) {
         match self.rows.last_mut().filter(|_| !is_new) {
-            Some(last) => last.iter_mut().zip(row).for_each(|(sample, next)| *sample = sample.followed_by(next)),
+            Some(last) => last
+                .iter_mut()
+                .zip(row)
+                .for_each(|(sample, next)| *sample = sample.followed_by(next)),
             None => self.rows.push(row),
         }
     }
@@ -137,7 +153,10 @@ impl<T: Sample> Grid<T> {
     }
 
     fn join_pairs(&mut self) {
-        std::mem::take(&mut self.rows).into_iter().enumerate().for_each(|(place, row)| self.add(row, place % 2 == 0));
+        std::mem::take(&mut self.rows)
+            .into_iter()
+            .enumerate()
+            .for_each(|(place, row)| self.add(row, place % 2 == 0));
     }
 
     fn of(&self, subject: impl Id) -> impl Iterator<Item = T> {
@@ -195,21 +214,32 @@ impl Series {
 
     /// The interval that ends at or after `time`, or else the last.
     pub fn interval_at(&self, time: Time) -> usize {
-        ((time.elapsed() / self.interval).ceil() as usize).min(self.network.len()).saturating_sub(1)
+        ((time.elapsed() / self.interval).ceil() as usize)
+            .min(self.network.len())
+            .saturating_sub(1)
     }
 
     /// The intervals that a period touches, each with the share of it that lies inside.
     pub fn overlaps(&self, period: &Range<Time>) -> impl Iterator<Item = (usize, f64)> {
         let touched = (period.start.elapsed() / self.interval) as usize..self.network.len();
-        touched.take_while(|&interval| self.start_of(interval) < period.end).map(|interval| {
-            let (start, end) = (self.start_of(interval), self.end_of(interval));
-            (interval, ((end.min(period.end) - start.max(period.start)) / (end - start)).max(0.0))
-        })
+        touched
+            .take_while(|&interval| self.start_of(interval) < period.end)
+            .map(|interval| {
+                let start = self.start_of(interval);
+                let end = self.end_of(interval);
+                (
+                    interval,
+                    ((end.min(period.end) - start.max(period.start)) / (end - start)).max(0.0),
+                )
+            })
     }
 
     /// The first interval at whose end the most vehicles were queued on the road.
     pub fn worst_interval(&self) -> usize {
-        (0..self.network.len()).rev().max_by_key(|&interval| self.network[interval].queued_on_road).unwrap_or(0)
+        (0..self.network.len())
+            .rev()
+            .max_by_key(|&interval| self.network[interval].queued_on_road)
+            .unwrap_or(0)
     }
 
     /// One link through the day.

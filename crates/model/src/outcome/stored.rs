@@ -45,14 +45,22 @@ pub struct Setup {
 impl Setup {
     /// How this scenario is run.
     pub fn of(scenario: &Scenario) -> Self {
-        let settings = scenario.settings.listed().map(|(key, value)| (key.to_owned(), value));
+        let settings = scenario
+            .settings
+            .listed()
+            .map(|(key, value)| (key.to_owned(), value));
         Self {
             name: scenario.name.clone(),
             description: scenario.description.clone(),
             source: scenario.source.to_string(),
             changes: scenario.changes.clone(),
             settings: settings
-                .chain(scenario.parameters.iter().map(|parameter| (parameter.key(), parameter.value.clone())))
+                .chain(
+                    scenario
+                        .parameters
+                        .iter()
+                        .map(|parameter| (parameter.key(), parameter.value.clone())),
+                )
                 .collect(),
             assumptions: scenario
                 .assumptions
@@ -93,8 +101,16 @@ impl Day {
         Self {
             setup: Setup::of(scenario),
             network: scenario.shared_network(),
-            pairs: scenario.demand().pairs().iter().map(|pair| (pair.origin, pair.destination)).collect(),
-            curves: runs.iter().map(|run| vec![(run.series.interval, run.series.network.clone())]).collect(),
+            pairs: scenario
+                .demand()
+                .pairs()
+                .iter()
+                .map(|pair| (pair.origin, pair.destination))
+                .collect(),
+            curves: runs
+                .iter()
+                .map(|run| vec![(run.series.interval, run.series.network.clone())])
+                .collect(),
             runs,
             comparison: None,
         }

@@ -19,23 +19,34 @@ pub struct PeakLoad {
 
 /// Every segment's busiest hour, under the scenario's `scale`.
 pub fn peak_loads(scenario: &Scenario) -> ById<SegmentId, PeakLoad> {
-    let (segments, demand) = (scenario.network().segments(), scenario.demand());
+    let segments = scenario.network().segments();
+    let demand = scenario.demand();
     let period = demand.period();
     // A smoothed trip may reach a quarter of an hour further.
-    let horizon =
-        period.end + Duration::MINUTE * 15 + demand.pairs().iter().map(|pair| pair.free_time).max().unwrap_or_default();
+    let horizon = period.end
+        + Duration::MINUTE * 15
+        + demand
+            .pairs()
+            .iter()
+            .map(|pair| pair.free_time)
+            .max()
+            .unwrap_or_default();
     let fine = Duration::HOUR.scaled(1.0 / HOUR_IN_SLOTS as f64);
-    let coarsening = (horizon.elapsed() / fine * segments.len() as f64 / MOST_CELLS).ceil().max(1.0);
+    let coarsening = (horizon.elapsed() / fine * segments.len() as f64 / MOST_CELLS)
+        .ceil()
+        .max(1.0);
     let slot = fine * coarsening as i64;
     let slots = (horizon.elapsed() / slot) as usize + 2;
 
-    // Each segment's changes in trips a slot, with a change inside a slot shared between it and the next.
+    // Each segment's changes in trips a slot, with a change inside a slot shared between it and the
+    // next.
     let mut changes: ById<SegmentId, Vec<f32>> = ById::filled(segments.len(), Vec::new());
     let mut pair_changes: Vec<(f64, f64)> = Vec::new();
     for pair in demand.pairs().ids() {
         pair_changes.clear();
         for span in demand.spans(pair).iter().map(|span| span.smoothed()) {
-            let (start, end) = (span.start.elapsed() / slot, span.end.elapsed() / slot);
+            let start = span.start.elapsed() / slot;
+            let end = span.end.elapsed() / slot;
             let rate = span.trips / (end - start);
             match pair_changes.last_mut() {
                 Some((time, change)) if *time == start => *change += rate,
@@ -43,6 +54,7 @@ pub fn peak_loads(scenario: &Scenario) -> ById<SegmentId, PeakLoad> {
             }
             pair_changes.push((end, -rate));
         }
+
         let mut lag = 0.0;
         for segment in demand.route_of(pair) {
             let row = &mut changes[segment];
@@ -61,29 +73,48 @@ pub fn peak_loads(scenario: &Scenario) -> ById<SegmentId, PeakLoad> {
     let peak = |(id, row): (SegmentId, &Vec<f32>)| {
         let (start, trips) = busiest(row, window);
         let demand = Flow::of(trips * scenario.settings.scale, slot * window as i64);
-        PeakLoad { demand, ratio: demand / segments[id].capacity, start: Time::START + slot * start as i64 }
+        PeakLoad {
+            demand,
+            ratio: demand / segments[id].capacity,
+            start: Time::START + slot * start as i64,
+        }
     };
     changes.entries().map(peak).collect()
 }
 
 /// The first slot of the busiest `window` slots, and their trips.
 fn busiest(changes: &[f32], window: usize) -> (usize, f64) {
-    let (mut rate, mut total) = (0.0, 0.0);
+    let mut rate = 0.0;
+    let mut total = 0.0;
     let mut totals = vec![0.0];
     for &change in changes {
         rate += f64::from(change);
         total += rate;
         totals.push(total);
     }
-    let sums = totals.windows(window + 1).map(|totals| totals[window] - totals[0]).enumerate();
-    sums.fold((0, 0.0), |best, next| if next.1 > best.1 * (1.0 + 1e-5) { next } else { best })
+
+    let sums = totals
+        .windows(window + 1)
+        .map(|totals| totals[window] - totals[0])
+        .enumerate();
+    sums.fold((0, 0.0), |best, next| {
+        if next.1 > best.1 * (1.0 + 1e-5) {
+            next
+        } else {
+            best
+        }
+    })
 }
 
 /// The links whose busiest hour exceeds their capacity, worst first.
 pub fn overloaded_links(network: &Network, loads: &ById<SegmentId, PeakLoad>) -> Vec<LinkId> {
     let ratio = |link: LinkId| loads[network.segment_of(link)].ratio;
     // The margin keeps rounding from naming a road that runs exactly at capacity.
-    let mut links: Vec<_> = network.links().ids().filter(|&link| ratio(link) > 1.0001).collect();
+    let mut links: Vec<_> = network
+        .links()
+        .ids()
+        .filter(|&link| ratio(link) > 1.0001)
+        .collect();
     links.sort_by(|&a, &b| ratio(b).total_cmp(&ratio(a)));
     links
 }

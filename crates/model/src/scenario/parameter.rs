@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Place;
 
-/// A value for `regulator.name`, or for `regulator.name.subject` where it concerns one road or city.
+/// A value for `regulator.name`, or for `regulator.name.subject` where it concerns one road or
+/// city.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Parameter {
     /// The regulator that it is for.

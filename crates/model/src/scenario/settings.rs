@@ -152,7 +152,8 @@ pub const SETTINGS: &[Setting] = &[
         refusal.defer_share, read_share, f64::to_string),
     setting!("patience_min", "how long a held driver waits before taking the highway; none waits for ever",
         refusal.patience, |text| optional(text, read_minutes), |patience| show_optional(patience, show_minutes)),
-    setting!("peak_hours", "periods that deferred trips avoid, such as 07:00-10:00 16:00-19:00; none takes the hours of above-average demand",
+    setting!("peak_hours", "periods that deferred trips avoid, such as 07:00-10:00 16:00-19:00; \
+        none takes the hours of above-average demand",
         peak_hours, |text| optional(text, read_periods), |periods| show_optional(periods, |periods: &Vec<_>| show_periods(periods))),
     setting!("compliance", "the share of drivers who keep to bookings and quotas; meters hold everyone",
         compliance, read_share, f64::to_string),
@@ -162,7 +163,8 @@ pub const SETTINGS: &[Setting] = &[
         preferred_classes, read_names, |names: &Vec<_>| show_names(names)),
     setting!("tagged_share", "the share of vehicles that may use a plaza's electronic lanes",
         tagged_share, read_share, f64::to_string),
-    setting!("informed_share", "the share of drivers who hear of incidents ahead and go round them; all go round a closed road",
+    setting!("informed_share", "the share of drivers who hear of incidents ahead and go round \
+        them; all go round a closed road",
         informed_share, read_share, f64::to_string),
     setting!("detector_interval_min", "the time step of detectors.csv",
         detector_interval, read_whole_minutes, show_minutes),
@@ -172,33 +174,45 @@ impl Settings {
     /// Changes one setting. Hyphens in the key stand for underscores.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         let plain = key.trim().to_lowercase().replace('-', "_");
-        let setting = SETTINGS.iter().find(|setting| setting.key == plain).ok_or_else(|| {
-            format!("there is no setting `{key}`; {}", suggestion(key, SETTINGS.iter().map(|setting| setting.key)))
-        })?;
+        let setting = SETTINGS
+            .iter()
+            .find(|setting| setting.key == plain)
+            .ok_or_else(|| {
+                format!(
+                    "there is no setting `{key}`; {}",
+                    suggestion(key, SETTINGS.iter().map(|setting| setting.key))
+                )
+            })?;
         (setting.read)(self, value).map_err(|fault| format!("{}: {fault}", setting.key))
     }
 
     /// Every setting's key and value.
     pub fn listed(&self) -> impl Iterator<Item = (&'static str, String)> {
-        SETTINGS.iter().map(|setting| (setting.key, (setting.show)(self)))
+        SETTINGS
+            .iter()
+            .map(|setting| (setting.key, (setting.show)(self)))
     }
 }
 
 impl Refusal {
     /// Checks that the shares are shares of one whole.
     pub fn check(&self) -> Result<(), String> {
-        let (divert, defer) = (self.divert_share, self.defer_share);
+        let divert = self.divert_share;
+        let defer = self.defer_share;
         if divert >= 0.0 && defer >= 0.0 && divert + defer <= 1.0 + 1e-9 {
             return Ok(());
         }
         Err(format!(
-            "divert_share {divert} and defer_share {defer} are not shares of one whole; make them add up to 1 or less"
+            "divert_share {divert} and defer_share {defer} are not shares of one whole; make \
+             them add up to 1 or less"
         ))
     }
 }
 
 fn read_seed(text: &str) -> Result<u64, String> {
-    text.trim().parse().map_err(|_| format!("`{text}` is not a seed; give a whole number from 0 up"))
+    text.trim()
+        .parse()
+        .map_err(|_| format!("`{text}` is not a seed; give a whole number from 0 up"))
 }
 
 fn read_share(text: &str) -> Result<f64, String> {
@@ -206,7 +220,9 @@ fn read_share(text: &str) -> Result<f64, String> {
 }
 
 fn read_interval(text: &str) -> Result<Duration, String> {
-    Ok(Duration::whole_seconds(whole(number(text, &(1.0..=86_400.0))?)? as i64))
+    Ok(Duration::whole_seconds(
+        whole(number(text, &(1.0..=86_400.0))?)? as i64,
+    ))
 }
 
 fn read_minutes(text: &str) -> Result<Duration, String> {
@@ -218,21 +234,34 @@ fn read_whole_minutes(text: &str) -> Result<Duration, String> {
 }
 
 fn read_periods(text: &str) -> Result<Vec<Range<Time>>, String> {
-    text.split([',', ';', ' ']).filter(|period| !period.is_empty()).map(clock::parse_period).collect()
+    text.split([',', ';', ' '])
+        .filter(|period| !period.is_empty())
+        .map(clock::parse_period)
+        .collect()
 }
 
 fn read_names(text: &str) -> Result<Vec<String>, String> {
-    let names =
-        text.split([',', ';']).map(str::trim).filter(|name| !name.is_empty() && !name.eq_ignore_ascii_case("none"));
+    let names = text
+        .split([',', ';'])
+        .map(str::trim)
+        .filter(|name| !name.is_empty() && !name.eq_ignore_ascii_case("none"));
     Ok(names.map(str::to_owned).collect())
 }
 
 fn show_names(names: &[String]) -> String {
-    if names.is_empty() { "none".into() } else { names.join(";") }
+    if names.is_empty() {
+        "none".into()
+    } else {
+        names.join(";")
+    }
 }
 
 fn optional<T>(text: &str, read: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
-    if text.trim().eq_ignore_ascii_case("none") { Ok(None) } else { read(text).map(Some) }
+    if text.trim().eq_ignore_ascii_case("none") {
+        Ok(None)
+    } else {
+        read(text).map(Some)
+    }
 }
 
 fn show_seconds(time: &Duration) -> String {
@@ -244,7 +273,11 @@ fn show_minutes(time: &Duration) -> String {
 }
 
 fn show_periods(periods: &[Range<Time>]) -> String {
-    periods.iter().map(|period| format!("{}-{}", period.start, period.end)).collect::<Vec<_>>().join(" ")
+    periods
+        .iter()
+        .map(|period| format!("{}-{}", period.start, period.end))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn show_optional<T>(value: &Option<T>, show: impl Fn(&T) -> String) -> String {
@@ -252,7 +285,11 @@ fn show_optional<T>(value: &Option<T>, show: impl Fn(&T) -> String) -> String {
 }
 
 fn word_for<T: PartialEq>(value: &T, words: &[(&str, T)]) -> String {
-    words.iter().filter(|(_, meaning)| meaning == value).map(|(word, _)| *word).collect()
+    words
+        .iter()
+        .filter(|(_, meaning)| meaning == value)
+        .map(|(word, _)| *word)
+        .collect()
 }
 
 #[cfg(test)]
@@ -270,9 +307,12 @@ mod tests {
         ] {
             changed.set(key, value).unwrap();
         }
+
         let mut copy = Settings::default();
         assert_ne!(copy, changed);
-        changed.listed().for_each(|(key, value)| copy.set(key, &value).unwrap());
+        changed
+            .listed()
+            .for_each(|(key, value)| copy.set(key, &value).unwrap());
         assert_eq!(copy, changed);
     }
 }

@@ -9,7 +9,10 @@ use crate::base::limits;
 use crate::base::text::{first_few, grouped};
 use crate::demand::cities;
 use crate::observed::validation::Observed;
-use crate::{Date, Demand, DemandRow, End, Network, NetworkParts, Parameter, Place, Problem, Problems, Settings};
+use crate::{
+    Date, Demand, DemandRow, End, Network, NetworkParts, Parameter, Place, Problem, Problems,
+    Settings,
+};
 
 /// What a reader gathers from the input.
 #[derive(Clone, Debug)]
@@ -49,11 +52,13 @@ pub struct Scenario {
     pub assumptions: Vec<Problem>,
     /// What was measured on the real roads, to set a run against.
     pub observed: Arc<Observed>,
-    /// The flags that would change it as it has been changed since it was read, each with its value.
+    /// The flags that would change it as it has been changed since it was read, each with its
+    /// value.
     pub changes: Vec<(String, String)>,
     network: Arc<Network>,
     demand: Arc<Demand>,
-    /// What regulators may know in advance, where that is not `demand` itself because that holds recorded trips.
+    /// What regulators may know in advance, where that is not `demand` itself because that holds
+    /// recorded trips.
     usual: Option<Arc<Demand>>,
     /// Where the input lists some of the trips that have no route.
     pub unroutable_places: Vec<Place>,
@@ -96,20 +101,31 @@ impl Scenario {
     /// Replaces the demand with a recorded day. The demand so far stays as what regulators expect.
     pub fn replay(&mut self, records: Vec<DemandRow<End>>) {
         let is_replayed = self.changes.iter().any(|(flag, _)| flag == "--replay");
-        let usual = if is_replayed { self.as_expected().demand } else { self.demand.clone() };
+        let usual = if is_replayed {
+            self.as_expected().demand
+        } else {
+            self.demand.clone()
+        };
         let network = Network::new(self.network.parts().clone());
-        (self.network, self.demand, self.usual) = loaded(network, records, Some(usual.rows().collect()));
+        (self.network, self.demand, self.usual) =
+            loaded(network, records, Some(usual.rows().collect()));
         self.unroutable_places.clear();
     }
 
-    /// The scenario as an operator knows it beforehand: with the usual demand, and no recorded trip of the day itself.
+    /// The scenario as an operator knows it beforehand: with the usual demand, and no recorded trip
+    /// of the day itself.
     pub fn as_expected(&self) -> Self {
-        Self { demand: self.usual.clone().unwrap_or_else(|| self.demand.clone()), ..self.clone() }
+        Self {
+            demand: self.usual.clone().unwrap_or_else(|| self.demand.clone()),
+            ..self.clone()
+        }
     }
 
     /// Whether all its trips are recorded, so that there is no usual demand to forecast from.
     pub fn has_only_records(&self) -> bool {
-        self.usual.as_ref().is_some_and(|usual| usual.routable_trips() == 0.0)
+        self.usual
+            .as_ref()
+            .is_some_and(|usual| usual.routable_trips() == 0.0)
     }
 
     /// The roads.
@@ -135,28 +151,44 @@ impl Scenario {
     pub fn set(&mut self, key: &str, value: &str, place: &Place) -> Result<(), Problem> {
         match Parameter::from_key(key, value, place) {
             Some(parameter) => {
-                self.parameters.retain(|earlier| earlier.key() != parameter.key());
+                self.parameters
+                    .retain(|earlier| earlier.key() != parameter.key());
                 self.parameters.push(parameter);
             }
-            None => self.settings.set(key, value).map_err(|fault| place.problem(fault))?,
+            None => self
+                .settings
+                .set(key, value)
+                .map_err(|fault| place.problem(fault))?,
         }
-        self.changes.push(("--set".into(), format!("{key}={value}")));
+        self.changes
+            .push(("--set".into(), format!("{key}={value}")));
         Ok(())
     }
 
     /// The error for trips that have no route, if there are any.
     pub fn unroutable_problem(&self) -> Option<Problem> {
         let city = |station| &self.network.cities()[self.network.stations()[station].city].name;
-        let mut pairs: Vec<_> = self.demand.unroutable().iter().map(|row| (row.origin, row.destination)).collect();
+        let mut pairs: Vec<_> = self
+            .demand
+            .unroutable()
+            .iter()
+            .map(|row| (row.origin, row.destination))
+            .collect();
         pairs.dedup();
-        let named = pairs.iter().map(|&(origin, destination)| format!("{} > {}", city(origin), city(destination)));
+        let named = pairs
+            .iter()
+            .map(|&(origin, destination)| format!("{} > {}", city(origin), city(destination)));
         let listed_at = match &self.unroutable_places[..] {
             [] => String::new(),
-            places => format!(" (listed at {})", first_few(places.iter().map(Place::to_string), 10)),
+            places => format!(
+                " (listed at {})",
+                first_few(places.iter().map(Place::to_string), 10)
+            ),
         };
         (!pairs.is_empty()).then(|| {
             self.source.problem(format!(
-"{} trips have no route: {}{listed_at}; add the missing roads, or leave these trips out with --skip-unroutable",
+"{} trips have no route: {}{listed_at}; add the missing roads, or leave these trips out with \
+ --skip-unroutable",
 grouped(self.demand.unroutable_trips() * self.settings.scale, 0),
 first_few(named, 10)
 ))
@@ -169,39 +201,65 @@ first_few(named, 10)
         let trips = self.demand.routable_trips() * self.settings.scale;
         if trips > limits::TRIPS {
             let limit = grouped(limits::TRIPS, 0);
-            problems.push(
-                self.source
-                    .problem(format!("{trips:.3e} trips are past the limit of {limit}; lower the demand or --scale")),
+            problems.push(self.source.problem(format!(
+                "{trips:.3e} trips are past the limit of {limit}; lower the demand or --scale"
+            )));
+        }
+
+        for name in self
+            .settings
+            .exempt_classes
+            .iter()
+            .chain(&self.settings.preferred_classes)
+        {
+            problems.keep(
+                self.network
+                    .class_named(name)
+                    .map_err(|fault| self.source.problem(fault)),
             );
         }
-        for name in self.settings.exempt_classes.iter().chain(&self.settings.preferred_classes) {
-            problems.keep(self.network.class_named(name).map_err(|fault| self.source.problem(fault)));
-        }
+
         for station in self.network.stations().iter() {
-            for lanes in station.entry_plaza.iter().chain(&station.exit_plaza).map(|plaza| plaza.most_lanes()) {
-                if lanes.manual == 0 && (lanes.electronic == 0 || self.settings.tagged_share < 1.0) {
+            for lanes in station
+                .entry_plaza
+                .iter()
+                .chain(&station.exit_plaza)
+                .map(|plaza| plaza.most_lanes())
+            {
+                if lanes.manual == 0 && (lanes.electronic == 0 || self.settings.tagged_share < 1.0)
+                {
                     problems.push(self.source.problem(format!(
-                        "a plaza of {} never opens a manual lane, so vehicles without a tag could not pass; give it one, or set tagged_share to 1",
+                        "a plaza of {} never opens a manual lane, so vehicles without a tag \
+                         could not pass; give it one, or set tagged_share to 1",
                         station.name
                     )));
                 }
             }
         }
-        problems.keep(self.settings.refusal.check().map_err(|fault| self.source.problem(fault)));
+        problems.keep(
+            self.settings
+                .refusal
+                .check()
+                .map_err(|fault| self.source.problem(fault)),
+        );
         problems.or(())
     }
 
     /// Checks that it can be simulated as it stands.
     pub fn check_runnable(&self) -> Result<(), Problems> {
         let mut problems = self.check_settings().err().unwrap_or_default();
-        if let Some(problem) = self.unroutable_problem().filter(|_| !self.settings.skip_unroutable) {
+        if let Some(problem) = self
+            .unroutable_problem()
+            .filter(|_| !self.settings.skip_unroutable)
+        {
             problems.push(problem);
         }
         problems.or(())
     }
 }
 
-/// The network with its capacities in vehicles of the usual mix, the day's demand, and the usual demand if it differs.
+/// The network with its capacities in vehicles of the usual mix, the day's demand, and the usual
+/// demand if it differs.
 ///
 /// Unless the usual rows are given, they are the day's own but for recorded trips.
 fn loaded(
@@ -210,8 +268,17 @@ fn loaded(
     usual: Option<Vec<DemandRow>>,
 ) -> (Arc<Network>, Arc<Demand>, Option<Arc<Demand>>) {
     let rows = cities::between_stations(&network, rows);
-    let unrecorded = || rows.iter().filter(|row| !row.span.is_recorded()).copied().collect();
-    let usual = usual.or_else(|| rows.iter().any(|row| row.span.is_recorded()).then(unrecorded));
+    let unrecorded = || {
+        rows.iter()
+            .filter(|row| !row.span.is_recorded())
+            .copied()
+            .collect()
+    };
+    let usual = usual.or_else(|| {
+        rows.iter()
+            .any(|row| row.span.is_recorded())
+            .then(unrecorded)
+    });
     let (demand, usual) = match usual {
         None => (Demand::new(&network, rows), None),
         Some(usual) => {
@@ -224,8 +291,14 @@ fn loaded(
         let known = usual.as_ref().unwrap_or(&demand);
         let by_share: f64 = classes.iter().map(|class| class.share * class.pce).sum();
         let spans = known.pairs().ids().flat_map(|pair| known.spans(pair));
-        let cars: f64 = spans.map(|span| span.trips * span.class.map_or(by_share, |class| classes[class].pce)).sum();
-        network.count_in_mix(if cars > 0.0 { cars / known.routable_trips() } else { by_share });
+        let cars: f64 = spans
+            .map(|span| span.trips * span.class.map_or(by_share, |class| classes[class].pce))
+            .sum();
+        network.count_in_mix(if cars > 0.0 {
+            cars / known.routable_trips()
+        } else {
+            by_share
+        });
     }
     (Arc::new(network), Arc::new(demand), usual.map(Arc::new))
 }

@@ -7,7 +7,8 @@ use tollflow_model::{ById, Length, Scenario, Segment, SegmentId, StationId};
 
 /// Chance alone can jam a segment whose busiest hour fills this share of its capacity.
 const LEAST_LOAD: f64 = 0.85;
-/// A meter holds all of a station's traffic, so it serves a bottleneck only if this share goes through it.
+/// A meter holds all of a station's traffic, so it serves a bottleneck only if this share goes
+/// through it.
 pub const LEAST_SHARE: f64 = 0.25;
 
 /// A bottleneck as one station's traffic meets it.
@@ -20,26 +21,39 @@ pub struct Approach {
 
 /// Whether traffic reaches each segment from another road. Only then can a queue for it break down.
 pub fn road_fed(scenario: &Scenario) -> ById<SegmentId, bool> {
-    let (network, demand) = (scenario.network(), scenario.demand());
+    let network = scenario.network();
+    let demand = scenario.demand();
     if demand.routable_trips() == 0.0 {
-        let has_feeder = |segment: &Segment| network.entering(segment.from).any(|(_, from)| from != segment.to);
+        let has_feeder = |segment: &Segment| {
+            network
+                .entering(segment.from)
+                .any(|(_, from)| from != segment.to)
+        };
         return network.segments().iter().map(has_feeder).collect();
     }
+
     let mut is_fed = ById::filled(network.segments().len(), false);
-    let used = demand.pairs().ids().filter(|&pair| !demand.spans(pair).is_empty());
-    used.flat_map(|pair| demand.route_of(pair).skip(1)).for_each(|segment| is_fed[segment] = true);
+    let used = demand
+        .pairs()
+        .ids()
+        .filter(|&pair| !demand.spans(pair).is_empty());
+    used.flat_map(|pair| demand.route_of(pair).skip(1))
+        .for_each(|segment| is_fed[segment] = true);
     is_fed
 }
 
 /// Each station's bottlenecks within `reach`, the most loaded first.
 pub fn approaches(scenario: &Scenario, reach: Length) -> ById<StationId, Vec<Approach>> {
-    let (network, demand) = (scenario.network(), scenario.demand());
-    let (loads, is_fed) = (peak_loads(scenario), road_fed(scenario));
+    let network = scenario.network();
+    let demand = scenario.demand();
+    let loads = peak_loads(scenario);
+    let is_fed = road_fed(scenario);
     let of_station = |station: StationId| {
         let mut met: BTreeMap<SegmentId, (f64, Length)> = BTreeMap::new();
         let mut all_trips = 0.0;
         for pair in demand.pairs_from(station) {
-            let (trips, mut distance) = (demand.trips_of(pair), Length::default());
+            let trips = demand.trips_of(pair);
+            let mut distance = Length::default();
             all_trips += trips;
             for segment in demand.route_of(pair) {
                 if distance > reach {
@@ -51,9 +65,21 @@ pub fn approaches(scenario: &Scenario, reach: Length) -> ById<StationId, Vec<App
                 distance += network.segments()[segment].length;
             }
         }
-        let served = met.into_iter().filter(|(_, (trips, _))| *trips > 0.0 && *trips >= LEAST_SHARE * all_trips);
-        let mut found: Vec<_> = served.map(|(bottleneck, (_, distance))| Approach { bottleneck, distance }).collect();
-        found.sort_by(|a, b| loads[b.bottleneck].ratio.total_cmp(&loads[a.bottleneck].ratio));
+
+        let served = met
+            .into_iter()
+            .filter(|(_, (trips, _))| *trips > 0.0 && *trips >= LEAST_SHARE * all_trips);
+        let mut found: Vec<_> = served
+            .map(|(bottleneck, (_, distance))| Approach {
+                bottleneck,
+                distance,
+            })
+            .collect();
+        found.sort_by(|a, b| {
+            loads[b.bottleneck]
+                .ratio
+                .total_cmp(&loads[a.bottleneck].ratio)
+        });
         found
     };
     network.stations().ids().map(of_station).collect()

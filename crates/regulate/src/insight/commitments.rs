@@ -1,9 +1,9 @@
-//! The load that a plan's earlier steps have put on each segment, by the step in which it gets there.
+//! The load that a plan's earlier steps have put on each segment, by the step in which it gets
+//! there.
 
 use std::collections::VecDeque;
 
 use tollflow_model::{ById, Duration, Network, SegmentId};
-
 use tollflow_two_layer::allocation::Passage;
 
 /// A route's segments, each with the nearest whole number of steps to its entrance at free speed.

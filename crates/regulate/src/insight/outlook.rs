@@ -5,10 +5,13 @@ use tollflow_model::{ById, Duration, SegmentId, Time};
 
 /// Every segment's state, read once.
 pub fn segment_states(seen: &Observation) -> ById<SegmentId, SegmentState> {
-    seen.segments().map(|segment| seen.segment(segment)).collect()
+    seen.segments()
+        .map(|segment| seen.segment(segment))
+        .collect()
 }
 
-/// Visits each segment that a vehicle on the road will enter before `horizon`, with the time at which it will.
+/// Visits each segment that a vehicle on the road will enter before `horizon`, with the time at
+/// which it will.
 pub fn coming_entries(
     seen: &Observation,
     states: &ById<SegmentId, SegmentState>,
@@ -33,7 +36,8 @@ pub fn coming_entries(
     }
 }
 
-/// The vehicles predicted on each segment at the end of each coming step, from those already on their way.
+/// The vehicles predicted on each segment at the end of each coming step, from those already on
+/// their way.
 pub struct Outlook {
     steps: usize,
     /// By segment, then step.
@@ -41,11 +45,17 @@ pub struct Outlook {
 }
 
 impl Outlook {
-    pub fn new(seen: &Observation, states: &ById<SegmentId, SegmentState>, step: Duration, steps: usize) -> Self {
+    pub fn new(
+        seen: &Observation,
+        states: &ById<SegmentId, SegmentState>,
+        step: Duration,
+        steps: usize,
+    ) -> Self {
         let step_of = |time: Time| ((time - seen.now()) / step) as usize;
         let horizon = seen.now() + step * steps as i64;
         // The vehicles that enter each segment in each step, and that reach its exit.
-        let (mut entering, mut reaching) = (vec![0.0; states.len() * steps], vec![0.0; states.len() * steps]);
+        let mut entering = vec![0.0; states.len() * steps];
+        let mut reaching = vec![0.0; states.len() * steps];
         coming_entries(seen, states, horizon, |segment, time| {
             entering[segment.index() * steps + step_of(time)] += 1.0;
             let at_exit = time + states[segment].free_time;
@@ -55,24 +65,38 @@ impl Outlook {
         });
         for (segment, state) in states.entries() {
             let row = segment.index() * steps;
-            for (ready, _) in seen.vehicles_on(segment).take_while(|&(ready, _)| ready < horizon) {
+            for (ready, _) in seen
+                .vehicles_on(segment)
+                .take_while(|&(ready, _)| ready < horizon)
+            {
                 reaching[row + step_of(ready)] += 1.0;
             }
-            let (mut count, mut queue) = (f64::from(state.vehicles), 0.0);
+            let mut count = f64::from(state.vehicles);
+            let mut queue = 0.0;
             let most_leaving = state.discharge.vehicles_in(step);
             for cell in row..row + steps {
                 queue += reaching[cell];
                 let leaving = most_leaving.min(queue);
                 queue -= leaving;
                 count += entering[cell] - leaving;
-                // On a segment that takes less than a step, new vehicles can use the discharge that is left over.
-                entering[cell] = count - if state.free_time < step { most_leaving - leaving } else { 0.0 };
+                // On a segment that takes less than a step, new vehicles can use the discharge that
+                // is left over.
+                entering[cell] = count
+                    - if state.free_time < step {
+                        most_leaving - leaving
+                    } else {
+                        0.0
+                    };
             }
         }
-        Self { steps, counts: entering }
+        Self {
+            steps,
+            counts: entering,
+        }
     }
 
-    /// The vehicles on a segment at the end of a step, less any new ones that could leave it again by then.
+    /// The vehicles on a segment at the end of a step, less any new ones that could leave it again
+    /// by then.
     pub fn predicted(&self, segment: SegmentId, step: usize) -> f64 {
         self.counts[segment.index() * self.steps + step]
     }

@@ -28,14 +28,26 @@ pub struct Release {
 impl Release {
     pub fn decide(&self, seen: &Observation, policy: &Policy, decision: &mut Decision) {
         // A vehicle that is refused once waits up to two control periods.
-        if policy.max_wait.is_some_and(|longest| longest < seen.period() * 2) {
+        if policy
+            .max_wait
+            .is_some_and(|longest| longest < seen.period() * 2)
+        {
             return;
         }
+
         let period_end = seen.now() + seen.period();
         let elapsed = (period_end - self.slot.start) / (self.slot.end - self.slot.start);
-        for &Allowance { pair, vehicles, carry, is_free, admitted_before } in &self.allowances {
-            let due =
-                ((carry + vehicles * elapsed) as u64).saturating_sub(seen.admitted(pair) - admitted_before) as usize;
+        for &Allowance {
+            pair,
+            vehicles,
+            carry,
+            is_free,
+            admitted_before,
+        } in &self.allowances
+        {
+            let due = ((carry + vehicles * elapsed) as u64)
+                .saturating_sub(seen.admitted(pair) - admitted_before)
+                as usize;
             if !is_free || seen.waiting(pair).len() > due {
                 decision.quota(pair, due.max(policy.overdue(seen, pair, period_end)) as u32);
             }

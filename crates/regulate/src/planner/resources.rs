@@ -1,9 +1,11 @@
-//! The things whose time slots have prices: every segment, and each way in or out of a station that has a limit.
+//! The things whose time slots have prices: every segment, and each way in or out of a station that
+//! has a limit.
 
 use tollflow_engine::Observation;
 use tollflow_model::{ById, Flow, Id, Network, SegmentId, StationId};
 
-/// An entry is planned above its capacity, since a queue before the booths harms no one and keeps them busy.
+/// An entry is planned above its capacity, since a queue before the booths harms no one and keeps
+/// them busy.
 const ENTRY_FILL: f64 = 1.05;
 
 /// Segments come first, in order.
@@ -56,22 +58,41 @@ impl Resources {
             .entries()
             .map(|(id, station)| add(station.entry_plaza.is_some() || may_close[id]))
             .collect();
-        let exits: ById<StationId, _> =
-            network.stations().iter().map(|station| add(station.exit_plaza.is_some())).collect();
+        let exits: ById<StationId, _> = network
+            .stations()
+            .iter()
+            .map(|station| add(station.exit_plaza.is_some()))
+            .collect();
         let mut exit_after = ById::filled(network.segments().len(), None);
         for (station, &exit) in network.stations().iter().zip(exits.iter()) {
-            network.entering(station.node).for_each(|(segment, _)| exit_after[segment] = exit);
+            network
+                .entering(station.node)
+                .for_each(|(segment, _)| exit_after[segment] = exit);
         }
-        Self { count, entries, exits, exit_after }
+        Self {
+            count,
+            entries,
+            exits,
+            exit_after,
+        }
     }
 
     /// Each way in or out with the flow to plan for now, if that is limited.
-    pub fn station_flows(&self, seen: &Observation, fill: f64) -> impl Iterator<Item = (Resource, Option<Flow>)> {
-        let limited = seen.stations().filter(|&station| self.entries[station].or(self.exits[station]).is_some());
+    pub fn station_flows(
+        &self,
+        seen: &Observation,
+        fill: f64,
+    ) -> impl Iterator<Item = (Resource, Option<Flow>)> {
+        let limited = seen
+            .stations()
+            .filter(|&station| self.entries[station].or(self.exits[station]).is_some());
         limited.flat_map(move |station| {
             let state = seen.station(station);
-            let entry = self.entries[station].map(|entry| (entry, state.entry_capacity.map(|flow| flow * ENTRY_FILL)));
-            entry.into_iter().chain(self.exits[station].map(|exit| (exit, state.exit_capacity.map(|flow| flow * fill))))
+            let entry = self.entries[station]
+                .map(|entry| (entry, state.entry_capacity.map(|flow| flow * ENTRY_FILL)));
+            entry.into_iter().chain(
+                self.exits[station].map(|exit| (exit, state.exit_capacity.map(|flow| flow * fill))),
+            )
         })
     }
 }

@@ -1,4 +1,5 @@
-//! The room that is left on each segment in each coming slot, once the vehicles already on their way have had theirs.
+//! The room that is left on each segment in each coming slot, once the vehicles already on their
+//! way have had theirs.
 
 use tollflow_engine::{Observation, SegmentState};
 use tollflow_model::{ById, Duration, Flow, SegmentId};
@@ -11,7 +12,8 @@ const RECOVERY_GAP: Duration = Duration::whole_seconds(20);
 /// Room is never less than this share of capacity, so that a price can always fall again.
 const LEAST_ROOM: f64 = 0.005;
 
-/// The time that the last vehicle in a segment's queue will lose, which the plan expects no later one to exceed.
+/// The time that the last vehicle in a segment's queue will lose, which the plan expects no later
+/// one to exceed.
 pub fn queueing_time(state: &SegmentState) -> Duration {
     state.discharge.time_for(state.queued.into())
 }
@@ -29,8 +31,14 @@ pub fn committed(
     let times: ById<SegmentId, _> = states
         .iter()
         .map(|state| {
-            let queueing = Some(queueing_time(state)).filter(|&time| time > Duration::MINUTE).unwrap_or_default();
-            (in_slots(state.free_time), in_slots(queueing), state.is_dropped)
+            let queueing = Some(queueing_time(state))
+                .filter(|&time| time > Duration::MINUTE)
+                .unwrap_or_default();
+            (
+                in_slots(state.free_time),
+                in_slots(queueing),
+                state.is_dropped,
+            )
         })
         .collect();
     for (id, state) in states.entries().filter(|(_, state)| state.vehicles > 0) {
@@ -40,17 +48,24 @@ pub fn committed(
             let mut last = id;
             for segment in route {
                 let (free_time, queueing, is_dropped) = times[segment];
-                // A jam's vehicles claim their bottleneck from when they reach the jam, or it would look to have room.
-                let entry = if is_dropped { unhindered } else { unhindered + held };
+                // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
+                // look to have room.
+                let entry = if is_dropped {
+                    unhindered
+                } else {
+                    unhindered + held
+                };
                 let Some(count) = entries.of_mut(segment.into()).get_mut(entry as usize) else {
                     unhindered = slots as f32;
                     break;
                 };
                 *count += 1.0;
-                (unhindered, held, last) = (unhindered + held + free_time, queueing, segment);
+                unhindered = unhindered + held + free_time;
+                held = queueing;
+                last = segment;
             }
-            if let Some(count) =
-                resources.exit_after[last].and_then(|exit| entries.of_mut(exit).get_mut(unhindered as usize))
+            if let Some(count) = resources.exit_after[last]
+                .and_then(|exit| entries.of_mut(exit).get_mut(unhindered as usize))
             {
                 *count += 1.0;
             }
@@ -69,13 +84,24 @@ pub struct Bottleneck<F> {
     pub is_dropped: bool,
 }
 
-/// Turns one bottleneck's committed entries into the room left, by following its queue from slot to slot.
-pub fn leave_room(cells: &mut [f32], bottleneck: Bottleneck<impl Fn(usize) -> Flow>, slot: Duration, onset: Duration) {
-    let Bottleneck { fill, mut is_dropped, .. } = bottleneck;
+/// Turns one bottleneck's committed entries into the room left, by following its queue from slot to
+/// slot.
+pub fn leave_room(
+    cells: &mut [f32],
+    bottleneck: Bottleneck<impl Fn(usize) -> Flow>,
+    slot: Duration,
+    onset: Duration,
+) {
+    let Bottleneck {
+        fill,
+        mut is_dropped,
+        ..
+    } = bottleneck;
     let mut queue = 0.0;
     for (index, cell) in cells.iter_mut().enumerate() {
         let capacity = (bottleneck.capacity)(index).vehicles_in(slot).max(1e-3);
-        let (dropped, breaking_queue) = (capacity * bottleneck.dropped_share, capacity * (onset / slot));
+        let dropped = capacity * bottleneck.dropped_share;
+        let breaking_queue = capacity * (onset / slot);
         queue += f64::from(*cell);
         let room = if is_dropped {
             let busy = queue / dropped + RECOVERY_GAP / slot;

@@ -24,7 +24,10 @@ pub struct Slots {
 
 impl Slots {
     pub fn new(resources: usize, slots: usize) -> Self {
-        Self { slots, cells: vec![0.0; resources * slots] }
+        Self {
+            slots,
+            cells: vec![0.0; resources * slots],
+        }
     }
 
     fn span(&self, resource: Resource) -> Range<usize> {
@@ -43,8 +46,13 @@ impl Slots {
     /// Adds the load of a pair whose vehicles leave as in `departures`.
     pub fn add(&mut self, used: SlotUse, departures: &[f32]) {
         for (lag, share) in used.in_whole_slots() {
-            let row = self.of_mut(used.resource).get_mut(lag..).unwrap_or_default();
-            row.iter_mut().zip(departures).for_each(|(load, leaving)| *load += share * leaving);
+            let row = self
+                .of_mut(used.resource)
+                .get_mut(lag..)
+                .unwrap_or_default();
+            row.iter_mut()
+                .zip(departures)
+                .for_each(|(load, leaving)| *load += share * leaving);
         }
     }
 }
@@ -52,7 +60,11 @@ impl Slots {
 impl SlotUse {
     /// The two slots that it falls into, each with its share.
     pub fn in_whole_slots(self) -> [(usize, f32); 2] {
-        let (whole, late) = (self.lag as usize, self.lag.fract());
-        [(whole, self.share * (1.0 - late)), (whole + 1, self.share * late)]
+        let whole = self.lag as usize;
+        let late = self.lag.fract();
+        [
+            (whole, self.share * (1.0 - late)),
+            (whole + 1, self.share * late),
+        ]
     }
 }

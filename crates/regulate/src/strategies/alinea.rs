@@ -1,13 +1,14 @@
 //! `alinea`: local occupancy feedback (Papageorgiou, Hadj-Salem and Blosseville, 1991).
 //!
-//! `rate = last rate + gain (set point - occupancy) - proportional gain (occupancy - last occupancy)`
+//! `rate = last rate + gain (set point - occupancy) - proportional gain (occupancy - last
+//! occupancy)`
 
 use tollflow_engine::{Decision, Observation, Regulator, RegulatorError, StationState};
 use tollflow_model::{ById, Duration, Flow, Length, SegmentId, StationId, text};
 
 use crate::insight::bottlenecks::{Approach, approaches};
+use crate::parameters::{FLOWS, ParameterSpec, Parameters};
 use crate::strategy::Strategy;
-use crate::parameters::{FLOWS, Parameters, ParameterSpec};
 
 /// Against windup, the rate never runs further ahead of the flow that really passed.
 const MOST_AHEAD: Flow = Flow::from_veh_per_h(400.0);
@@ -16,12 +17,17 @@ const DARK_OCCUPANCY: f64 = 0.85;
 const DARK_QUEUE: u32 = 5;
 
 pub const SPECS: &[ParameterSpec] = &[
-    ParameterSpec::new("set_point", "1.2", "the occupancy to hold, as a multiple of the bottleneck's critical occupancy")
-        .by("STATION"),
+    ParameterSpec::new(
+        "set_point",
+        "1.2",
+        "the occupancy to hold, as a multiple of the bottleneck's critical occupancy",
+    )
+    .by("STATION"),
     ParameterSpec::new(
         "gain",
         "70",
-        "veh/h for each per cent of occupancy; divided by the minutes to a bottleneck over one away",
+        "veh/h for each per cent of occupancy; divided by the minutes to a bottleneck over one \
+         away",
     )
     .by("STATION"),
     ParameterSpec::new(
@@ -31,11 +37,23 @@ pub const SPECS: &[ParameterSpec] = &[
     )
     .by("STATION"),
     ParameterSpec::new("min_rate_veh_per_h", "200", "the lowest rate").by("STATION"),
-    ParameterSpec::new("max_queue_veh", "500", "the queue that queue control keeps to; a plaza's storage unless given")
-        .by("STATION"),
-    ParameterSpec::new("reach_km", "10", "how far downstream a station looks for its bottleneck"),
-    ParameterSpec::new("detector", "", "the link at whose entrance a station measures, in place of the one that it finds")
-        .by("STATION"),
+    ParameterSpec::new(
+        "max_queue_veh",
+        "500",
+        "the queue that queue control keeps to; a plaza's storage unless given",
+    )
+    .by("STATION"),
+    ParameterSpec::new(
+        "reach_km",
+        "10",
+        "how far downstream a station looks for its bottleneck",
+    ),
+    ParameterSpec::new(
+        "detector",
+        "",
+        "the link at whose entrance a station measures, in place of the one that it finds",
+    )
+    .by("STATION"),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
@@ -46,7 +64,11 @@ pub const STRATEGY: Strategy = Strategy {
     specs: &[SPECS],
     make: |parameters| {
         Box::new(Alinea(
-            Meter::at_every_station(parameters).iter().filter(|meter| meter.detector.is_some()).cloned().collect(),
+            Meter::at_every_station(parameters)
+                .iter()
+                .filter(|meter| meter.detector.is_some())
+                .cloned()
+                .collect(),
         ))
     },
 };
@@ -74,30 +96,49 @@ pub struct Meter {
 impl Meter {
     pub fn at_every_station(parameters: &Parameters) -> ById<StationId, Self> {
         let network = parameters.scenario.network();
-        let found = approaches(parameters.scenario, Length::from_km(parameters.number("reach_km", 0.0..=1e4)));
-        let mut chosen: ById<StationId, Option<Approach>> = found.iter().map(|all| all.first().copied()).collect();
+        let found = approaches(
+            parameters.scenario,
+            Length::from_km(parameters.number("reach_km", 0.0..=1e4)),
+        );
+        let mut chosen: ById<StationId, Option<Approach>> =
+            found.iter().map(|all| all.first().copied()).collect();
         parameters.needs_subject("detector", "name the station after a dot");
         parameters.each("detector", |city, link| {
             let [bottleneck] = network.segments_named(link)?[..] else {
-                return Err(format!("`{link}` is a road of several segments; name one of its links"));
+                return Err(format!(
+                    "`{link}` is a road of several segments; name one of its links"
+                ));
             };
-            chosen[network.station_named(city)?] = Some(Approach { bottleneck, distance: Length::default() });
+            chosen[network.station_named(city)?] = Some(Approach {
+                bottleneck,
+                distance: Length::default(),
+            });
             Ok(())
         });
-        let by_station = |name, range| parameters.by_station(name, |digits| text::number(digits, &range));
-        let (set_points, gains) = (by_station("set_point", 0.1..=10.0), by_station("gain", 0.0..=1e5));
-        let (proportional_gains, min_rates) =
-            (by_station("proportional_gain", 0.0..=1e5), by_station("min_rate_veh_per_h", FLOWS));
+        let by_station =
+            |name, range| parameters.by_station(name, |digits| text::number(digits, &range));
+        let set_points = by_station("set_point", 0.1..=10.0);
+        let gains = by_station("gain", 0.0..=1e5);
+        let proportional_gains = by_station("proportional_gain", 0.0..=1e5);
+        let min_rates = by_station("min_rate_veh_per_h", FLOWS);
         let mut max_queues = by_station("max_queue_veh", 1.0..=1e9);
-        for (id, station) in
-            network.stations().entries().filter(|(_, station)| !parameters.has("max_queue_veh", &station.name))
+        for (id, station) in network
+            .stations()
+            .entries()
+            .filter(|(_, station)| !parameters.has("max_queue_veh", &station.name))
         {
-            max_queues[id] = station.entry_plaza.as_ref().map_or(max_queues[id], |plaza| plaza.storage().into());
+            max_queues[id] = station
+                .entry_plaza
+                .as_ref()
+                .map_or(max_queues[id], |plaza| plaza.storage().into());
         }
+
         let meter = |(station, approach): (StationId, &Option<Approach>)| {
             let lag = approach.map_or(Duration::ZERO, |approach| {
                 approach.distance
-                    / network.links()[network.segments()[approach.bottleneck].pieces[0].link].road.free_speed
+                    / network.links()[network.segments()[approach.bottleneck].pieces[0].link]
+                        .road
+                        .free_speed
             });
             Self {
                 station,
@@ -120,7 +161,12 @@ impl Meter {
 
     /// Reads the detectors and returns the feedback law's rate, unless the meter is dark.
     pub fn update(&mut self, seen: &Observation) -> Option<Flow> {
-        let StationState { waiting, demand, admitted, .. } = seen.station(self.station);
+        let StationState {
+            waiting,
+            demand,
+            admitted,
+            ..
+        } = seen.station(self.station);
         let before = std::mem::replace(&mut self.counts, (demand, admitted));
         let passed = Flow::of(f64::from(admitted - before.1), seen.period());
         self.demand = (self.demand + Flow::of(f64::from(demand - before.0), seen.period())) * 0.5;
@@ -128,14 +174,21 @@ impl Meter {
 
         let detector = seen.detector(self.detector?);
         let target = self.set_point * detector.critical_occupancy_percent;
-        let rise = detector.occupancy_percent - std::mem::replace(&mut self.occupancy, detector.occupancy_percent);
+        let rise = detector.occupancy_percent
+            - std::mem::replace(&mut self.occupancy, detector.occupancy_percent);
         self.pressure = self.occupancy / target;
         let is_lit = match self.rate {
             Some(_) => self.pressure >= DARK_OCCUPANCY || waiting > DARK_QUEUE,
             None => self.pressure >= 1.0,
         };
-        let step = Flow::from_veh_per_h(self.gain * (target - self.occupancy) - self.proportional_gain * rise);
-        self.rate = is_lit.then(|| (self.rate.unwrap_or(passed) + step).min(passed + MOST_AHEAD).max(self.min_rate));
+        let step = Flow::from_veh_per_h(
+            self.gain * (target - self.occupancy) - self.proportional_gain * rise,
+        );
+        self.rate = is_lit.then(|| {
+            (self.rate.unwrap_or(passed) + step)
+                .min(passed + MOST_AHEAD)
+                .max(self.min_rate)
+        });
         self.rate
     }
 
@@ -146,7 +199,11 @@ impl Meter {
 
     /// Meters at `rate`, or faster if the queue would outgrow its storage.
     pub fn apply(&self, rate: Flow, seen: &Observation, decision: &mut Decision) {
-        decision.meter(self.station, rate.max(self.rate_for_queue(self.max_queue, seen.period())).max(self.min_rate));
+        decision.meter(
+            self.station,
+            rate.max(self.rate_for_queue(self.max_queue, seen.period()))
+                .max(self.min_rate),
+        );
     }
 }
 
@@ -154,7 +211,11 @@ impl Meter {
 struct Alinea(Vec<Meter>);
 
 impl Regulator for Alinea {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
         for meter in &mut self.0 {
             if let Some(rate) = meter.update(seen) {
                 meter.apply(rate, seen, decision);

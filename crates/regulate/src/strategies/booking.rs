@@ -8,9 +8,9 @@ use std::sync::Arc;
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError};
 use tollflow_model::{ById, Duration, PairId, Scenario, SegmentId, Time};
 
-use crate::strategy::Strategy;
 use crate::insight::outlook::{coming_entries, segment_states};
-use crate::parameters::{Parameters, ParameterSpec};
+use crate::parameters::{ParameterSpec, Parameters};
+use crate::strategy::Strategy;
 
 /// Slots are at least this long, so that chance bunching in a short one turns no one away.
 const SHORTEST_SLOT: Duration = Duration::MINUTE;
@@ -21,11 +21,17 @@ const SLOTS_AT_ONCE: usize = 32;
 /// A closed road is booked at this share of its capacity, so that the search for a slot ends.
 const LEAST_CAPACITY: f64 = 0.05;
 
-const SPECS: &[ParameterSpec] = &[ParameterSpec::new("fill", "0.98", "the share of each segment's capacity that is booked").by("ROAD")];
+const SPECS: &[ParameterSpec] = &[ParameterSpec::new(
+    "fill",
+    "0.98",
+    "the share of each segment's capacity that is booked",
+)
+.by("ROAD")];
 
 pub const STRATEGY: Strategy = Strategy {
     name: "booking",
-    summary: "Gives each trip, in order of asking, the first departure with a free slot on every segment of its route.",
+    summary: "Gives each trip, in order of asking, the first departure with a free slot on \
+              every segment of its route.",
     gate: "booking",
     knows: "capacities and routes; bookings one control period ahead",
     specs: &[SPECS],
@@ -43,8 +49,13 @@ struct Calendar {
 
 impl Calendar {
     fn is_full(&self, slot: usize) -> bool {
-        let booked = self.booked.get(slot - self.first_slot).copied().unwrap_or(0);
-        let whole = || (self.places * (slot + 1) as f64) as u64 - (self.places * slot as f64) as u64;
+        let booked = self
+            .booked
+            .get(slot - self.first_slot)
+            .copied()
+            .unwrap_or(0);
+        let whole =
+            || (self.places * (slot + 1) as f64) as u64 - (self.places * slot as f64) as u64;
         f64::from(booked) + 2.0 > self.places && u64::from(booked) >= whole()
     }
 
@@ -57,7 +68,10 @@ impl Calendar {
     }
 
     fn cancel(&mut self, slot: usize) {
-        if let Some(booked) = slot.checked_sub(self.first_slot).and_then(|place| self.booked.get_mut(place)) {
+        if let Some(booked) = slot
+            .checked_sub(self.first_slot)
+            .and_then(|place| self.booked.get_mut(place))
+        {
             *booked = booked.saturating_sub(1);
         }
     }
@@ -65,7 +79,8 @@ impl Calendar {
     /// Makes room for a slot, and forgets those that are past.
     #[cold]
     fn extend_to(&mut self, slot: usize, current_slot: usize) {
-        self.booked.drain(..self.booked.len().min(current_slot - self.first_slot));
+        self.booked
+            .drain(..self.booked.len().min(current_slot - self.first_slot));
         self.first_slot = current_slot;
         self.booked.resize(slot - current_slot + SLOTS_AT_ONCE, 0);
     }
@@ -101,13 +116,18 @@ struct Booking {
 
 impl Booking {
     fn new(parameters: &Parameters) -> Self {
-        let (scenario, fills) = (parameters.scenario, parameters.by_segment("fill", 0.05..=2.0));
+        let scenario = parameters.scenario;
+        let fills = parameters.by_segment("fill", 0.05..=2.0);
         let slot_periods = (SHORTEST_SLOT / scenario.settings.control_period).ceil() as usize;
         let slot = scenario.settings.control_period * slot_periods as i64;
-        let calendars = scenario.network().segments().entries().map(|(id, segment)| Calendar {
-            places: fills[id] * segment.capacity.vehicles_in(slot),
-            ..Calendar::default()
-        });
+        let calendars = scenario
+            .network()
+            .segments()
+            .entries()
+            .map(|(id, segment)| Calendar {
+                places: fills[id] * segment.capacity.vehicles_in(slot),
+                ..Calendar::default()
+            });
         Self {
             scenario: scenario.clone(),
             slot_periods,
@@ -125,26 +145,49 @@ impl Booking {
         }
     }
 
-    /// If an incident has changed a capacity, books those on the road anew and returns the waiting, to be booked again.
+    /// If an incident has changed a capacity, books those on the road anew and returns the waiting,
+    /// to be booked again.
     fn reopen(&mut self, seen: &Observation, now: usize) -> Vec<(Time, PairId)> {
-        let (slot, mut has_changed) = (seen.period() * self.slot_periods as i64, false);
-        for (id, segment) in
-            self.scenario.network().segments().entries().filter(|(_, segment)| !segment.incidents.is_empty())
+        let slot = seen.period() * self.slot_periods as i64;
+        let mut has_changed = false;
+        for (id, segment) in self
+            .scenario
+            .network()
+            .segments()
+            .entries()
+            .filter(|(_, segment)| !segment.incidents.is_empty())
         {
-            let places =
-                self.fills[id] * seen.segment(id).capacity.max(segment.capacity * LEAST_CAPACITY).vehicles_in(slot);
+            let places = self.fills[id]
+                * seen
+                    .segment(id)
+                    .capacity
+                    .max(segment.capacity * LEAST_CAPACITY)
+                    .vehicles_in(slot);
             has_changed |= std::mem::replace(&mut self.calendars[id].places, places) != places;
         }
         if !has_changed {
             return Vec::new();
         }
-        self.calendars.iter_mut().for_each(|calendar| calendar.booked.clear());
-        self.holders.drain(..).for_each(|pair| self.departures[pair].clear());
-        coming_entries(seen, &segment_states(seen), seen.now() + Duration::DAY, |segment, time| {
-            self.calendars[segment]
-                .book(((time.elapsed() / slot) as usize).max(now / self.slot_periods), now / self.slot_periods);
-        });
-        seen.pairs().flat_map(|pair| seen.waiting(pair).map(move |asked| (asked, pair))).collect()
+        self.calendars
+            .iter_mut()
+            .for_each(|calendar| calendar.booked.clear());
+        self.holders
+            .drain(..)
+            .for_each(|pair| self.departures[pair].clear());
+        coming_entries(
+            seen,
+            &segment_states(seen),
+            seen.now() + Duration::DAY,
+            |segment, time| {
+                self.calendars[segment].book(
+                    ((time.elapsed() / slot) as usize).max(now / self.slot_periods),
+                    now / self.slot_periods,
+                );
+            },
+        );
+        seen.pairs()
+            .flat_map(|pair| seen.waiting(pair).map(move |asked| (asked, pair)))
+            .collect()
     }
 
     /// Books a trip that asks at `phase` of the control period `now`.
@@ -155,17 +198,28 @@ impl Booking {
             self.route.push((segment, lag));
             lag += self.lags[segment];
         }
+
         // Those who must wait are spread over their period, so its middle stands for them.
         let slot_at = |period: usize, lag: f64| {
             let arrival = period + (lag + if period == now { phase } else { 0.5 }) as u32 as usize;
-            if self.slot_periods == 1 { arrival } else { arrival / self.slot_periods }
+            if self.slot_periods == 1 {
+                arrival
+            } else {
+                arrival / self.slot_periods
+            }
         };
-        let earliest = self.departures[pair].back().map_or(now, |last| last.period.max(now));
+        let earliest = self.departures[pair]
+            .back()
+            .map_or(now, |last| last.period.max(now));
         let is_free = |&period: &usize| {
-            self.route.iter().all(|&(segment, lag)| !self.calendars[segment].is_full(slot_at(period, lag)))
+            self.route
+                .iter()
+                .all(|&(segment, lag)| !self.calendars[segment].is_full(slot_at(period, lag)))
         };
         // Narrow roads whose whole places never line up would be searched for ever.
-        let period = (earliest..earliest + 10_000).find(is_free).unwrap_or(earliest);
+        let period = (earliest..earliest + 10_000)
+            .find(is_free)
+            .unwrap_or(earliest);
         let current_slot = now / self.slot_periods;
         for &(segment, lag) in &self.route {
             self.calendars[segment].book(slot_at(period, lag), current_slot);
@@ -173,17 +227,29 @@ impl Booking {
         if self.departures[pair].is_empty() {
             self.holders.push(pair);
         }
-        let last_route = self.departures[pair].back().and_then(|last| last.route.as_ref());
-        let shared = || last_route.filter(|last| last[..] == self.route[..]).cloned();
+
+        let last_route = self.departures[pair]
+            .back()
+            .and_then(|last| last.route.as_ref());
+        let shared = || {
+            last_route
+                .filter(|last| last[..] == self.route[..])
+                .cloned()
+        };
         let route = (period > now).then(|| shared().unwrap_or_else(|| self.route[..].into()));
         self.departures[pair].push_back(Ticket { period, route });
     }
 
-    /// Drops the tickets of a pair's vehicles that no longer wait. Those who gave up free their slots for others.
+    /// Drops the tickets of a pair's vehicles that no longer wait. Those who gave up free their
+    /// slots for others.
     fn drop_tickets(&mut self, pair: PairId, waiting: usize, now: usize) {
         let tickets = &mut self.departures[pair];
         let gone = tickets.len().saturating_sub(waiting);
-        tickets.drain(..tickets.partition_point(|ticket| ticket.period < now).min(gone));
+        tickets.drain(
+            ..tickets
+                .partition_point(|ticket| ticket.period < now)
+                .min(gone),
+        );
         // Whoever left, those behind move up, so it is the last slots that come free.
         for Ticket { period, route } in tickets.drain(waiting.min(tickets.len())..) {
             for &(segment, lag) in route.iter().flat_map(|route| route.iter()) {
@@ -194,7 +260,11 @@ impl Booking {
 }
 
 impl Regulator for Booking {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
         let now = (seen.now().elapsed() / seen.period()).round() as usize;
         let mut holders = std::mem::take(&mut self.holders);
         holders.retain(|&pair| {
@@ -202,16 +272,31 @@ impl Regulator for Booking {
             !self.departures[pair].is_empty()
         });
         self.holders = holders;
-        let mut requests = if seen.network().incidents().is_empty() { Vec::new() } else { self.reopen(seen, now) };
+        let mut requests = if seen.network().incidents().is_empty() {
+            Vec::new()
+        } else {
+            self.reopen(seen, now)
+        };
         requests.extend(seen.stations().flat_map(|station| seen.announced(station)));
         requests.sort_unstable();
         for (time, pair) in requests {
-            self.book(seen, pair, now, ((time - seen.now()) / seen.period()).max(0.0));
+            self.book(
+                seen,
+                pair,
+                now,
+                ((time - seen.now()) / seen.period()).max(0.0),
+            );
         }
-        for &pair in
-            self.holders.iter().filter(|&&pair| self.departures[pair].back().is_some_and(|last| last.period > now))
-        {
-            decision.quota(pair, self.departures[pair].partition_point(|ticket| ticket.period <= now) as u32);
+
+        for &pair in self.holders.iter().filter(|&&pair| {
+            self.departures[pair]
+                .back()
+                .is_some_and(|last| last.period > now)
+        }) {
+            decision.quota(
+                pair,
+                self.departures[pair].partition_point(|ticket| ticket.period <= now) as u32,
+            );
         }
         Ok(())
     }

@@ -1,30 +1,34 @@
 //! `fixed`: rates by station and time of day.
 //!
-//! Where no rate is given it works out its own timetable by Wattleworth's (1967) linear programme: for each five
-//! minutes, the most that the stations can admit of the forecast without overloading a segment when they reach it.
+//! Where no rate is given it works out its own timetable by Wattleworth's (1967) linear programme:
+//! for each five minutes, the most that the stations can admit of the forecast without overloading
+//! a segment when they reach it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tollflow_engine::{Decision, Observation, Regulator, RegulatorError};
 use tollflow_model::{ById, Duration, Flow, Scenario, StationId, Time, clock, text};
-
-use crate::strategy::Strategy;
-use crate::insight::commitments::{Commitments, passages};
 use tollflow_two_layer::allocation::Passage;
-use crate::parameters::{FLOWS, Parameters, ParameterSpec};
 use tollflow_two_layer::programme::{Rows, minimise};
 
+use crate::insight::commitments::{Commitments, passages};
+use crate::parameters::{FLOWS, ParameterSpec, Parameters};
+use crate::strategy::Strategy;
+
 const STEP: Duration = Duration::whole_seconds(300);
-/// The share of capacity that the timetable fills, which leaves room for the chance in unmetered traffic.
+/// The share of capacity that the timetable fills, which leaves room for the chance in unmetered
+/// traffic.
 const FILL: f64 = 0.98;
-/// This share of a segment stays open however much is committed to it, so that the programme always has an answer.
+/// This share of a segment stays open however much is committed to it, so that the programme always
+/// has an answer.
 const LEAST_ROOM: f64 = 0.001;
 
 const SPECS: &[ParameterSpec] = &[ParameterSpec::new(
     "rate_veh_per_h",
     "",
-    "a station's rate, all day or in a daily period; 0 closes it. Without any, a timetable is made from the forecast",
+    "a station's rate, all day or in a daily period; 0 closes it. Without any, a timetable is \
+     made from the forecast",
 )
 .by("STATION[.HH:MM-HH:MM]")];
 
@@ -50,7 +54,11 @@ fn make(parameters: &Parameters) -> Box<dyn Regulator> {
     let network = parameters.scenario.network();
     let mut entries: Vec<Entry> = parameters
         .optional("rate_veh_per_h", read_rate)
-        .map(|rate| Entry { station: None, period: None, rate })
+        .map(|rate| Entry {
+            station: None,
+            period: None,
+            rate,
+        })
         .into_iter()
         .collect();
     parameters.each("rate_veh_per_h", |subject, digits| {
@@ -60,14 +68,26 @@ fn make(parameters: &Parameters) -> Box<dyn Regulator> {
             }
             _ => (subject, None),
         };
-        let station = (!city.is_empty()).then(|| network.station_named(city)).transpose()?;
-        let on_the_beat = |time: Time| time.is_multiple_of(parameters.scenario.settings.control_period);
-        if period.as_ref().is_some_and(|period| !(on_the_beat(period.start) && on_the_beat(period.end))) {
+        let station = (!city.is_empty())
+            .then(|| network.station_named(city))
+            .transpose()?;
+        let on_the_beat =
+            |time: Time| time.is_multiple_of(parameters.scenario.settings.control_period);
+        if period
+            .as_ref()
+            .is_some_and(|period| !(on_the_beat(period.start) && on_the_beat(period.end)))
+        {
             return Err(
-                "this period starts or ends between two control periods; move it, or shorten control_period_s".into()
+                "this period starts or ends between two control periods; move it, or shorten \
+                 control_period_s"
+                    .into(),
             );
         }
-        entries.push(Entry { station, period, rate: read_rate(digits)? });
+        entries.push(Entry {
+            station,
+            period,
+            rate: read_rate(digits)?,
+        });
         Ok(())
     });
     if entries.is_empty() {
@@ -80,6 +100,7 @@ fn make(parameters: &Parameters) -> Box<dyn Regulator> {
             until: Time::START,
         });
     }
+
     // The more particular entry holds.
     entries.sort_by_key(|entry| (entry.station.is_some(), entry.period.is_some()));
     Box::new(Timetable(entries))
@@ -89,10 +110,18 @@ fn make(parameters: &Parameters) -> Box<dyn Regulator> {
 struct Timetable(Vec<Entry>);
 
 impl Regulator for Timetable {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
         let mut rates: ById<StationId, Option<Flow>> = ById::filled(seen.stations().len(), None);
-        let holds_now =
-            |entry: &&Entry| entry.period.as_ref().is_none_or(|period| clock::daily_contains(period, seen.now()));
+        let holds_now = |entry: &&Entry| {
+            entry
+                .period
+                .as_ref()
+                .is_none_or(|period| clock::daily_contains(period, seen.now()))
+        };
         for entry in self.0.iter().filter(holds_now) {
             match entry.station {
                 Some(station) => rates[station] = Some(entry.rate),
@@ -124,25 +153,42 @@ struct PreTimed {
 
 impl PreTimed {
     fn plan(&mut self, seen: &Observation, period: Range<Time>) -> Result<(), RegulatorError> {
-        let (demand, network, length) = (self.scenario.demand(), self.scenario.network(), period.end - period.start);
+        let demand = self.scenario.demand();
+        let network = self.scenario.network();
+        let length = period.end - period.start;
         // The variables are the shares of their vehicles that the stations admit.
         let mut wanted = vec![0.0; seen.stations().len()];
         let mut loads: BTreeMap<Passage, BTreeMap<usize, f64>> = BTreeMap::new();
         for (id, pair) in demand.pairs().entries() {
             self.backlog[id] += seen.expected(id, period.clone());
             wanted[pair.origin.index()] += self.backlog[id];
-            for passage in passages(network, demand.route_of(id), length).take_while(|_| self.backlog[id] > 0.0) {
-                *loads.entry(passage).or_default().entry(pair.origin.index()).or_default() += self.backlog[id];
+            for passage in passages(network, demand.route_of(id), length)
+                .take_while(|_| self.backlog[id] > 0.0)
+            {
+                *loads
+                    .entry(passage)
+                    .or_default()
+                    .entry(pair.origin.index())
+                    .or_default() += self.backlog[id];
             }
         }
+
         let mut at_most = Rows::default();
         for (&passage, load) in &loads {
             let whole = FILL * network.segments()[passage.0].capacity.vehicles_in(length);
-            let room = self.commitments.room_left(passage, whole).max(LEAST_ROOM * whole);
+            let room = self
+                .commitments
+                .room_left(passage, whole)
+                .max(LEAST_ROOM * whole);
             if load.values().sum::<f64>() > room {
-                at_most.add(load.iter().map(|(&station, vehicles)| (station, vehicles / whole)), room / whole);
+                at_most.add(
+                    load.iter()
+                        .map(|(&station, vehicles)| (station, vehicles / whole)),
+                    room / whole,
+                );
             }
         }
+
         let mut shares = vec![1.0; wanted.len()];
         if !at_most.0.is_empty() {
             for station in 0..wanted.len() {
@@ -151,24 +197,49 @@ impl PreTimed {
             }
             let most = wanted.iter().copied().fold(1.0, f64::max);
             let slopes: Vec<f64> = wanted.iter().map(|vehicles| -vehicles / most).collect();
-            let solved = minimise(&Rows::default(), &at_most, &vec![0.0; wanted.len()], &slopes);
-            shares = solved.map_err(|_| "no timetable was found; give rates in fixed.rate_veh_per_h")?.0;
+            let solved = minimise(
+                &Rows::default(),
+                &at_most,
+                &vec![0.0; wanted.len()],
+                &slopes,
+            );
+            shares = solved
+                .map_err(|_| "no timetable was found; give rates in fixed.rate_veh_per_h")?
+                .0;
         }
-        let is_held = |station: StationId| shares[station.index()] < 0.999 && wanted[station.index()] > 0.0;
-        let was_held = |station: StationId| self.rates.binary_search_by_key(&station, |entry| entry.0).is_ok();
+
+        let is_held =
+            |station: StationId| shares[station.index()] < 0.999 && wanted[station.index()] > 0.0;
+        let was_held = |station: StationId| {
+            self.rates
+                .binary_search_by_key(&station, |entry| entry.0)
+                .is_ok()
+        };
         let mut rates = Vec::new();
         for station in seen.stations() {
-            let share = if is_held(station) { shares[station.index()].max(0.0) } else { 1.0 };
+            let share = if is_held(station) {
+                shares[station.index()].max(0.0)
+            } else {
+                1.0
+            };
             let is_draining = was_held(station)
-                && seen.pairs_from(station).any(|pair| self.backlog[pair] > seen.expected(pair, period.clone()) + 1e-6);
+                && seen
+                    .pairs_from(station)
+                    .any(|pair| self.backlog[pair] > seen.expected(pair, period.clone()) + 1e-6);
             if is_held(station) || is_draining {
                 rates.push((station, Flow::of(share * wanted[station.index()], length)));
             }
-            seen.pairs_from(station).for_each(|pair| self.backlog[pair] *= 1.0 - share);
+            seen.pairs_from(station)
+                .for_each(|pair| self.backlog[pair] *= 1.0 - share);
         }
+
         for (&passage, load) in &loads {
-            self.commitments
-                .add(passage, load.iter().map(|(&station, vehicles)| shares[station].max(0.0) * vehicles).sum());
+            self.commitments.add(
+                passage,
+                load.iter()
+                    .map(|(&station, vehicles)| shares[station].max(0.0) * vehicles)
+                    .sum(),
+            );
         }
         self.commitments.advance();
         self.rates = rates;
@@ -177,12 +248,18 @@ impl PreTimed {
 }
 
 impl Regulator for PreTimed {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
         if seen.now() >= self.until {
             self.until = (seen.now() + STEP - Duration::MICROSECOND).next_multiple(seen.period());
             self.plan(seen, seen.now()..self.until)?;
         }
-        self.rates.iter().for_each(|&(station, rate)| decision.meter(station, rate));
+        self.rates
+            .iter()
+            .for_each(|&(station, rate)| decision.meter(station, rate));
         Ok(())
     }
 

@@ -1,4 +1,5 @@
-//! The built-in strategies, one to a file. Each file has a `STRATEGY`, which names it and makes its regulator.
+//! The built-in strategies, one to a file. Each file has a `STRATEGY`, which names it and makes its
+//! regulator.
 
 use crate::strategy::Strategy;
 

@@ -1,15 +1,27 @@
-//! `optimal`: the admission plan with the least total wait, given every trip of the day. It is the yardstick.
+//! `optimal`: the admission plan with the least total wait, given every trip of the day. It is the
+//! yardstick.
 //!
-//! It plans the whole day before it starts, and corrects the plan step by step for what the roads really do.
+//! It plans the whole day before it starts, and corrects the plan step by step for what the roads
+//! really do.
 
-use crate::strategy::Strategy;
 use crate::planner::{self, Knowledge, Planner, Policy};
+use crate::strategy::Strategy;
 
 pub const STRATEGY: Strategy = Strategy {
     name: "optimal",
-    summary: "The plan with the least waiting that lets no road queue, given perfect foresight. A yardstick.",
+    summary: "The plan with the least waiting that lets no road queue, given perfect foresight. \
+              A yardstick.",
     gate: "booking",
     knows: "every trip and incident of the day, in advance",
     specs: &[planner::SPECS],
-    make: |parameters| Box::new(Planner::new(parameters, Knowledge::WholeDay, Policy { fill: 1.0, max_wait: None })),
+    make: |parameters| {
+        Box::new(Planner::new(
+            parameters,
+            Knowledge::WholeDay,
+            Policy {
+                fill: 1.0,
+                max_wait: None,
+            },
+        ))
+    },
 };

@@ -2,22 +2,38 @@
 
 use tollflow_model::{Duration, text};
 
-use crate::strategy::Strategy;
-use crate::parameters::{Parameters, ParameterSpec};
+use crate::parameters::{ParameterSpec, Parameters};
 use crate::planner::{self, Knowledge, Planner, Policy};
+use crate::strategy::Strategy;
 
 const SPECS: &[ParameterSpec] = &[
-    ParameterSpec::new("fill", "0.99", "the share of a bottleneck's capacity that is planned; the rest absorbs chance"),
-    ParameterSpec::new("max_wait_min", "", "the longest that it holds anyone, whatever that does to the road"),
+    ParameterSpec::new(
+        "fill",
+        "0.99",
+        "the share of a bottleneck's capacity that is planned; the rest absorbs chance",
+    ),
+    ParameterSpec::new(
+        "max_wait_min",
+        "",
+        "the longest that it holds anyone, whatever that does to the road",
+    ),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
     name: "predictive",
-    summary: "Prices every segment's coming time slots, and holds the trips for which waiting is cheaper.",
+    summary: "Prices every segment's coming time slots, and holds the trips for which waiting \
+              is cheaper.",
     gate: "booking",
-    knows: "vehicles on the road and their routes, station queues, current capacities and the forecast",
+    knows: "vehicles on the road and their routes, station queues, current capacities and the \
+            forecast",
     specs: &[planner::SPECS, SPECS],
-    make: |parameters| Box::new(Planner::new(parameters, Knowledge::Forecast, policy(parameters))),
+    make: |parameters| {
+        Box::new(Planner::new(
+            parameters,
+            Knowledge::Forecast,
+            policy(parameters),
+        ))
+    },
 };
 
 fn policy(parameters: &Parameters) -> Policy {

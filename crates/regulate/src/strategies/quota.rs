@@ -1,31 +1,51 @@
-//! `quota`: the upper layer of Wang and Wang (2025), which allocates each period's volume among the city pairs.
+//! `quota`: the upper layer of Wang and Wang (2025), which allocates each period's volume among the
+//! city pairs.
 
 use tollflow_engine::{Observation, RegulatorError};
 use tollflow_model::{ById, Duration, Flow, PairId, Scenario, StationId, Time, limits, text};
-
 use tollflow_two_layer::allocation::{Method, USUAL_MIN_SHARE, allocate_rates, from_demand};
 use tollflow_two_layer::apportion::apportion;
-use crate::strategy::Strategy;
+
 use crate::insight::commitments::{Commitments, passages};
-use crate::parameters::{FLOWS, Parameters, ParameterSpec};
+use crate::parameters::{FLOWS, ParameterSpec, Parameters};
 use crate::requests::{Layer, Layered, Request};
+use crate::strategy::Strategy;
 
 pub const SPECS: &[ParameterSpec] = &[
-    ParameterSpec::new("method", "iteration", "iteration, as published, or exact, which also keeps to the segments' capacities"),
+    ParameterSpec::new(
+        "method",
+        "iteration",
+        "iteration, as published, or exact, which also keeps to the segments' capacities",
+    ),
     ParameterSpec::new("period_min", "15", "how often volumes are allocated"),
-    ParameterSpec::new("min_share", "0.5", "the share of its demand that each pair is sure of, where the roads allow it"),
+    ParameterSpec::new(
+        "min_share",
+        "0.5",
+        "the share of its demand that each pair is sure of, where the roads allow it",
+    ),
     ParameterSpec::new(
         "total_veh_per_h",
         "",
         "the region's total; if not given, what the roads can take of the period's demand",
     ),
-    ParameterSpec::new("min_veh_per_h", "", "a pair's minimum, in place of its share of demand").by("CITY>CITY"),
-    ParameterSpec::new("max_veh_per_h", "", "a pair's maximum, in place of its demand").by("CITY>CITY"),
+    ParameterSpec::new(
+        "min_veh_per_h",
+        "",
+        "a pair's minimum, in place of its share of demand",
+    )
+    .by("CITY>CITY"),
+    ParameterSpec::new(
+        "max_veh_per_h",
+        "",
+        "a pair's maximum, in place of its demand",
+    )
+    .by("CITY>CITY"),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
     name: "quota",
-    summary: "Wang and Wang's upper layer: when demand exceeds the roads, shares the volume out to even the cities' intensities.",
+    summary: "Wang and Wang's upper layer: when demand exceeds the roads, shares the volume out \
+              to even the cities' intensities.",
     gate: "booking",
     knows: "station queues, routes and the forecast; bookings one control period ahead",
     specs: &[SPECS],
@@ -74,11 +94,16 @@ impl UpperLayer {
                 .scaled(parameters.number("period_min", 1.0..=1440.0))
                 .max(parameters.scenario.settings.control_period),
             min_share: parameters.number("min_share", 0.0..=1.0),
-            total: parameters.optional("total_veh_per_h", |digits| text::number(digits, &FLOWS)).map(Flow::from_veh_per_h),
+            total: parameters
+                .optional("total_veh_per_h", |digits| text::number(digits, &FLOWS))
+                .map(Flow::from_veh_per_h),
             minima: parameters.flows_by_pair("min_veh_per_h"),
             maxima: parameters.flows_by_pair("max_veh_per_h"),
             next_allocation: Time::START,
-            accounts: ById::filled(parameters.scenario.demand().pairs().len(), Account::default()),
+            accounts: ById::filled(
+                parameters.scenario.demand().pairs().len(),
+                Account::default(),
+            ),
             commitments: Commitments::new(parameters.scenario.network()),
             is_limiting: false,
             pool: 0.0,
@@ -90,23 +115,35 @@ impl UpperLayer {
         let wanted = |pair| seen.waiting(pair).len() as f64 + seen.expected(pair, period.clone());
         let route = |pair| passages(seen.network(), seen.route(pair), self.period);
         let room = |passage: (_, _)| {
-            self.commitments.room_left(passage, seen.segment(passage.0).capacity.vehicles_in(self.period))
+            self.commitments.room_left(
+                passage,
+                seen.segment(passage.0).capacity.vehicles_in(self.period),
+            )
         };
         let mut problem = from_demand(&self.scenario, &period, self.min_share, wanted, route, room);
         let city = |station: StationId| seen.network().stations()[station].city.index();
         let cell_of = |pair| (city(seen.ends(pair).0), city(seen.ends(pair).1));
         let demand = problem.max.clone();
         for pair in seen.pairs() {
-            let (cell, vehicles) = (cell_of(pair), |flow: Option<Flow>| flow.map(|flow| flow.vehicles_in(self.period)));
-            problem.max[cell] = vehicles(self.maxima[pair]).unwrap_or(f64::INFINITY).min(demand[cell]);
-            problem.min[cell] = vehicles(self.minima[pair]).unwrap_or(problem.min[cell]).min(problem.max[cell]);
+            let cell = cell_of(pair);
+            let vehicles = |flow: Option<Flow>| flow.map(|flow| flow.vehicles_in(self.period));
+            problem.max[cell] = vehicles(self.maxima[pair])
+                .unwrap_or(f64::INFINITY)
+                .min(demand[cell]);
+            problem.min[cell] = vehicles(self.minima[pair])
+                .unwrap_or(problem.min[cell])
+                .min(problem.max[cell]);
         }
         if let Some(total) = self.total {
             problem.total = total.vehicles_in(self.period);
             // A given total outranks the minima that merely derive from demand.
             let shrinking = (problem.total / problem.min.sum()).min(1.0);
             let before = problem.min.clone();
-            for cell in seen.pairs().filter(|&pair| self.minima[pair].is_none()).map(cell_of) {
+            for cell in seen
+                .pairs()
+                .filter(|&pair| self.minima[pair].is_none())
+                .map(cell_of)
+            {
                 problem.min[cell] = before[cell] * shrinking;
             }
         }
@@ -114,20 +151,35 @@ impl UpperLayer {
 
         self.is_limiting = problem.total < demand.sum() * (1.0 - 1e-9);
         if self.is_limiting {
-            let volumes = if problem.total > 0.0 { allocate_rates(&problem, self.method)? } else { problem.min };
+            let volumes = if problem.total > 0.0 {
+                allocate_rates(&problem, self.method)?
+            } else {
+                problem.min
+            };
             for (pair, account) in seen.pairs().zip(self.accounts.iter_mut()) {
                 let cell = cell_of(pair);
-                let part_of_cell = if demand[cell] > 0.0 { wanted(pair) / demand[cell] } else { 0.0 };
+                let part_of_cell = if demand[cell] > 0.0 {
+                    wanted(pair) / demand[cell]
+                } else {
+                    0.0
+                };
                 account.rate = volumes[cell] * part_of_cell * (seen.period() / self.period);
-                account.is_unlimited =
-                    volumes[cell] >= demand[cell] * (1.0 - 1e-4) && self.total.is_none() && self.maxima[pair].is_none();
+                account.is_unlimited = volumes[cell] >= demand[cell] * (1.0 - 1e-4)
+                    && self.total.is_none()
+                    && self.maxima[pair].is_none();
                 account.credit = account.credit.max(0.0);
             }
         }
+
         for pair in seen.pairs() {
-            let vehicles =
-                if self.is_limiting { self.accounts[pair].rate * (self.period / seen.period()) } else { wanted(pair) };
-            route(pair).take_while(|_| vehicles > 0.0).for_each(|passage| self.commitments.add(passage, vehicles));
+            let vehicles = if self.is_limiting {
+                self.accounts[pair].rate * (self.period / seen.period())
+            } else {
+                wanted(pair)
+            };
+            route(pair)
+                .take_while(|_| vehicles > 0.0)
+                .for_each(|passage| self.commitments.add(passage, vehicles));
         }
         self.commitments.advance();
         Ok(())
@@ -143,22 +195,36 @@ impl Layer for UpperLayer {
         if !self.is_limiting {
             return Ok(());
         }
-        self.accounts.iter_mut().for_each(|account| account.credit += account.rate);
+        self.accounts
+            .iter_mut()
+            .for_each(|account| account.credit += account.rate);
         let mut unmet = Vec::with_capacity(requests.len());
         for request in requests.iter_mut() {
-            let (account, asked) = (&mut self.accounts[request.pair], request.granted);
-            request.granted = if account.is_unlimited { asked } else { asked.min(account.credit as u32) };
+            let account = &mut self.accounts[request.pair];
+            let asked = request.granted;
+            request.granted = if account.is_unlimited {
+                asked
+            } else {
+                asked.min(account.credit as u32)
+            };
             account.credit -= f64::from(request.granted);
             // A given maximum holds even against places that others have left.
-            unmet.push(if self.maxima[request.pair].is_none() { f64::from(asked - request.granted) } else { 0.0 });
+            unmet.push(if self.maxima[request.pair].is_none() {
+                f64::from(asked - request.granted)
+            } else {
+                0.0
+            });
         }
+
         let mut all_rates = 0.0;
         for account in self.accounts.iter_mut() {
-            // A pair keeps one place, or one with a trip an hour would never have it when the trip comes.
+            // A pair keeps one place, or one with a trip an hour would never have it when the trip
+            // comes.
             self.pool += (account.credit - 1.0).max(0.0);
             account.credit = account.credit.min(1.0);
             all_rates += account.rate;
         }
+
         let shared = self.pool.min(unmet.iter().sum()).floor();
         requests
             .iter_mut()

@@ -9,9 +9,9 @@ use tollflow_model::stored::Day;
 use tollflow_model::{Duration, LinkId, Network, NodeId, Place, Problems, StationId, Time};
 
 use crate::day::waves::Waves;
+use crate::draw::appearance::Appearance;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Area, clock_ticks};
-use crate::draw::appearance::Appearance;
 use crate::draw::map::Plan;
 use crate::draw::palette::{Pen, pens};
 use crate::draw::ranking::{highest, worst};
@@ -37,15 +37,23 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     /// Finds the subjects that a look names, and the worst of each other kind.
     pub fn new(day: &'a Day, appearance: &'a Appearance) -> Result<Self, Problems> {
-        let (network, runs, period) = (&*day.network, &day.runs[..], period_shown(day));
+        let network = &*day.network;
+        let runs = &day.runs[..];
+        let period = period_shown(day);
         let names = runs.iter().map(|run| &*run.summary.regulator);
         let over_runs = |value: &dyn Fn(&RunResults) -> f64| highest(runs.iter().map(value));
         let flagged = |flag: &'static str| move |fault: String| Place::new(flag).problem(fault);
 
-        let end = runs.iter().map(|run| run.series.end).fold(period.end, Ord::max);
+        let end = runs
+            .iter()
+            .map(|run| run.series.end)
+            .fold(period.end, Ord::max);
         if let Some(at) = appearance.at.filter(|&at| at > end) {
-            Err(flagged("--at")(format!("{at} is after the run's end; choose a time up to {end}")))?;
+            Err(flagged("--at")(format!(
+                "{at} is after the run's end; choose a time up to {end}"
+            )))?;
         }
+
         let places: Vec<NodeId> = appearance
             .route
             .iter()
@@ -53,7 +61,9 @@ impl<'a> View<'a> {
             .collect::<Result<_, _>>()
             .map_err(flagged("--route"))?;
         let pair_score = |pair: usize| {
-            over_runs(&|run| (*run.pairs)[pair].road_delay.hours() + 1e-6 * (*run.pairs)[pair].free_flow.hours())
+            over_runs(&|run| {
+                (*run.pairs)[pair].road_delay.hours() + 1e-6 * (*run.pairs)[pair].free_flow.hours()
+            })
         };
         let worst_ends = || {
             worst(0..day.pairs.len(), 1, pair_score)
@@ -62,15 +72,23 @@ impl<'a> View<'a> {
                 .map(|end| network.stations()[end].node)
                 .collect()
         };
-        let places = if places.is_empty() { worst_ends() } else { places };
+        let places = if places.is_empty() {
+            worst_ends()
+        } else {
+            places
+        };
 
-        let long_links = network.links().ids().filter(|&link| network.links()[link].road.length.km() > 0.0);
+        let long_links = network
+            .links()
+            .ids()
+            .filter(|&link| network.links()[link].road.length.km() > 0.0);
         let worst_road = worst(long_links, 1, |link| {
             over_runs(&|run| run.links[link].delay_veh_h + 1e-9 * run.links[link].moving_veh_h)
         });
         let waited = |station| {
             over_runs(&|run| {
-                run.stations[station].outbound.wait.hours() + 1e-6 * run.stations[station].outbound.trips() as f64
+                run.stations[station].outbound.wait.hours()
+                    + 1e-6 * run.stations[station].outbound.trips() as f64
             })
         };
         let jammed = &runs[0].series;
@@ -78,7 +96,11 @@ impl<'a> View<'a> {
             legend: names.clone().zip(pens(names)).collect(),
             plan: Plan::of(network),
             waves: runs.iter().map(|run| Waves::new(network, run)).collect(),
-            at: appearance.at.unwrap_or(jammed.end_of(jammed.worst_interval()).clamp(period.start, period.end)),
+            at: appearance.at.unwrap_or(
+                jammed
+                    .end_of(jammed.worst_interval())
+                    .clamp(period.start, period.end),
+            ),
             route: route_through(network, &places).map_err(flagged("--route"))?,
             road: appearance
                 .road
@@ -103,7 +125,10 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn name(&self) -> &str {
-        self.appearance.name.as_ref().unwrap_or(&self.day.setup.name)
+        self.appearance
+            .name
+            .as_ref()
+            .unwrap_or(&self.day.setup.name)
     }
 
     pub(crate) fn hours(&self) -> Range<f64> {
@@ -117,26 +142,51 @@ impl<'a> View<'a> {
 
     /// The legend of a figure of points.
     pub(crate) fn markers(&self) -> Vec<(&'a str, Pen)> {
-        self.legend.iter().map(|&(name, pen)| (name, pen.without_line())).collect()
+        self.legend
+            .iter()
+            .map(|&(name, pen)| (name, pen.without_line()))
+            .collect()
     }
 
     /// At most about `most` round times over the period, at which every run has a sample.
     pub(crate) fn times(&self, most: usize) -> Vec<Time> {
-        let interval = self.runs.iter().map(|run| run.series.interval).fold(Duration::whole_seconds(1), Ord::max);
-        let step = interval * ((self.period.end - self.period.start) / interval / most as f64).ceil().max(1.0) as i64;
-        let first = (self.period.start - Duration::MICROSECOND).next_multiple(step).min(self.period.end);
-        (0..).map(|count| first + step * count).take_while(|&time| time <= self.period.end).collect()
+        let interval = self
+            .runs
+            .iter()
+            .map(|run| run.series.interval)
+            .fold(Duration::whole_seconds(1), Ord::max);
+        let step = interval
+            * ((self.period.end - self.period.start) / interval / most as f64)
+                .ceil()
+                .max(1.0) as i64;
+        let first = (self.period.start - Duration::MICROSECOND)
+            .next_multiple(step)
+            .min(self.period.end);
+        (0..)
+            .map(|count| first + step * count)
+            .take_while(|&time| time <= self.period.end)
+            .collect()
     }
 
     /// A regulator's mean of a measure over all seeds.
     pub(crate) fn mean(&self, run: usize, key: &str) -> f64 {
-        let compared = self.day.comparison.as_ref().map(|comparison| comparison.regulators[run].mean.get(key).copied());
-        compared.unwrap_or_else(|| self.runs[run].summary.numbers().get(key).copied()).unwrap_or(0.0)
+        let compared = self
+            .day
+            .comparison
+            .as_ref()
+            .map(|comparison| comparison.regulators[run].mean.get(key).copied());
+        compared
+            .unwrap_or_else(|| self.runs[run].summary.numbers().get(key).copied())
+            .unwrap_or(0.0)
     }
 
     /// A sentence's end for a figure of the first seed alone.
     pub(crate) fn one_seed(&self) -> String {
-        if self.day.curves[0].len() > 1 { format!(" Seed {} alone.", self.runs[0].summary.seed) } else { String::new() }
+        if self.day.curves[0].len() > 1 {
+            format!(" Seed {} alone.", self.runs[0].summary.seed)
+        } else {
+            String::new()
+        }
     }
 }
 
@@ -146,10 +196,16 @@ fn period_shown(day: &Day) -> Range<Time> {
     let last_change = |series: &Series| {
         let held: Vec<u32> = series.network.iter().map(NetworkSample::held_up).collect();
         let noticeable = (held.iter().copied().max()? / 200).max(10);
-        let last = held.iter().rposition(|vehicles| vehicles.abs_diff(held[held.len() - 1]) > noticeable)?;
+        let last = held
+            .iter()
+            .rposition(|vehicles| vehicles.abs_diff(held[held.len() - 1]) > noticeable)?;
         Some(series.end_of(last + 2))
     };
-    let end = day.runs.iter().filter_map(|run| last_change(&run.series)).fold(demand.end, Ord::max);
+    let end = day
+        .runs
+        .iter()
+        .filter_map(|run| last_change(&run.series))
+        .fold(demand.end, Ord::max);
     let end = day.setup.until.map_or(end, |until| end.min(until));
     let start = demand.start.min(end).next_multiple(Duration::HOUR) - Duration::HOUR;
     start..end.max(start + Duration::MINUTE * 15)
@@ -160,24 +216,40 @@ fn route_through(network: &Network, places: &[NodeId]) -> Result<Vec<LinkId>, St
     if places.len() == 1 {
         return Err("a route needs two places or more; write them as in A,B".into());
     }
+
     let mut links = Vec::new();
     for two in places.windows(2) {
-        let (tree, [from, to]) = (Tree::quickest(network, two[1]), [0, 1].map(|end| &network.nodes()[two[end]].name));
-        tree.cost(two[0])
-            .filter(|&cost| cost > 0)
-            .ok_or(format!("there is no route from {from} to {to}; name stations or junctions in driving order"))?;
-        links.extend(tree.path(two[0]).flat_map(|segment| &network.segments()[segment].pieces).map(|piece| piece.link));
+        let tree = Tree::quickest(network, two[1]);
+        let [from, to] = [0, 1].map(|end| &network.nodes()[two[end]].name);
+        tree.cost(two[0]).filter(|&cost| cost > 0).ok_or(format!(
+            "there is no route from {from} to {to}; name stations or junctions in driving order"
+        ))?;
+        links.extend(
+            tree.path(two[0])
+                .flat_map(|segment| &network.segments()[segment].pieces)
+                .map(|piece| piece.link),
+        );
     }
     Ok(links)
 }
 
 /// A series as points in hours, each value at its interval's end, from nothing at 00:00.
-pub fn timed<'a>(series: &'a Series, values: impl Iterator<Item = f64> + 'a) -> impl Iterator<Item = (f64, f64)> + 'a {
-    std::iter::once((0.0, 0.0))
-        .chain(values.enumerate().map(|(interval, value)| (series.end_of(interval).hours(), value)))
+pub fn timed<'a>(
+    series: &'a Series,
+    values: impl Iterator<Item = f64> + 'a,
+) -> impl Iterator<Item = (f64, f64)> + 'a {
+    std::iter::once((0.0, 0.0)).chain(
+        values
+            .enumerate()
+            .map(|(interval, value)| (series.end_of(interval).hours(), value)),
+    )
 }
 
 /// A city's or station's name, with a word before it if it is only a number.
 pub fn titled(kind: &str, name: &str) -> String {
-    if name.parse::<i64>().is_ok() { format!("{kind} {name}") } else { name.to_owned() }
+    if name.parse::<i64>().is_ok() {
+        format!("{kind} {name}")
+    } else {
+        name.to_owned()
+    }
 }

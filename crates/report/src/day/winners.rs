@@ -22,42 +22,84 @@ pub struct Dots<'a> {
 }
 
 impl Dots<'_> {
-    pub fn draw(self, view: &View, name: &'static str, title: &str, caption: String) -> Option<Drawn<Figure>> {
+    pub fn draw(
+        self,
+        view: &View,
+        name: &'static str,
+        title: &str,
+        caption: String,
+    ) -> Option<Drawn<Figure>> {
         self.subjects.first()?;
         let legend = &view.markers()[self.first..];
-        let heading =
-            Heading { name, title: format!("{title}: {}", view.name()), caption: caption + &view.one_seed(), legend };
+        let heading = Heading {
+            name,
+            title: format!("{title}: {}", view.name()),
+            caption: caption + &view.one_seed(),
+            legend,
+        };
         let names = Axis::rows(
-            self.subjects.iter().map(|(name, _)| fitted(name, SMALL_SIZE, view.appearance.width() * 3 / 10)).collect(),
+            self.subjects
+                .iter()
+                .map(|(name, _)| fitted(name, SMALL_SIZE, view.appearance.width() * 3 / 10))
+                .collect(),
         );
-        let values =
-            || self.subjects.iter().flat_map(|(_, values)| values).chain([&self.guide]).map(|value| 1.03 * value);
-        let across = Axis::amounts(lowest(values()), highest(values()), view.appearance.width() as usize / 110);
+        let values = || {
+            self.subjects
+                .iter()
+                .flat_map(|(_, values)| values)
+                .chain([&self.guide])
+                .map(|value| 1.03 * value)
+        };
+        let across = Axis::amounts(
+            lowest(values()),
+            highest(values()),
+            view.appearance.width() as usize / 110,
+        );
         let row_height = (14 + 4 * legend.len() as u32).clamp(22, 40);
-        let figure = heading.draw(view.appearance, 76 + row_height * self.subjects.len() as u32, |area| {
-            let chart =
-                Panel { gutter: gutter_for(&names), x_title: self.axis_title, ..Panel::new("", across, names.clone()) }
-                    .draw(area)?;
-            line(
-                area,
-                &chart,
-                [(self.guide, names.range.start), (self.guide, names.range.end)].into_iter(),
-                Pen::solid(FAINT_INK, 1),
-            )?;
-            legend.iter().enumerate().try_for_each(|(place, &(_, pen))| {
-                // Each regulator keeps a little apart, so that equal values all show.
-                let lift = 0.3 - 0.6 * (place as f64 + 0.5) / legend.len() as f64;
-                points(
+        let figure = heading.draw(
+            view.appearance,
+            76 + row_height * self.subjects.len() as u32,
+            |area| {
+                let chart = Panel {
+                    gutter: gutter_for(&names),
+                    x_title: self.axis_title,
+                    ..Panel::new("", across, names.clone())
+                }
+                .draw(area)?;
+                line(
                     area,
                     &chart,
-                    self.subjects.iter().enumerate().map(|(row, (_, values))| (values[place], names.row(row) + lift)),
-                    5,
-                    pen,
-                )
-            })
-        });
+                    [
+                        (self.guide, names.range.start),
+                        (self.guide, names.range.end),
+                    ]
+                    .into_iter(),
+                    Pen::solid(FAINT_INK, 1),
+                )?;
+                legend
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(place, &(_, pen))| {
+                        // Each regulator keeps a little apart, so that equal values all show.
+                        let lift = 0.3 - 0.6 * (place as f64 + 0.5) / legend.len() as f64;
+                        points(
+                            area,
+                            &chart,
+                            self.subjects
+                                .iter()
+                                .enumerate()
+                                .map(|(row, (_, values))| (values[place], names.row(row) + lift)),
+                            5,
+                            pen,
+                        )
+                    })
+            },
+        );
         let rows = self.subjects.iter().flat_map(|(subject, values)| {
-            legend.iter().zip(values).map(|(&(regulator, _), &value)| row![&**subject, regulator, value])
+            legend
+                .iter()
+                .zip(values)
+                .map(|(&(regulator, _), &value)| row![&**subject, regulator, value])
         });
         Some(figure.map(|figure| figure.showing(self.columns, rows)))
     }
@@ -76,13 +118,23 @@ pub fn winners(
         let totals = &all[subject].1;
         totals[first..]
             .iter()
-            .map(|own| own.mean_delay_min() - if first == 1 { totals[0].mean_delay_min() } else { 0.0 })
+            .map(|own| {
+                own.mean_delay_min()
+                    - if first == 1 {
+                        totals[0].mean_delay_min()
+                    } else {
+                        0.0
+                    }
+            })
             .collect()
     };
     let hours = |sign: f64| {
-        let (all, minutes) = (&all, &minutes);
+        let all = &all;
+        let minutes = &minutes;
         move |subject: usize| {
-            highest(minutes(subject).into_iter().map(|change| sign * change)) * all[subject].1[0].trips() as f64 + 1e-9
+            highest(minutes(subject).into_iter().map(|change| sign * change))
+                * all[subject].1[0].trips() as f64
+                + 1e-9
         }
     };
     let mut shown = worst(0..all.len(), MOST_ROWS / (1 + first), hours(1.0));
@@ -91,10 +143,24 @@ pub fn winners(
         MOST_ROWS - shown.len(),
         hours(-1.0),
     ));
-    shown.sort_by(|&a, &b| minutes(b).iter().sum::<f64>().total_cmp(&minutes(a).iter().sum()));
-    let against = format!("Change in minutes lost a trip, against {}", view.legend[0].0);
+    shown.sort_by(|&a, &b| {
+        minutes(b)
+            .iter()
+            .sum::<f64>()
+            .total_cmp(&minutes(a).iter().sum())
+    });
+    let against = format!(
+        "Change in minutes lost a trip, against {}",
+        view.legend[0].0
+    );
     let (title, axis_title, column, which, reading) = match first {
-        0 => ("Delay by", "Minutes lost a trip", "mean_delay_min", "that lose the most hours", ""),
+        0 => (
+            "Delay by",
+            "Minutes lost a trip",
+            "mean_delay_min",
+            "that lose the most hours",
+            "",
+        ),
         _ => (
             "Winners and losers by",
             &*against,
@@ -103,12 +169,20 @@ pub fn winners(
             " Those right of the line pay for the regulation, and those left of it gain.",
         ),
     };
-    let caption = format!("{}.{reading}", selection(shown.len(), all.len(), things, which));
-    let subjects = shown.into_iter().map(|subject| (all[subject].0.clone(), minutes(subject))).collect();
-    Dots { subjects, first, axis_title, guide: 0.0, columns: &format!("{kind},regulator,{column}") }.draw(
-        view,
-        name,
-        &format!("{title} {kind}"),
-        caption,
-    )
+    let caption = format!(
+        "{}.{reading}",
+        selection(shown.len(), all.len(), things, which)
+    );
+    let subjects = shown
+        .into_iter()
+        .map(|subject| (all[subject].0.clone(), minutes(subject)))
+        .collect();
+    Dots {
+        subjects,
+        first,
+        axis_title,
+        guide: 0.0,
+        columns: &format!("{kind},regulator,{column}"),
+    }
+    .draw(view, name, &format!("{title} {kind}"), caption)
 }

@@ -24,7 +24,11 @@ impl Axis {
         let top = labels.len().max(1) as f64;
         Self {
             range: 0.0..top,
-            ticks: labels.into_iter().enumerate().map(|(row, label)| (top - row as f64 - 0.5, label)).collect(),
+            ticks: labels
+                .into_iter()
+                .enumerate()
+                .map(|(row, label)| (top - row as f64 - 0.5, label))
+                .collect(),
         }
     }
 
@@ -33,34 +37,64 @@ impl Axis {
         self.ticks[row].0
     }
 
-    /// Hours since the start as clock times, or as days where there are many, with at most `most` gaps between ticks.
+    /// Hours since the start as clock times, or as days where there are many, with at most `most`
+    /// gaps between ticks.
     pub fn clock(hours: Range<f64>, most: usize) -> Self {
-        const STEPS_H: [f64; 11] = [1.0 / 60.0, 1.0 / 12.0, 1.0 / 6.0, 0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 12.0];
+        const STEPS_H: [f64; 11] = [
+            1.0 / 60.0,
+            1.0 / 12.0,
+            1.0 / 6.0,
+            0.25,
+            0.5,
+            1.0,
+            2.0,
+            3.0,
+            4.0,
+            6.0,
+            12.0,
+        ];
         let least = (hours.end - hours.start) / most as f64;
-        let step =
-            STEPS_H.into_iter().find(|&step| step >= least).unwrap_or_else(|| 24.0 * round_step(least / 24.0).ceil());
+        let step = STEPS_H
+            .into_iter()
+            .find(|&step| step >= least)
+            .unwrap_or_else(|| 24.0 * round_step(least / 24.0).ceil());
         let label = |hour: f64| match hour % 24.0 {
             _ if hours.end <= 36.0 && hour <= 24.0 => Time::from_hours(hour).to_string(),
             0.0 if hours.end > 36.0 => format!("day {}", hour / 24.0 + 1.0),
             of_day => Time::from_hours(of_day).to_string(),
         };
-        Self { ticks: multiples(&hours, step).map(|hour| (hour, label(hour))).collect(), range: hours }
+        Self {
+            ticks: multiples(&hours, step)
+                .map(|hour| (hour, label(hour)))
+                .collect(),
+            range: hours,
+        }
     }
 
-    /// Amounts from `low` to `high`, widened to round numbers, with about `most` gaps between ticks.
+    /// Amounts from `low` to `high`, widened to round numbers, with about `most` gaps between
+    /// ticks.
     pub fn amounts(low: f64, high: f64, most: usize) -> Self {
         let high = if high > low { high } else { low + 1.0 };
         let step = round_step((high - low) / most as f64);
         let range = (low / step).floor() * step..(high / step - 1e-9).ceil() * step;
         let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
-        Self { ticks: multiples(&range, step).map(|value| (value, grouped(value, decimals))).collect(), range }
+        Self {
+            ticks: multiples(&range, step)
+                .map(|value| (value, grouped(value, decimals)))
+                .collect(),
+            range,
+        }
     }
 
     /// Amounts from zero to exactly `high`.
     pub fn up_to(high: f64, most: usize) -> Self {
         let mut axis = Self::amounts(0.0, high, most);
-        axis.ticks.retain(|&(value, _)| value <= high * (1.0 + 1e-9));
-        Self { range: 0.0..high, ..axis }
+        axis.ticks
+            .retain(|&(value, _)| value <= high * (1.0 + 1e-9));
+        Self {
+            range: 0.0..high,
+            ..axis
+        }
     }
 
     /// Counts from zero up, with whole ticks.
@@ -112,6 +146,10 @@ impl Ranged for Axis {
 
 impl ValueFormatter<f64> for Axis {
     fn format_ext(&self, value: &f64) -> String {
-        self.ticks.iter().find(|(tick, _)| tick == value).map(|(_, label)| label.clone()).unwrap_or_default()
+        self.ticks
+            .iter()
+            .find(|(tick, _)| tick == value)
+            .map(|(_, label)| label.clone())
+            .unwrap_or_default()
     }
 }

@@ -6,17 +6,20 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use tollflow_model::text::printable;
 
+use crate::draw::appearance::Appearance;
 use crate::draw::axis::Axis;
 use crate::draw::figure::{Drawn, Figure};
-use crate::draw::appearance::Appearance;
 use crate::draw::palette::{FAINT_INK, GRID, INK, Pen};
+
 pub use crate::draw::strokes::Area;
 use crate::draw::strokes::swatch;
 
-/// The first is built in, so that layout and PNG need no system font; the others are about as wide or narrower.
+/// The first is built in, so that layout and PNG need no system font; the others are about as wide
+/// or narrower.
 pub const FONT_FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 /// Cells meet without seams, and lines bend without spikes.
-const STYLE: &str = "<style>rect{shape-rendering:crispEdges}polyline{stroke-linejoin:round}</style>\n";
+const STYLE: &str =
+    "<style>rect{shape-rendering:crispEdges}polyline{stroke-linejoin:round}</style>\n";
 pub const MARGIN: u32 = 16;
 const TITLE_SIZE: f64 = 20.0;
 pub const TEXT_SIZE: f64 = 15.0;
@@ -37,30 +40,67 @@ pub struct Heading<'a> {
 
 impl Heading<'_> {
     /// Draws the title and legend, and lets `draw` fill about `height` below them.
-    pub fn draw(self, appearance: &Appearance, height: u32, draw: impl FnOnce(&Area) -> Drawn) -> Drawn<Figure> {
-        let chosen = appearance.titles.iter().rfind(|(name, _)| name == self.name).map(|(_, title)| title.clone());
-        let (title, inside) = (chosen.unwrap_or(self.title), appearance.width() - 2 * MARGIN);
-        let (places, legend_top) =
-            (legend_places(self.legend, inside), if title.is_empty() { 0 } else { TITLE_HEIGHT });
-        let top = legend_top + places.last().map_or(0, |&(_, row)| (row + 1) * LEGEND_ROW + 6);
+    pub fn draw(
+        self,
+        appearance: &Appearance,
+        height: u32,
+        draw: impl FnOnce(&Area) -> Drawn,
+    ) -> Drawn<Figure> {
+        let chosen = appearance
+            .titles
+            .iter()
+            .rfind(|(name, _)| name == self.name)
+            .map(|(_, title)| title.clone());
+        let title = chosen.unwrap_or(self.title);
+        let inside = appearance.width() - 2 * MARGIN;
+        let places = legend_places(self.legend, inside);
+        let legend_top = if title.is_empty() { 0 } else { TITLE_HEIGHT };
+        let top = legend_top
+            + places
+                .last()
+                .map_or(0, |&(_, row)| (row + 1) * LEGEND_ROW + 6);
         let frame = top + 2 * MARGIN;
-        let whole = appearance.height.map_or(frame + height, |chosen| chosen.max(frame + height * 3 / 4));
+        let whole = appearance
+            .height
+            .map_or(frame + height, |chosen| chosen.max(frame + height * 3 / 4));
         let mut svg = String::new();
         {
-            let root = SVGBackend::with_string(&mut svg, (appearance.width(), whole)).into_drawing_area();
+            let root =
+                SVGBackend::with_string(&mut svg, (appearance.width(), whole)).into_drawing_area();
             root.fill(&WHITE)?;
             let page = root.margin(MARGIN, MARGIN, MARGIN, MARGIN);
-            write(&page, &fitted(&title, TITLE_SIZE, inside), (0, 10), TITLE_SIZE, INK, HPos::Left)?;
+            write(
+                &page,
+                &fitted(&title, TITLE_SIZE, inside),
+                (0, 10),
+                TITLE_SIZE,
+                INK,
+                HPos::Left,
+            )?;
             for (&(name, pen), (x, row)) in self.legend.iter().zip(places) {
                 let y = (legend_top + row * LEGEND_ROW + 8) as i32;
                 swatch(&page, (x, y), LEGEND_SWATCH - 6, pen)?;
-                write(&page, &legend_label(name), (x + LEGEND_SWATCH, y), TEXT_SIZE, INK, HPos::Left)?;
+                write(
+                    &page,
+                    &legend_label(name),
+                    (x + LEGEND_SWATCH, y),
+                    TEXT_SIZE,
+                    INK,
+                    HPos::Left,
+                )?;
             }
             draw(&page.margin(top, 0, 0, 0))?;
             root.present()?;
         }
         svg.insert_str(svg.rfind("</svg>").unwrap_or(0), STYLE);
-        Ok(Figure { name: self.name, title, caption: self.caption, svg, columns: Vec::new(), rows: Vec::new() })
+        Ok(Figure {
+            name: self.name,
+            title,
+            caption: self.caption,
+            svg,
+            columns: Vec::new(),
+            rows: Vec::new(),
+        })
     }
 }
 
@@ -70,11 +110,13 @@ fn legend_label(name: &str) -> String {
 
 /// Each entry's left edge and row.
 fn legend_places(legend: &[(&str, Pen)], room: u32) -> Vec<(i32, u32)> {
-    let (mut x, mut row) = (0, 0);
+    let mut x = 0;
+    let mut row = 0;
     let place = |(name, _): &(&str, Pen)| {
         let width = LEGEND_SWATCH + text_width(&legend_label(name), TEXT_SIZE) as i32 + 22;
         if x > 0 && x + width > room as i32 {
-            (x, row) = (0, row + 1);
+            x = 0;
+            row += 1;
         }
         x += width;
         (x - width, row)
@@ -85,7 +127,8 @@ fn legend_places(legend: &[(&str, Pen)], room: u32) -> Vec<(i32, u32)> {
 pub fn font(size: f64) -> FontDesc<'static> {
     static REGISTER: Once = Once::new();
     REGISTER.call_once(|| {
-        let registered = plotters::style::register_font(FONT_FAMILY, FontStyle::Normal, dejavu::sans::regular());
+        let registered =
+            plotters::style::register_font(FONT_FAMILY, FontStyle::Normal, dejavu::sans::regular());
         assert!(registered.is_ok(), "the built-in font is valid");
     });
     FontDesc::new(FontFamily::Name(FONT_FAMILY), size, FontStyle::Normal)
@@ -94,7 +137,8 @@ pub fn font(size: f64) -> FontDesc<'static> {
 /// The width of text in pixels. Ideographs, which the built-in font lacks, are square.
 pub fn text_width(text: &str, size: f64) -> u32 {
     let (wide, narrow): (String, String) = text.chars().partition(|&letter| letter >= '\u{2e80}');
-    font(size).box_size(&narrow).map_or(0, |(width, _)| width) + (wide.chars().count() as f64 * size * 0.85) as u32
+    font(size).box_size(&narrow).map_or(0, |(width, _)| width)
+        + (wide.chars().count() as f64 * size * 0.85) as u32
 }
 
 /// Text that is safe to draw, cut short to fit `width`.
@@ -108,8 +152,19 @@ pub fn fitted(text: &str, size: f64, width: u32) -> String {
 }
 
 /// Writes one line whose vertical middle is at `at`.
-pub fn write(area: &Area, text: &str, at: (i32, i32), size: f64, colour: RGBColor, align: HPos) -> Drawn {
-    Ok(area.draw_text(&printable(text), &font(size).color(&colour).pos(Pos::new(align, VPos::Center)), at)?)
+pub fn write(
+    area: &Area,
+    text: &str,
+    at: (i32, i32),
+    size: f64,
+    colour: RGBColor,
+    align: HPos,
+) -> Drawn {
+    Ok(area.draw_text(
+        &printable(text),
+        &font(size).color(&colour).pos(Pos::new(align, VPos::Center)),
+        at,
+    )?)
 }
 
 /// A pair of axes with a heading, which also names what the vertical one measures.
@@ -125,12 +180,30 @@ pub struct Panel<'a> {
 
 impl<'a> Panel<'a> {
     pub fn new(heading: &'a str, x: Axis, y: Axis) -> Self {
-        Self { heading, x, x_title: "", gutter: gutter_for(&y).max(56), y, has_grid: true }
+        Self {
+            heading,
+            x,
+            x_title: "",
+            gutter: gutter_for(&y).max(56),
+            y,
+            has_grid: true,
+        }
     }
 
     pub fn draw<'s, 'c>(self, area: &'c Area<'s>) -> Drawn<Chart<'s, 'c>> {
-        let heading = fitted(self.heading, TEXT_SIZE, area.dim_in_pixel().0.saturating_sub(self.gutter));
-        write(area, &heading, (self.gutter as i32, 10), TEXT_SIZE, INK, HPos::Left)?;
+        let heading = fitted(
+            self.heading,
+            TEXT_SIZE,
+            area.dim_in_pixel().0.saturating_sub(self.gutter),
+        );
+        write(
+            area,
+            &heading,
+            (self.gutter as i32, 10),
+            TEXT_SIZE,
+            INK,
+            HPos::Left,
+        )?;
         let mut chart = ChartBuilder::on(area)
             .margin_top(26)
             .margin_right(24)
@@ -138,8 +211,11 @@ impl<'a> Panel<'a> {
             .y_label_area_size(self.gutter)
             .build_cartesian_2d(self.x, self.y)?;
         let mut mesh = chart.configure_mesh();
-        mesh.bold_line_style(GRID).axis_style(FAINT_INK).set_all_tick_mark_size(3);
-        mesh.label_style(font(SMALL_SIZE).color(&INK)).axis_desc_style(font(SMALL_SIZE).color(&FAINT_INK));
+        mesh.bold_line_style(GRID)
+            .axis_style(FAINT_INK)
+            .set_all_tick_mark_size(3);
+        mesh.label_style(font(SMALL_SIZE).color(&INK))
+            .axis_desc_style(font(SMALL_SIZE).color(&FAINT_INK));
         if !self.x_title.is_empty() {
             mesh.x_desc(self.x_title);
         }
@@ -153,7 +229,11 @@ impl<'a> Panel<'a> {
 
 /// The room that an axis's labels need.
 pub fn gutter_for(axis: &Axis) -> u32 {
-    axis.labels().map(|label| text_width(label, SMALL_SIZE)).max().unwrap_or(0) + 12
+    axis.labels()
+        .map(|label| text_width(label, SMALL_SIZE))
+        .max()
+        .unwrap_or(0)
+        + 12
 }
 
 /// The most gaps between clock times that fit along an area.

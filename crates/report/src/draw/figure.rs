@@ -80,12 +80,17 @@ pub struct Figure {
 impl Figure {
     /// With this data, whose column names are separated by commas.
     pub(crate) fn showing(self, columns: &str, rows: impl IntoIterator<Item = Vec<Datum>>) -> Self {
-        Self { columns: columns.split(',').map(String::from).collect(), rows: rows.into_iter().collect(), ..self }
+        Self {
+            columns: columns.split(',').map(String::from).collect(),
+            rows: rows.into_iter().collect(),
+            ..self
+        }
     }
 
     /// With a fragment of SVG under all but the white background.
     pub(crate) fn over(mut self, fragment: &str) -> Self {
-        self.svg.insert_str(self.svg.find("/>").map_or(0, |end| end + 2), fragment);
+        self.svg
+            .insert_str(self.svg.find("/>").map_or(0, |end| end + 2), fragment);
         self
     }
 }

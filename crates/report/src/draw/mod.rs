@@ -2,10 +2,10 @@
 //!
 //! A figure is SVG first. Users' text stays text in it.
 
+pub mod appearance;
 pub mod axis;
 pub mod canvas;
 pub mod figure;
-pub mod appearance;
 pub mod map;
 pub mod marks;
 pub mod palette;

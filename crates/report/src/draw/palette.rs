@@ -1,4 +1,5 @@
-//! One look for all figures: colours that survive colour blindness, and dashes that survive grey print.
+//! One look for all figures: colours that survive colour blindness, and dashes that survive grey
+//! print.
 
 use plotters::style::RGBColor;
 
@@ -37,11 +38,21 @@ pub enum Marker {
 
 impl Pen {
     pub const fn solid(colour: RGBColor, width: u32) -> Self {
-        Self { colour, width, dashes: None, marker: Marker::Disc }
+        Self {
+            colour,
+            width,
+            dashes: None,
+            marker: Marker::Disc,
+        }
     }
 
     pub const fn dashed(colour: RGBColor, dash: u32, gap: u32) -> Self {
-        Self { colour, width: 2, dashes: Some((dash, gap)), marker: Marker::Disc }
+        Self {
+            colour,
+            width: 2,
+            dashes: Some((dash, gap)),
+            marker: Marker::Disc,
+        }
     }
 
     pub const fn marked(self, marker: Marker) -> Self {
@@ -54,27 +65,58 @@ impl Pen {
     }
 }
 
-/// Colours from the sets of Okabe and Ito, and of Tol. `none` is wide and pale, so that a line on top of it shows.
+/// Colours from the sets of Okabe and Ito, and of Tol. `none` is wide and pale, so that a line on
+/// top of it shows.
 const REGULATOR_PENS: [(&str, Pen); 11] = [
     ("none", Pen::solid(PALE, 4).marked(Marker::Matrix)),
     ("predictive", Pen::solid(BLUE, 2)),
     ("two-layer", Pen::dashed(VERMILION, 8, 4).marked(Marker::Up)),
-    ("segment", Pen::dashed(RGBColor(136, 34, 85), 5, 4).marked(Marker::Down)),
+    (
+        "segment",
+        Pen::dashed(RGBColor(136, 34, 85), 5, 4).marked(Marker::Down),
+    ),
     ("optimal", Pen::dashed(INK, 2, 3).marked(Marker::Star)),
-    ("alinea", Pen::dashed(RGBColor(0, 158, 115), 12, 4).marked(Marker::Diamond)),
-    ("booking", Pen::solid(RGBColor(230, 159, 0), 2).marked(Marker::Ring)),
-    ("hero", Pen::dashed(RGBColor(51, 34, 136), 16, 5).marked(Marker::Left)),
-    ("gating", Pen::dashed(RGBColor(86, 180, 233), 6, 3).marked(Marker::Right)),
-    ("quota", Pen::dashed(RGBColor(204, 121, 167), 3, 3).marked(Marker::Hourglass)),
-    ("fixed", Pen::dashed(RGBColor(153, 153, 51), 10, 7).marked(Marker::Bow)),
+    (
+        "alinea",
+        Pen::dashed(RGBColor(0, 158, 115), 12, 4).marked(Marker::Diamond),
+    ),
+    (
+        "booking",
+        Pen::solid(RGBColor(230, 159, 0), 2).marked(Marker::Ring),
+    ),
+    (
+        "hero",
+        Pen::dashed(RGBColor(51, 34, 136), 16, 5).marked(Marker::Left),
+    ),
+    (
+        "gating",
+        Pen::dashed(RGBColor(86, 180, 233), 6, 3).marked(Marker::Right),
+    ),
+    (
+        "quota",
+        Pen::dashed(RGBColor(204, 121, 167), 3, 3).marked(Marker::Hourglass),
+    ),
+    (
+        "fixed",
+        Pen::dashed(RGBColor(153, 153, 51), 10, 7).marked(Marker::Bow),
+    ),
 ];
 
 /// A pen for each regulator. A built-in one always has the same; any other takes one that is free.
 pub fn pens<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<Pen> {
     let is_free = |(owner, _): &&(&str, Pen)| names.clone().all(|name| name != *owner);
-    let mut spare = REGULATOR_PENS.iter().skip(1).filter(is_free).chain(REGULATOR_PENS.iter().cycle());
-    let pen_of =
-        |name| REGULATOR_PENS.iter().find(|(owner, _)| *owner == name).or_else(|| spare.next()).map(|&(_, pen)| pen);
+    let mut spare = REGULATOR_PENS
+        .iter()
+        .skip(1)
+        .filter(is_free)
+        .chain(REGULATOR_PENS.iter().cycle());
+    let pen_of = |name| {
+        REGULATOR_PENS
+            .iter()
+            .find(|(owner, _)| *owner == name)
+            .or_else(|| spare.next())
+            .map(|&(_, pen)| pen)
+    };
     names.clone().filter_map(pen_of).collect()
 }
 
@@ -94,13 +136,15 @@ pub fn heat(value: f64) -> RGBColor {
     let place = (value.clamp(0.0, 1.0) * SHADES).round() / SHADES * (STOPS.len() - 1) as f64;
     let low = (place as usize).min(STOPS.len() - 2);
     let mix = |channel: usize| {
-        (STOPS[low][channel] + (STOPS[low + 1][channel] - STOPS[low][channel]) * (place - low as f64)) as u8
+        (STOPS[low][channel]
+            + (STOPS[low + 1][channel] - STOPS[low][channel]) * (place - low as f64)) as u8
     };
     RGBColor(mix(0), mix(1), mix(2))
 }
 
 /// A colour that is `share` of the way from white to another.
 pub fn tint(colour: RGBColor, share: f64) -> RGBColor {
-    let mix = |channel: u8| (255.0 + (f64::from(channel) - 255.0) * share.clamp(0.0, 1.0)).round() as u8;
+    let mix =
+        |channel: u8| (255.0 + (f64::from(channel) - 255.0) * share.clamp(0.0, 1.0)).round() as u8;
     RGBColor(mix(colour.0), mix(colour.1), mix(colour.2))
 }

@@ -1,11 +1,21 @@
 //! Chooses what a figure shows: the worst of a kind, and the ends of a scale.
 
 /// Up to `most` of the subjects whose score is above zero, highest first.
-pub fn worst<T: Copy>(subjects: impl Iterator<Item = T>, most: usize, score: impl Fn(T) -> f64) -> Vec<T> {
-    let mut scored: Vec<(T, f64)> =
-        subjects.map(|subject| (subject, score(subject))).filter(|&(_, score)| score > 0.0).collect();
+pub fn worst<T: Copy>(
+    subjects: impl Iterator<Item = T>,
+    most: usize,
+    score: impl Fn(T) -> f64,
+) -> Vec<T> {
+    let mut scored: Vec<(T, f64)> = subjects
+        .map(|subject| (subject, score(subject)))
+        .filter(|&(_, score)| score > 0.0)
+        .collect();
     scored.sort_by(|a, b| b.1.total_cmp(&a.1));
-    scored.into_iter().take(most).map(|(subject, _)| subject).collect()
+    scored
+        .into_iter()
+        .take(most)
+        .map(|(subject, _)| subject)
+        .collect()
 }
 
 /// The highest of zero and these values.

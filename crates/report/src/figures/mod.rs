@@ -1,6 +1,7 @@
 //! The figures of a day, one kind to a file.
 //!
-//! A figure's function draws it from a `View`, or gives `None` if the day has nothing of that kind to show.
+//! A figure's function draws it from a `View`, or gives `None` if the day has nothing of that kind
+//! to show.
 
 use rayon::prelude::*;
 
@@ -36,5 +37,8 @@ register! {
 
 /// Every figure that a day has.
 pub fn day_figures(view: &View) -> Result<Vec<Figure>, DrawError> {
-    DAY_FIGURES.par_iter().filter_map(|(name, draw)| draw(view, name)).collect()
+    DAY_FIGURES
+        .par_iter()
+        .filter_map(|(name, draw)| draw(view, name))
+        .collect()
 }

@@ -4,13 +4,13 @@ use plotters::style::RGBColor;
 use tollflow_model::series::{Sample, Series, StationSample};
 use tollflow_model::{Duration, Flow, StationId, Time};
 
-use crate::draw::ranking::highest;
+use crate::day::view::{View, titled};
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Heading, Panel, gutter_for};
 use crate::draw::figure::{Drawn, Figure, row};
 use crate::draw::marks::{band, line};
 use crate::draw::palette::{Pen, tint};
-use crate::day::view::{View, titled};
+use crate::draw::ranking::highest;
 
 const DEMAND: RGBColor = RGBColor(200, 170, 90);
 /// Flows over shorter steps than the day in this many would be mostly noise.
@@ -27,13 +27,13 @@ struct Step {
 }
 
 fn steps(series: &Series, station: StationId, length: Duration) -> Vec<Step> {
-    let (samples, joined): (Vec<StationSample>, usize) =
-        (series.station(station).collect(), (length / series.interval).round().max(1.0) as usize);
+    let samples: Vec<StationSample> = series.station(station).collect();
+    let joined: usize = (length / series.interval).round().max(1.0) as usize;
     let step = |(index, samples): (usize, &[StationSample])| {
-        let (start, end) = (series.start_of(index * joined), series.end_of(index * joined + samples.len() - 1));
-        let (whole, flow) = (samples.iter().copied().reduce(Sample::followed_by)?, |vehicles: u32| {
-            Flow::of(vehicles.into(), end - start).veh_per_h()
-        });
+        let start = series.start_of(index * joined);
+        let end = series.end_of(index * joined + samples.len() - 1);
+        let whole = samples.iter().copied().reduce(Sample::followed_by)?;
+        let flow = |vehicles: u32| Flow::of(vehicles.into(), end - start).veh_per_h();
         let limit = whole.limit().map_or(f64::NAN, Flow::veh_per_h);
         Some(Step {
             start,
@@ -44,25 +44,48 @@ fn steps(series: &Series, station: StationId, length: Duration) -> Vec<Step> {
             queue: whole.queue.into(),
         })
     };
-    samples.chunks(joined).enumerate().filter_map(step).collect()
+    samples
+        .chunks(joined)
+        .enumerate()
+        .filter_map(step)
+        .collect()
 }
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
-    let (station, length) = (view.station?, (view.period.end - view.period.start).scaled(1.0 / MOST_STEPS));
-    let runs: Vec<Vec<Step>> = view.runs.iter().map(|run| steps(&run.series, station, length)).collect();
-    let flows = Axis::counts(highest(runs.iter().flatten().flat_map(|step| [step.demand, step.admitted])), 4);
+    let station = view.station?;
+    let length = (view.period.end - view.period.start).scaled(1.0 / MOST_STEPS);
+    let runs: Vec<Vec<Step>> = view
+        .runs
+        .iter()
+        .map(|run| steps(&run.series, station, length))
+        .collect();
+    let flows = Axis::counts(
+        highest(
+            runs.iter()
+                .flatten()
+                .flat_map(|step| [step.demand, step.admitted]),
+        ),
+        4,
+    );
     let queues = Axis::counts(highest(runs.iter().flatten().map(|step| step.queue)), 4);
-    let (gutter, is_limited) =
-        (gutter_for(&flows).max(gutter_for(&queues)), runs.iter().flatten().any(|step| !step.limit.is_nan()));
-    let legend: Vec<_> =
-        [("demand", Pen::solid(tint(DEMAND, 0.25), 12))].into_iter().chain(view.legend.iter().copied()).collect();
+    let gutter = gutter_for(&flows).max(gutter_for(&queues));
+    let is_limited = runs.iter().flatten().any(|step| !step.limit.is_nan());
+    let legend: Vec<_> = [("demand", Pen::solid(tint(DEMAND, 0.25), 12))]
+        .into_iter()
+        .chain(view.legend.iter().copied())
+        .collect();
     let heading = Heading {
         name,
-        title: format!("The day at {}: {}", titled("station", &view.network.stations()[station].name), view.name()),
+        title: format!(
+            "The day at {}: {}",
+            titled("station", &view.network.stations()[station].name),
+            view.name()
+        ),
         caption: format!(
             "Where admissions fall below demand the queue grows. {}{}",
             if is_limited {
-                "A limit is drawn only while a regulator sets one, and at the top of the scale if it is higher."
+                "A limit is drawn only while a regulator sets one, and at the top of the scale \
+                 if it is higher."
             } else {
                 "No regulator limited this station."
             },
@@ -72,21 +95,36 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     };
     type Value = fn(&Step) -> f64;
     let mut panels: Vec<(&str, &Axis, Value)> = vec![
-        ("Demand and admissions (veh/h)", &flows, |step| step.admitted),
+        ("Demand and admissions (veh/h)", &flows, |step| {
+            step.admitted
+        }),
         ("Queue (vehicles)", &queues, |step| step.queue),
     ];
     if is_limited {
-        panels.insert(1, ("Demand and the regulator's limit (veh/h)", &flows, |step| step.limit));
+        panels.insert(
+            1,
+            ("Demand and the regulator's limit (veh/h)", &flows, |step| {
+                step.limit
+            }),
+        );
     }
+
     let figure = heading.draw(view.appearance, 200 * panels.len() as u32, |area| {
-        for (place, (area, &(title, axis, value))) in
-            area.split_evenly((panels.len(), 1)).iter().zip(&panels).enumerate()
+        for (place, (area, &(title, axis, value))) in area
+            .split_evenly((panels.len(), 1))
+            .iter()
+            .zip(&panels)
+            .enumerate()
         {
-            let (chart, is_queue) = (
-                Panel { gutter, ..Panel::new(title, view.clock(area), axis.clone()) }.draw(area)?,
-                place + 1 == panels.len(),
-            );
-            let edges = |step: &Step| [if is_queue { step.end } else { step.start }, step.end].map(Time::hours);
+            let chart = Panel {
+                gutter,
+                ..Panel::new(title, view.clock(area), axis.clone())
+            }
+            .draw(area)?;
+            let is_queue = place + 1 == panels.len();
+            let edges = |step: &Step| {
+                [if is_queue { step.end } else { step.start }, step.end].map(Time::hours)
+            };
             if !is_queue {
                 band(
                     area,
@@ -99,17 +137,38 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
                 )?;
             }
             for (steps, &(_, pen)) in runs.iter().zip(&view.legend) {
-                line(area, &chart, steps.iter().flat_map(|step| edges(step).map(|hour| (hour, value(step)))), pen)?;
+                line(
+                    area,
+                    &chart,
+                    steps
+                        .iter()
+                        .flat_map(|step| edges(step).map(|hour| (hour, value(step)))),
+                    pen,
+                )?;
             }
         }
         Ok(())
     });
-    let rows = runs.iter().zip(&view.legend).flat_map(|(steps, &(regulator, _))| {
-        steps
-            .iter()
-            .map(move |step| row![regulator, step.start, step.end, step.demand, step.admitted, step.limit, step.queue])
-    });
+    let rows = runs
+        .iter()
+        .zip(&view.legend)
+        .flat_map(|(steps, &(regulator, _))| {
+            steps.iter().map(move |step| {
+                row![
+                    regulator,
+                    step.start,
+                    step.end,
+                    step.demand,
+                    step.admitted,
+                    step.limit,
+                    step.queue
+                ]
+            })
+        });
     Some(figure.map(|figure| {
-        figure.showing("regulator,start,end,demand_veh_per_h,admitted_veh_per_h,limit_veh_per_h,queue_veh", rows)
+        figure.showing(
+            "regulator,start,end,demand_veh_per_h,admitted_veh_per_h,limit_veh_per_h,queue_veh",
+            rows,
+        )
     }))
 }

@@ -2,49 +2,73 @@
 
 use tollflow_model::StationId;
 
-use crate::draw::ranking::{selection, highest, worst};
+use crate::day::view::{View, timed, titled};
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Heading, Panel};
 use crate::draw::figure::{Drawn, Figure, row};
 use crate::draw::marks::line;
-use crate::day::view::{View, timed, titled};
+use crate::draw::ranking::{highest, selection, worst};
 
 const MOST_STATIONS: usize = 6;
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let all = view.network.stations();
-    let longest =
-        |station: StationId| highest(view.runs.iter().map(|run| f64::from(run.stations[station].longest_queue)));
-    let origins: Vec<StationId> =
-        all.ids().filter(|&station| view.runs[0].stations[station].outbound.trips() > 0).collect();
-    let stations = worst(origins.iter().copied(), MOST_STATIONS, |station| longest(station) + 0.5);
+    let longest = |station: StationId| {
+        highest(
+            view.runs
+                .iter()
+                .map(|run| f64::from(run.stations[station].longest_queue)),
+        )
+    };
+    let origins: Vec<StationId> = all
+        .ids()
+        .filter(|&station| view.runs[0].stations[station].outbound.trips() > 0)
+        .collect();
+    let stations = worst(origins.iter().copied(), MOST_STATIONS, |station| {
+        longest(station) + 0.5
+    });
     let columns = if stations.len() > 2 { 2 } else { 1 };
-    let (lines, vehicles) = (stations.len().div_ceil(columns), Axis::counts(longest(*stations.first()?), 4));
+    let lines = stations.len().div_ceil(columns);
+    let vehicles = Axis::counts(longest(*stations.first()?), 4);
     let heading = Heading {
         name,
         title: format!("Vehicles waiting at stations: {}", view.name()),
         caption: format!(
-            "{}, on one scale. Vehicles wait because a regulator or a plaza holds them, or because the road is full.{}",
-            selection(stations.len(), origins.len(), "entry stations", "with the longest queues"),
+            "{}, on one scale. Vehicles wait because a regulator or a plaza holds them, or \
+             because the road is full.{}",
+            selection(
+                stations.len(),
+                origins.len(),
+                "entry stations",
+                "with the longest queues"
+            ),
             view.one_seed()
         ),
         legend: &view.legend,
     };
     let mut rows = Vec::new();
-    let figure =
-        heading.draw(view.appearance, 180 * lines as u32, |area| {
-            for (area, &station) in area.split_evenly((lines, columns)).iter().zip(&stations) {
-                let title = format!("{} (vehicles)", titled("Station", &all[station].name));
-                let chart = Panel::new(&title, view.clock(area), vehicles.clone()).draw(area)?;
-                for (run, &(regulator, pen)) in view.runs.iter().zip(&view.legend) {
-                    let queues = || run.series.station(station).map(|sample| f64::from(sample.queue));
-                    line(area, &chart, timed(&run.series, queues()), pen)?;
-                    rows.extend(queues().enumerate().map(|(interval, queue)| {
-                        row![&*all[station].name, regulator, run.series.end_of(interval), queue]
-                    }));
-                }
+    let figure = heading.draw(view.appearance, 180 * lines as u32, |area| {
+        for (area, &station) in area.split_evenly((lines, columns)).iter().zip(&stations) {
+            let title = format!("{} (vehicles)", titled("Station", &all[station].name));
+            let chart = Panel::new(&title, view.clock(area), vehicles.clone()).draw(area)?;
+            for (run, &(regulator, pen)) in view.runs.iter().zip(&view.legend) {
+                let queues = || {
+                    run.series
+                        .station(station)
+                        .map(|sample| f64::from(sample.queue))
+                };
+                line(area, &chart, timed(&run.series, queues()), pen)?;
+                rows.extend(queues().enumerate().map(|(interval, queue)| {
+                    row![
+                        &*all[station].name,
+                        regulator,
+                        run.series.end_of(interval),
+                        queue
+                    ]
+                }));
             }
-            Ok(())
-        });
+        }
+        Ok(())
+    });
     Some(figure.map(|figure| figure.showing("station,regulator,time,queue_veh", rows)))
 }

@@ -3,68 +3,117 @@
 use plotters::prelude::*;
 use tollflow_model::comparison::Estimate;
 
-use crate::draw::ranking::{lowest, highest};
+use crate::day::view::View;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Heading, Panel, SMALL_SIZE, fitted, gutter_for};
 use crate::draw::figure::{Drawn, Figure, row};
 use crate::draw::marks::{line, points, whisker};
 use crate::draw::palette::{FAINT_INK, INK, Pen};
-use crate::day::view::View;
+use crate::draw::ranking::{highest, lowest};
 
 const PARTS: [(&str, &str, RGBColor); 3] = [
     ("on the road", "road_delay_veh_h", RGBColor(70, 50, 60)),
     ("before entering", "wait_veh_h", RGBColor(225, 195, 135)),
-    ("on highways", "diversion_delay_veh_h", RGBColor(110, 145, 135)),
+    (
+        "on highways",
+        "diversion_delay_veh_h",
+        RGBColor(110, 145, 135),
+    ),
 ];
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
-    let standings = view.day.comparison.as_ref().map_or(&[][..], |comparison| &comparison.regulators);
-    let delays: Vec<[f64; 3]> = (0..view.runs.len()).map(|run| PARTS.map(|(_, key, _)| view.mean(run, key))).collect();
-    let changes: Vec<Estimate> =
-        standings.iter().filter_map(|standing| standing.change.get("delay_veh_h").copied()).collect();
+    let standings = view
+        .day
+        .comparison
+        .as_ref()
+        .map_or(&[][..], |comparison| &comparison.regulators);
+    let delays: Vec<[f64; 3]> = (0..view.runs.len())
+        .map(|run| PARTS.map(|(_, key, _)| view.mean(run, key)))
+        .collect();
+    let changes: Vec<Estimate> = standings
+        .iter()
+        .filter_map(|standing| standing.change.get("delay_veh_h").copied())
+        .collect();
     let is_used = |part: &usize| *part < 2 || delays.iter().any(|delay| delay[*part] != 0.0);
-    let legend: Vec<_> = (0..3).filter(is_used).map(|part| (PARTS[part].0, Pen::solid(PARTS[part].2, 12))).collect();
+    let legend: Vec<_> = (0..3)
+        .filter(is_used)
+        .map(|part| (PARTS[part].0, Pen::solid(PARTS[part].2, 12)))
+        .collect();
     let on_the_right = match changes.get(1).map(|change| change.low) {
         None => String::new(),
         Some(None) => {
-            format!(" On the right, the change from {} on one seed, which gives no interval.", view.legend[0].0)
+            format!(
+                " On the right, the change from {} on one seed, which gives no interval.",
+                view.legend[0].0
+            )
         }
         Some(Some(_)) => format!(
-            " On the right, the paired change from {} with its 95% interval; one that crosses zero is no measurable difference.",
+            " On the right, the paired change from {} with its 95% interval; one that crosses \
+             zero is no measurable difference.",
             view.legend[0].0
         ),
     };
     let caption = format!(
-        "All the time lost against the quickest route at free speed, counted from when each trip wanted to leave.{on_the_right}"
+        "All the time lost against the quickest route at free speed, counted from when each \
+         trip wanted to leave.{on_the_right}"
     );
-    let heading = Heading { name, title: format!("Where the time went: {}", view.name()), caption, legend: &legend };
-    let names = Axis::rows(view.legend.iter().map(|(name, _)| fitted(name, SMALL_SIZE, 130)).collect());
+    let heading = Heading {
+        name,
+        title: format!("Where the time went: {}", view.name()),
+        caption,
+        legend: &legend,
+    };
+    let names = Axis::rows(
+        view.legend
+            .iter()
+            .map(|(name, _)| fitted(name, SMALL_SIZE, 130))
+            .collect(),
+    );
     let figure = heading.draw(view.appearance, 80 + 36 * delays.len() as u32, |area| {
         let width = area.dim_in_pixel().0;
-        let (left, right) = area.split_horizontally(if changes.len() > 1 { width * 3 / 5 } else { width });
+        let (left, right) = area.split_horizontally(if changes.len() > 1 {
+            width * 3 / 5
+        } else {
+            width
+        });
         let total = Axis::amounts(
             0.0,
-            highest(delays.iter().map(|parts| parts.iter().map(|part| part.max(0.0)).sum())),
+            highest(
+                delays
+                    .iter()
+                    .map(|parts| parts.iter().map(|part| part.max(0.0)).sum()),
+            ),
             (width / 190) as usize,
         );
-        let mut chart =
-            Panel { gutter: gutter_for(&names), x_title: "veh-h", ..Panel::new("Delay", total, names.clone()) }
-                .draw(&left)?;
+        let mut chart = Panel {
+            gutter: gutter_for(&names),
+            x_title: "veh-h",
+            ..Panel::new("Delay", total, names.clone())
+        }
+        .draw(&left)?;
         for (row, parts) in delays.iter().enumerate() {
             let mut reached = 0.0;
-            chart.draw_series(parts.iter().zip(PARTS).filter(|(hours, _)| **hours > 0.0).map(
-                |(hours, (_, _, colour))| {
-                    reached += hours;
-                    Rectangle::new(
-                        [(reached - hours, names.row(row) - 0.33), (reached, names.row(row) + 0.33)],
-                        colour.filled(),
-                    )
-                },
-            ))?;
+            chart.draw_series(
+                parts
+                    .iter()
+                    .zip(PARTS)
+                    .filter(|(hours, _)| **hours > 0.0)
+                    .map(|(hours, (_, _, colour))| {
+                        reached += hours;
+                        Rectangle::new(
+                            [
+                                (reached - hours, names.row(row) - 0.33),
+                                (reached, names.row(row) + 0.33),
+                            ],
+                            colour.filled(),
+                        )
+                    }),
+            )?;
         }
         if changes.len() < 2 {
             return Ok(());
         }
+
         let ends = || {
             changes
                 .iter()
@@ -72,35 +121,49 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
                 .flatten()
                 .map(|end| 1.04 * end)
         };
-        let (across, unnamed) = (
-            Axis::amounts(lowest(ends()), highest(ends()), (width / 300) as usize),
-            Axis::rows(vec![String::new(); changes.len()]),
-        );
-        let chart =
-            Panel { gutter: 34, x_title: "veh-h", ..Panel::new("Change in delay", across, unnamed) }.draw(&right)?;
-        line(&right, &chart, [(0.0, names.range.start), (0.0, names.range.end)].into_iter(), Pen::solid(FAINT_INK, 1))?;
+        let across = Axis::amounts(lowest(ends()), highest(ends()), (width / 300) as usize);
+        let unnamed = Axis::rows(vec![String::new(); changes.len()]);
+        let chart = Panel {
+            gutter: 34,
+            x_title: "veh-h",
+            ..Panel::new("Change in delay", across, unnamed)
+        }
+        .draw(&right)?;
+        line(
+            &right,
+            &chart,
+            [(0.0, names.range.start), (0.0, names.range.end)].into_iter(),
+            Pen::solid(FAINT_INK, 1),
+        )?;
         for (row, (change, &(_, pen))) in changes.iter().zip(&view.legend).enumerate().skip(1) {
-            points(&right, &chart, [(change.mean, names.row(row))].into_iter(), 5, pen)?;
-            change
-                .low
-                .zip(change.high)
-                .map_or(Ok(()), |ends| whisker(&right, &chart, ends.into(), names.row(row), INK))?;
+            points(
+                &right,
+                &chart,
+                [(change.mean, names.row(row))].into_iter(),
+                5,
+                pen,
+            )?;
+            change.low.zip(change.high).map_or(Ok(()), |ends| {
+                whisker(&right, &chart, ends.into(), names.row(row), INK)
+            })?;
         }
         Ok(())
     });
-    let rows = delays.iter().zip(&view.legend).enumerate().map(|(run, (&[road, wait, diversion], &(regulator, _)))| {
-        let change = changes.get(run);
-        row![
-            regulator,
-            road,
-            wait,
-            diversion,
-            change.map(|change| change.mean),
-            change.and_then(|change| change.low),
-            change.and_then(|change| change.high)
-        ]
-    });
-    let columns =
-        "regulator,road_delay_veh_h,wait_veh_h,diversion_delay_veh_h,change_veh_h,change_low_veh_h,change_high_veh_h";
+    let rows = delays.iter().zip(&view.legend).enumerate().map(
+        |(run, (&[road, wait, diversion], &(regulator, _)))| {
+            let change = changes.get(run);
+            row![
+                regulator,
+                road,
+                wait,
+                diversion,
+                change.map(|change| change.mean),
+                change.and_then(|change| change.low),
+                change.and_then(|change| change.high)
+            ]
+        },
+    );
+    let columns = "regulator,road_delay_veh_h,wait_veh_h,diversion_delay_veh_h,change_veh_h,\
+        change_low_veh_h,change_high_veh_h";
     Some(figure.map(|figure| figure.showing(columns, rows)))
 }

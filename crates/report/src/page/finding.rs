@@ -14,14 +14,16 @@ pub fn trouble(summary: &Summary) -> Option<String> {
     let unfinished = grouped(summary.measures.unfinished as f64, 0);
     match &summary.gridlock {
         Some(gridlock) => Some(format!(
-            "Gridlock at {} on links {}. {unfinished} trips never finished and count only until {}.",
+            "Gridlock at {} on links {}. {unfinished} trips never finished and count only until \
+             {}.",
             gridlock.time,
             first_few(gridlock.links.iter().cloned(), 8),
             summary.end_time
         )),
-        None if summary.measures.unfinished > 0 => {
-            Some(format!("{unfinished} trips were unfinished when the run ended at {}.", summary.end_time))
-        }
+        None if summary.measures.unfinished > 0 => Some(format!(
+            "{unfinished} trips were unfinished when the run ended at {}.",
+            summary.end_time
+        )),
         None => None,
     }
 }
@@ -31,16 +33,20 @@ pub fn poor_fit(summary: &Summary) -> Option<String> {
     let shortfall = Criterion::shortfall(&summary.validation.as_ref()?.criteria())?;
     let consequence = match &*summary.regulator {
         "none" => "These results do not stand for the observed day.".into(),
-        regulator => format!("This run is under {regulator}, which the observed day may not have been."),
+        regulator => {
+            format!("This run is under {regulator}, which the observed day may not have been.")
+        }
     };
     Some(format!("{shortfall} {consequence}"))
 }
 
 fn overview(regulator: &str, trips: f64, delay_veh_h: f64) -> String {
-    let (under, each) = (
-        if regulator == "none" { "Without regulation".into() } else { format!("Under {regulator}") },
-        60.0 * delay_veh_h / trips.max(1.0),
-    );
+    let under = if regulator == "none" {
+        "Without regulation".into()
+    } else {
+        format!("Under {regulator}")
+    };
+    let each = 60.0 * delay_veh_h / trips.max(1.0);
     format!(
         "{under}, {} trips lose {} vehicle-hours, {each:.1} minutes each on average.",
         grouped(trips, 0),
@@ -49,57 +55,110 @@ fn overview(regulator: &str, trips: f64, delay_veh_h: f64) -> String {
 }
 
 fn of_run(summary: &Summary) -> Vec<String> {
-    std::iter::once(overview(&summary.regulator, summary.measures.trips as f64, summary.measures.delay_veh_h))
-        .chain(trouble(summary))
-        .collect()
+    std::iter::once(overview(
+        &summary.regulator,
+        summary.measures.trips as f64,
+        summary.measures.delay_veh_h,
+    ))
+    .chain(trouble(summary))
+    .collect()
 }
 
 fn gridlocks(comparison: &Comparison) -> impl Iterator<Item = String> {
-    comparison.regulators.iter().filter(|standing| !standing.gridlocked_seeds.is_empty()).map(|standing| {
-        let (name, locked, seeds) = (&standing.name, standing.gridlocked_seeds.len(), comparison.seeds.len());
-        format!("{name} ends in gridlock on {locked} of {seeds} seeds, so its delay is only a lower bound.")
-    })
+    comparison
+        .regulators
+        .iter()
+        .filter(|standing| !standing.gridlocked_seeds.is_empty())
+        .map(|standing| {
+            let name = &standing.name;
+            let locked = standing.gridlocked_seeds.len();
+            let seeds = comparison.seeds.len();
+            format!(
+                "{name} ends in gridlock on {locked} of {seeds} seeds, so its delay is only a \
+                 lower bound."
+            )
+        })
 }
 
 /// A sentence for each regulator but the baseline.
 pub fn of_comparison(comparison: &Comparison) -> Vec<String> {
-    let Some((baseline, others)) = comparison.regulators.split_first() else { return Vec::new() };
+    let Some((baseline, others)) = comparison.regulators.split_first() else {
+        return Vec::new();
+    };
     gridlocks(comparison)
-        .chain(others.iter().filter_map(|standing| verdict(standing, baseline, comparison.seeds.len())))
+        .chain(
+            others
+                .iter()
+                .filter_map(|standing| verdict(standing, baseline, comparison.seeds.len())),
+        )
         .collect()
 }
 
 /// What happened, whether each regulator helped, and who paid.
 pub(crate) fn of_day(view: &View) -> Vec<String> {
-    poor_fit(&view.runs[0].summary).into_iter().chain(outcome(view)).collect()
+    poor_fit(&view.runs[0].summary)
+        .into_iter()
+        .chain(outcome(view))
+        .collect()
 }
 
 fn outcome(view: &View) -> Vec<String> {
-    let Some(comparison) = view.day.comparison.as_ref().filter(|comparison| comparison.regulators.len() > 1) else {
+    let Some(comparison) = view
+        .day
+        .comparison
+        .as_ref()
+        .filter(|comparison| comparison.regulators.len() > 1)
+    else {
         return of_run(&view.runs[0].summary);
     };
-    let (baseline, trips, delay) = (&comparison.regulators[0], view.mean(0, "trips"), view.mean(0, "delay_veh_h"));
+    let baseline = &comparison.regulators[0];
+    let trips = view.mean(0, "trips");
+    let delay = view.mean(0, "delay_veh_h");
     let judged = (1..view.runs.len()).filter_map(|run| {
-        Some(verdict(&comparison.regulators[run], baseline, comparison.seeds.len())? + &payers(view, run))
+        Some(
+            verdict(
+                &comparison.regulators[run],
+                baseline,
+                comparison.seeds.len(),
+            )? + &payers(view, run),
+        )
     });
-    [overview(&baseline.name, trips, delay)].into_iter().chain(gridlocks(comparison)).chain(judged).collect()
+    [overview(&baseline.name, trips, delay)]
+        .into_iter()
+        .chain(gridlocks(comparison))
+        .chain(judged)
+        .collect()
 }
 
 /// The cities whose trips lose the most by a regulator, if any lose over a minute each.
 fn payers(view: &View, run: usize) -> String {
     let [before, after] = [0, run].map(|run| by_city(&view.runs[run].stations, view.network));
-    let loss = |city| after[city].outbound.mean_delay_min() - before[city].outbound.mean_delay_min();
-    let losers = worst(before.ids().filter(|&city| loss(city) > 1.0), usize::MAX, |city| {
-        loss(city) * before[city].outbound.trips() as f64
-    });
+    let loss =
+        |city| after[city].outbound.mean_delay_min() - before[city].outbound.mean_delay_min();
+    let losers = worst(
+        before.ids().filter(|&city| loss(city) > 1.0),
+        usize::MAX,
+        |city| loss(city) * before[city].outbound.trips() as f64,
+    );
     let named = losers.iter().map(|&city| {
-        format!("{} ({:.0} min more a trip)", titled("zone", &view.network.cities()[city].name), loss(city))
+        format!(
+            "{} ({:.0} min more a trip)",
+            titled("zone", &view.network.cities()[city].name),
+            loss(city)
+        )
     });
-    let on_one_day = if view.one_seed().is_empty() { "" } else { "on the first day simulated " };
+    let on_one_day = if view.one_seed().is_empty() {
+        ""
+    } else {
+        "on the first day simulated "
+    };
     match losers.len() {
         0 if view.mean(run, "worse_off_share") < 0.005 => String::new(),
         0 => format!(" No city's trips {on_one_day}lose over a minute each on average."),
-        _ => format!(" Those who pay {on_one_day}start from {}.", first_few(named, 3)),
+        _ => format!(
+            " Those who pay {on_one_day}start from {}.",
+            first_few(named, 3)
+        ),
     }
 }
 
@@ -115,43 +174,71 @@ pub(crate) fn of_sweep(sweep: &SweepTable) -> Vec<String> {
         (Verdict::Gridlock, "cannot be judged because of gridlock"),
     ];
     let judged = (1..first.len()).map(|run| {
-        let count =
-            |verdict| sweep.points.iter().filter(|point| point.comparison.regulators[run].verdict == verdict).count();
+        let count = |verdict| {
+            sweep
+                .points
+                .iter()
+                .filter(|point| point.comparison.regulators[run].verdict == verdict)
+                .count()
+        };
         let parts: Vec<String> = words
             .iter()
             .filter(|word| count(word.0) > 0)
             .map(|&(verdict, words)| format!("{words} in {}", count(verdict)))
             .collect();
-        format!("Against {}, {} {}.", first[0].name, first[run].name, parts.join(", and "))
+        format!(
+            "Against {}, {} {}.",
+            first[0].name,
+            first[run].name,
+            parts.join(", and ")
+        )
     });
-    std::iter::once(format!("{} case(s) were run, varying {}.", sweep.points.len(), sweep.keys.join(" and ")))
-        .chain(judged)
-        .collect()
+    std::iter::once(format!(
+        "{} case(s) were run, varying {}.",
+        sweep.points.len(),
+        sweep.keys.join(" and ")
+    ))
+    .chain(judged)
+    .collect()
 }
 
 fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<String> {
-    let (name, against) = (&standing.name, &baseline.name);
-    let (change, before) = (standing.change.get("delay_veh_h")?, *baseline.mean.get("delay_veh_h")?);
+    let name = &standing.name;
+    let against = &baseline.name;
+    let change = standing.change.get("delay_veh_h")?;
+    let before = *baseline.mean.get("delay_veh_h")?;
     let hours = signed(change.mean.abs()).replace('+', "");
     // A percentage of next to nothing would mislead.
     let size = if before >= 1.0 {
-        format!("{}% ({hours} veh-h)", grouped(100.0 * change.mean.abs() / before, 1))
+        format!(
+            "{}% ({hours} veh-h)",
+            grouped(100.0 * change.mean.abs() / before, 1)
+        )
     } else {
         format!("{hours} veh-h")
     };
     let direction = if change.mean < 0.0 { "less" } else { "more" };
     let mut sentence = match standing.verdict {
         Verdict::Better => format!("{name} pays: total delay is {size} less than under {against}."),
-        Verdict::Worse => format!("{name} is worse: total delay is {size} more than under {against}."),
-        Verdict::Same => format!("{name} makes no difference: total delay is the same as under {against}."),
+        Verdict::Worse => {
+            format!("{name} is worse: total delay is {size} more than under {against}.")
+        }
+        Verdict::Same => {
+            format!("{name} makes no difference: total delay is the same as under {against}.")
+        }
         Verdict::Indistinguishable => {
-            format!("{name} makes no measurable difference: its {size} {direction} delay cannot be told from noise.")
+            format!(
+                "{name} makes no measurable difference: its {size} {direction} delay cannot be \
+                 told from noise."
+            )
         }
         Verdict::Untested if seeds > 1 => format!(
-            "{name} has {size} {direction} delay than {against}, but the {seeds} seeds changed nothing, so this is one day; use --arrivals poisson to tell that from noise."
+            "{name} has {size} {direction} delay than {against}, but the {seeds} seeds changed \
+             nothing, so this is one day; use --arrivals poisson to tell that from noise."
         ),
         Verdict::Untested => format!(
-            "{name} has {size} {direction} delay than {against} on one seed; use --seeds to tell that from noise."
+            "{name} has {size} {direction} delay than {against} on one seed; use --seeds to \
+             tell that from noise."
         ),
         Verdict::Gridlock if standing.gridlocked_seeds.is_empty() => {
             format!("{name} keeps traffic moving where {against} locks up.")
@@ -160,11 +247,16 @@ fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<Str
     };
     let mean = |standing: &Standing, key: &str| standing.mean.get(key).copied().unwrap_or(0.0);
     if mean(standing, "worse_off_share") >= 0.005 {
-        sentence +=
-            &format!(" {:.0}% of trips are worse off by over a minute.", 100.0 * mean(standing, "worse_off_share"));
+        sentence += &format!(
+            " {:.0}% of trips are worse off by over a minute.",
+            100.0 * mean(standing, "worse_off_share")
+        );
     }
     if mean(standing, "unfinished") > mean(baseline, "unfinished") {
-        sentence += &format!(" It leaves {} trips unfinished.", grouped(mean(standing, "unfinished"), 0));
+        sentence += &format!(
+            " It leaves {} trips unfinished.",
+            grouped(mean(standing, "unfinished"), 0)
+        );
     }
     if standing.foresight {
         sentence += " It knew every trip in advance, which no operator does.";

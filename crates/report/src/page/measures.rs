@@ -50,7 +50,11 @@ const ROWS: &[Row] = &[
 /// Rows of text with a header first. Leading spaces in a label mark a part of the row above.
 pub type TextTable = Vec<Vec<String>>;
 
-fn table(names: Vec<String>, in_full: bool, value: impl Fn(usize, &str) -> Option<f64>) -> TextTable {
+fn table(
+    names: Vec<String>,
+    in_full: bool,
+    value: impl Fn(usize, &str) -> Option<f64>,
+) -> TextTable {
     let columns = names.len();
     let mut rows = vec![std::iter::once(String::new()).chain(names).collect()];
     for &(key, label, decimals, factor, shown) in ROWS {
@@ -61,8 +65,9 @@ fn table(names: Vec<String>, in_full: bool, value: impl Fn(usize, &str) -> Optio
             Shown::InFull => in_full,
         });
         if is_shown {
-            let cells =
-                values.into_iter().map(|value| value.map_or(String::new(), |value| grouped(value * factor, decimals)));
+            let cells = values.into_iter().map(|value| {
+                value.map_or(String::new(), |value| grouped(value * factor, decimals))
+            });
             rows.push(std::iter::once(label.to_owned()).chain(cells).collect());
         }
     }
@@ -80,28 +85,55 @@ fn marked(name: &str, has_foresight: bool, is_gridlocked: bool) -> String {
 /// One run's measures.
 pub fn of_run(summary: &Summary, in_full: bool) -> TextTable {
     let numbers = summary.numbers();
-    table(vec![marked(&summary.regulator, summary.foresight, summary.gridlock.is_some())], in_full, |_, key| {
-        numbers.get(key).copied()
-    })
+    table(
+        vec![marked(
+            &summary.regulator,
+            summary.foresight,
+            summary.gridlock.is_some(),
+        )],
+        in_full,
+        |_, key| numbers.get(key).copied(),
+    )
 }
 
 /// Each regulator's means over seeds, with the change in delay and its interval.
 pub fn of_comparison(comparison: &Comparison, in_full: bool) -> TextTable {
     let standings = &comparison.regulators;
-    let names = standings
-        .iter()
-        .map(|standing| marked(&standing.name, standing.foresight, !standing.gridlocked_seeds.is_empty()));
-    let mut rows = table(names.collect(), in_full, |column, key| standings[column].mean.get(key).copied());
+    let names = standings.iter().map(|standing| {
+        marked(
+            &standing.name,
+            standing.foresight,
+            !standing.gridlocked_seeds.is_empty(),
+        )
+    });
+    let mut rows = table(names.collect(), in_full, |column, key| {
+        standings[column].mean.get(key).copied()
+    });
     let mut add = |label: &str, cell: &dyn Fn(&Standing) -> Option<String>| {
-        let cells: Vec<String> = standings.iter().skip(1).map(|standing| cell(standing).unwrap_or_default()).collect();
+        let cells: Vec<String> = standings
+            .iter()
+            .skip(1)
+            .map(|standing| cell(standing).unwrap_or_default())
+            .collect();
         if cells.iter().any(|cell| !cell.is_empty()) {
-            rows.push([label.to_owned(), String::new()].into_iter().chain(cells).collect());
+            rows.push(
+                [label.to_owned(), String::new()]
+                    .into_iter()
+                    .chain(cells)
+                    .collect(),
+            );
         }
     };
-    add("Change in delay (veh-h)", &|standing| Some(signed(standing.change.get("delay_veh_h")?.mean)));
+    add("Change in delay (veh-h)", &|standing| {
+        Some(signed(standing.change.get("delay_veh_h")?.mean))
+    });
     add("  95% interval", &|standing| {
         let change = standing.change.get("delay_veh_h")?;
-        Some(format!("{} to {}", signed(change.low?), signed(change.high?)))
+        Some(format!(
+            "{} to {}",
+            signed(change.low?),
+            signed(change.high?)
+        ))
     });
     rows.push(
         std::iter::once("Rank by delay".to_owned())
@@ -112,8 +144,17 @@ pub fn of_comparison(comparison: &Comparison, in_full: bool) -> TextTable {
 }
 
 /// Each class's delay and its cost under each regulator. Without classes there is only the header.
-fn of_classes(names: &[&str], classes: &[ClassSummary], value: impl Fn(usize, &str) -> Option<f64>) -> TextTable {
-    let mut rows = vec![std::iter::once("By class").chain(names.iter().copied()).map(String::from).collect()];
+fn of_classes(
+    names: &[&str],
+    classes: &[ClassSummary],
+    value: impl Fn(usize, &str) -> Option<f64>,
+) -> TextTable {
+    let mut rows = vec![
+        std::iter::once("By class")
+            .chain(names.iter().copied())
+            .map(String::from)
+            .collect(),
+    ];
     for class in classes {
         for (key, label) in [
             ("trips", format!("{}: trips", class.name)),
@@ -121,7 +162,8 @@ fn of_classes(names: &[&str], classes: &[ClassSummary], value: impl Fn(usize, &s
             ("delay_cost", "  cost of delay".into()),
         ] {
             let cells = (0..names.len()).map(|column| {
-                value(column, &format!("{key}.{}", class.name)).map_or(String::new(), |value| grouped(value, 0))
+                value(column, &format!("{key}.{}", class.name))
+                    .map_or(String::new(), |value| grouped(value, 0))
             });
             rows.push(std::iter::once(label).chain(cells).collect());
         }
@@ -131,8 +173,15 @@ fn of_classes(names: &[&str], classes: &[ClassSummary], value: impl Fn(usize, &s
 
 /// How well a run matches what was observed. Without observations there is only the header.
 pub fn of_fit(summary: &Summary) -> TextTable {
-    let header =
-        ["Against observations", "site-hours", "good (%)", "mean error (%)", "bias (%)"].map(String::from).to_vec();
+    let header = [
+        "Against observations",
+        "site-hours",
+        "good (%)",
+        "mean error (%)",
+        "bias (%)",
+    ]
+    .map(String::from)
+    .to_vec();
     let fit = summary.validation.clone().unwrap_or_default();
     let kinds = [
         ("Counts, good if GEH < 5", fit.counts),
@@ -141,8 +190,11 @@ pub fn of_fit(summary: &Summary) -> TextTable {
     ];
     let rows = kinds.into_iter().filter_map(|(label, agreement)| {
         let agreement = agreement?;
-        let shares =
-            [100.0 * agreement.good_share, agreement.mean_absolute_error_percent].map(|value| grouped(value, 1));
+        let shares = [
+            100.0 * agreement.good_share,
+            agreement.mean_absolute_error_percent,
+        ]
+        .map(|value| grouped(value, 1));
         Some(
             [label.into(), grouped(agreement.checks as f64, 0)]
                 .into_iter()
@@ -158,27 +210,46 @@ pub fn of_fit(summary: &Summary) -> TextTable {
 pub fn by_class(summary: &Summary, comparison: Option<&Comparison>) -> TextTable {
     let Some(Comparison { regulators, .. }) = comparison else {
         let numbers = summary.numbers();
-        return of_classes(&[&summary.regulator], &summary.classes, |_, key| numbers.get(key).copied());
+        return of_classes(&[&summary.regulator], &summary.classes, |_, key| {
+            numbers.get(key).copied()
+        });
     };
     let names: Vec<&str> = regulators.iter().map(|standing| &*standing.name).collect();
-    of_classes(&names, &summary.classes, |column, key| regulators[column].mean.get(key).copied())
+    of_classes(&names, &summary.classes, |column, key| {
+        regulators[column].mean.get(key).copied()
+    })
 }
 
-/// A row for each point of a sweep: the baseline's delay, and each other regulator's with its change.
+/// A row for each point of a sweep: the baseline's delay, and each other regulator's with its
+/// change.
 pub fn of_sweep(sweep: &SweepTable) -> TextTable {
-    let first = sweep.points.iter().take(1).flat_map(|point| &point.comparison.regulators);
-    let header =
-        sweep.keys.iter().cloned().chain(first.map(|standing| marked(&standing.name, standing.foresight, false)));
+    let first = sweep
+        .points
+        .iter()
+        .take(1)
+        .flat_map(|point| &point.comparison.regulators);
+    let header = sweep
+        .keys
+        .iter()
+        .cloned()
+        .chain(first.map(|standing| marked(&standing.name, standing.foresight, false)));
     let cell = |(column, standing): (usize, &Standing)| {
         let mut cell = grouped(standing.mean.get("delay_veh_h").copied().unwrap_or(0.0), 0);
         if let Some(change) = standing.change.get("delay_veh_h").filter(|_| column > 0) {
-            let margin = change.high.map_or(String::new(), |high| format!(" ± {}", grouped(high - change.mean, 0)));
+            let margin = change.high.map_or(String::new(), |high| {
+                format!(" ± {}", grouped(high - change.mean, 0))
+            });
             cell += &format!(" ({}{margin})", signed(change.mean));
         }
         marked(&cell, false, !standing.gridlocked_seeds.is_empty())
     };
     let rows = sweep.points.iter().map(|point| {
-        point.values.iter().cloned().chain(point.comparison.regulators.iter().enumerate().map(cell)).collect()
+        point
+            .values
+            .iter()
+            .cloned()
+            .chain(point.comparison.regulators.iter().enumerate().map(cell))
+            .collect()
     });
     std::iter::once(header.collect()).chain(rows).collect()
 }

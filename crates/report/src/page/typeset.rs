@@ -4,7 +4,10 @@ use tollflow_model::text::printable;
 
 /// A cell without its leading spaces, and the levels by which they indent it.
 fn indented(cell: &str) -> (String, usize) {
-    (printable(cell.trim_start()), (cell.len() - cell.trim_start().len()) / 2)
+    (
+        printable(cell.trim_start()),
+        (cell.len() - cell.trim_start().len()) / 2,
+    )
 }
 
 /// As a Markdown table.
@@ -18,7 +21,12 @@ pub fn markdown(rows: &[Vec<String>]) -> String {
         };
         "&emsp;".repeat(levels) + &text.chars().map(escape).collect::<String>()
     };
-    let line = |row: &Vec<String>| format!("| {} |\n", row.iter().map(cell).collect::<Vec<_>>().join(" | "));
+    let line = |row: &Vec<String>| {
+        format!(
+            "| {} |\n",
+            row.iter().map(cell).collect::<Vec<_>>().join(" | ")
+        )
+    };
     format!(
         "{}|:--{}|\n{}",
         line(&rows[0]),
@@ -46,21 +54,41 @@ pub fn latex(rows: &[Vec<String>]) -> String {
         };
         "\\quad ".repeat(levels) + &text.char_indices().map(escape).collect::<String>()
     };
-    let line = |row: &Vec<String>| format!("{} \\\\\n", row.iter().map(cell).collect::<Vec<_>>().join(" & "));
-    let (columns, body): (_, String) = ("r".repeat(rows[0].len() - 1), rows[1..].iter().map(line).collect());
-    format!("\\begin{{tabular}}{{l{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n", line(&rows[0]))
+    let line = |row: &Vec<String>| {
+        format!(
+            "{} \\\\\n",
+            row.iter().map(cell).collect::<Vec<_>>().join(" & ")
+        )
+    };
+    let columns = "r".repeat(rows[0].len() - 1);
+    let body: String = rows[1..].iter().map(line).collect();
+    format!(
+        "\\begin{{tabular}}{{l{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n",
+        line(&rows[0])
+    )
 }
 
 pub(crate) fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 pub(crate) fn html(rows: &[Vec<String>]) -> String {
     let line = |cells: &[String], tag: &str| {
         let cell = |(column, cell): (usize, &String)| {
-            format!("<{0}>{1}</{0}>", if column == 0 { "th" } else { tag }, escaped(cell))
+            format!(
+                "<{0}>{1}</{0}>",
+                if column == 0 { "th" } else { tag },
+                escaped(cell)
+            )
         };
-        format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().enumerate().map(cell).collect::<String>()
+        )
     };
     let body: String = rows[1..].iter().map(|cells| line(cells, "td")).collect();
     format!(

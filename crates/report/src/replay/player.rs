@@ -1,4 +1,5 @@
-//! The report's replay: its controls, and the day packed small enough to travel in the page. `replay.js` plays it.
+//! The report's replay: its controls, and the day packed small enough to travel in the page.
+//! `replay.js` plays it.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -11,7 +12,8 @@ use crate::draw::map::Pixel;
 use crate::draw::palette::{SHADES, heat};
 use crate::draw::ranking::worst;
 
-/// The most links and stations, times frames, times regulators. Each takes about seven bytes of the page.
+/// The most links and stations, times frames, times regulators. Each takes about seven bytes of the
+/// page.
 const MOST_CELLS: usize = 2_000_000;
 const MOST_FRAMES: usize = 480;
 /// The map's longer side is this many steps.
@@ -19,45 +21,70 @@ const STEPS: f64 = 60_000.0;
 
 /// The runs to show side by side at first: the baseline, and the other with the least delay.
 pub fn first_shown(view: &View) -> [usize; 2] {
-    let best =
-        (1..view.runs.len()).min_by(|&a, &b| view.mean(a, "delay_veh_h").total_cmp(&view.mean(b, "delay_veh_h")));
+    let best = (1..view.runs.len()).min_by(|&a, &b| {
+        view.mean(a, "delay_veh_h")
+            .total_cmp(&view.mean(b, "delay_veh_h"))
+    });
     [0, best.unwrap_or(0)]
 }
 
-/// One run's frames. A link has five bytes: its congestion rate, its queue's share and slowdown, each in 250ths, and its
-/// outflow. A station has six: its queue, and its admissions. Flows are in veh/h, and the low byte comes first.
+/// One run's frames. A link has five bytes: its congestion rate, its queue's share and slowdown,
+/// each in 250ths, and its outflow. A station has six: its queue, and its admissions. Flows are in
+/// veh/h, and the low byte comes first.
 fn frames(view: &View, run: usize, times: &[Time]) -> String {
-    let (series, mut bytes) = (&view.runs[run].series, Vec::new());
+    let series = &view.runs[run].series;
+    let mut bytes = Vec::new();
     for &time in times {
         let interval = series.interval_at(time);
         let flow = |vehicles: u32| {
             if time > series.end {
                 0
             } else {
-                Flow::of(vehicles.into(), series.end_of(interval) - series.start_of(interval)).veh_per_h().round()
-                    as u16
+                Flow::of(
+                    vehicles.into(),
+                    series.end_of(interval) - series.start_of(interval),
+                )
+                .veh_per_h()
+                .round() as u16
             }
         };
         for link in view.network.links().ids() {
-            let (sample, queue) = (
-                series.links.rows().get(interval).map(|row| row[link.index()]).unwrap_or_default(),
-                view.waves[run].queue(link, time),
-            );
+            let sample = series
+                .links
+                .rows()
+                .get(interval)
+                .map(|row| row[link.index()])
+                .unwrap_or_default();
+            let queue = view.waves[run].queue(link, time);
             bytes.extend(
-                [sample.congestion_rate(), queue.share, queue.slowdown].map(|share| (250.0 * share).round() as u8),
+                [sample.congestion_rate(), queue.share, queue.slowdown]
+                    .map(|share| (250.0 * share).round() as u8),
             );
             bytes.extend(flow(sample.exits).to_le_bytes());
         }
+
         for station in view.network.stations().ids() {
-            let sample = series.stations.rows().get(interval).map(|row| row[station.index()]).unwrap_or_default();
-            bytes.extend(sample.queue.to_le_bytes().into_iter().chain(flow(sample.admitted).to_le_bytes()));
+            let sample = series
+                .stations
+                .rows()
+                .get(interval)
+                .map(|row| row[station.index()])
+                .unwrap_or_default();
+            bytes.extend(
+                sample
+                    .queue
+                    .to_le_bytes()
+                    .into_iter()
+                    .chain(flow(sample.admitted).to_le_bytes()),
+            );
         }
     }
     STANDARD.encode(bytes)
 }
 
 fn data(view: &View) -> Value {
-    let (network, plan) = (view.network, &view.plan);
+    let network = view.network;
+    let plan = &view.plan;
     let subjects = (network.links().len() + network.stations().len()) * view.runs.len();
     let times = view.times((MOST_CELLS / subjects.max(1)).clamp(2, MOST_FRAMES));
     let size = [STEPS / plan.aspect.max(1.0), STEPS * plan.aspect.min(1.0)];
@@ -71,10 +98,12 @@ fn data(view: &View) -> Value {
             line
         ])
     });
-    let stations = network
-        .stations()
-        .iter()
-        .map(|station| json!([titled("Station", &station.name), step(&plan.places[station.node])]));
+    let stations = network.stations().iter().map(|station| {
+        json!([
+            titled("Station", &station.name),
+            step(&plan.places[station.node])
+        ])
+    });
     let totals = &view.runs[0].stations;
     let by_size = worst(network.stations().ids(), usize::MAX, |station| {
         (totals[station].outbound.trips() + totals[station].inbound + 1) as f64
@@ -99,7 +128,8 @@ pub fn section(view: &View) -> String {
     // Without this character no name can end the script early.
     let data = data(view).to_string().replace('<', "\\u003c");
     format!(
-        "{}<script type=\"application/json\" id=\"replay-data\">{data}</script>\n<script>\n{}</script>\n",
+        "{}<script type=\"application/json\" id=\"replay-data\">{data}</script>\n<script>\n\
+         {}</script>\n",
         include_str!("replay.html").replace("{seed}", &view.runs[0].summary.seed.to_string()),
         include_str!("replay.js")
     )

@@ -13,7 +13,8 @@ use crate::run::error::StudyError;
 use crate::run::job::Job;
 use crate::statistics::{estimate, mean};
 
-/// A trip is worse or better off if its delay differs from the baseline's by more than this many seconds.
+/// A trip is worse or better off if its delay differs from the baseline's by more than this many
+/// seconds.
 const NOTICEABLE_S: i64 = 60;
 const DELAY: &str = "delay_veh_h";
 
@@ -40,7 +41,11 @@ struct Scored {
 }
 
 /// For each of `seeds` days, counted up from the scenario's seed, a job for each contender.
-pub fn jobs(scenario: &Scenario, contenders: &[Contender], seeds: usize) -> Result<Vec<Vec<Job>>, Problems> {
+pub fn jobs(
+    scenario: &Scenario,
+    contenders: &[Contender],
+    seeds: usize,
+) -> Result<Vec<Vec<Job>>, Problems> {
     check(scenario, contenders, seeds)?;
     let of_day = |day: u64| {
         let mut scenario = scenario.clone();
@@ -63,21 +68,47 @@ pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyError> 
     // Collecting every outcome first keeps the error reported the same on any number of threads.
     let days: Vec<_> = jobs.par_iter().map(|day| score_day(day, fetch)).collect();
     let mut days: Vec<Vec<Scored>> = days.into_iter().collect::<Result<_, _>>()?;
-    let (scenario, contenders) = (&jobs[0][0].scenario, 0..jobs[0].len());
+    let scenario = &jobs[0][0].scenario;
+    let contenders = 0..jobs[0].len();
 
     let mut comparison = Comparison::default();
     comparison.version = RESULTS_VERSION;
     comparison.scenario = scenario.name.clone();
-    comparison.seeds = jobs.iter().map(|day| day[0].scenario.settings.seed).collect();
-    comparison.regulators =
-        contenders.clone().map(|contender| standing(&days, contender, scenario.settings.until.is_some())).collect();
-    rank(&mut comparison.regulators, scenario.settings.until.is_some());
-    let curve = |scored: &mut Scored| (scored.trial.interval, std::mem::take(&mut scored.trial.network));
+    comparison.seeds = jobs
+        .iter()
+        .map(|day| day[0].scenario.settings.seed)
+        .collect();
+    comparison.regulators = contenders
+        .clone()
+        .map(|contender| standing(&days, contender, scenario.settings.until.is_some()))
+        .collect();
+    rank(
+        &mut comparison.regulators,
+        scenario.settings.until.is_some(),
+    );
+    let curve = |scored: &mut Scored| {
+        (
+            scored.trial.interval,
+            std::mem::take(&mut scored.trial.network),
+        )
+    };
     Ok(Compared {
         comparison,
-        first_day: days[0].iter_mut().filter_map(|scored| scored.trial.results.take()).collect(),
-        curves: contenders.map(|contender| days.iter_mut().map(|day| curve(&mut day[contender])).collect()).collect(),
-        summaries: days.into_iter().map(|day| day.into_iter().map(|scored| scored.trial.summary).collect()).collect(),
+        first_day: days[0]
+            .iter_mut()
+            .filter_map(|scored| scored.trial.results.take())
+            .collect(),
+        curves: contenders
+            .map(|contender| {
+                days.iter_mut()
+                    .map(|day| curve(&mut day[contender]))
+                    .collect()
+            })
+            .collect(),
+        summaries: days
+            .into_iter()
+            .map(|day| day.into_iter().map(|scored| scored.trial.summary).collect())
+            .collect(),
     })
 }
 
@@ -85,15 +116,23 @@ fn check(scenario: &Scenario, contenders: &[Contender], seeds: usize) -> Result<
     let mut problems = scenario.check_runnable().err().unwrap_or_default();
     let place = Place::new("the comparison");
     if contenders.is_empty() || seeds == 0 {
-        problems.push(place.problem("there is nothing to run; give at least one regulator and one seed"));
+        problems.push(
+            place.problem("there is nothing to run; give at least one regulator and one seed"),
+        );
     }
     problems.keep(
         limits::check_count(seeds.saturating_mul(contenders.len()), limits::RUNS, "runs")
             .map_err(|fault| place.problem(fault)),
     );
     for (index, contender) in contenders.iter().enumerate() {
-        if contenders[..index].iter().any(|earlier| earlier.name == contender.name) {
-            problems.push(place.problem(format!("`{}` is listed twice; list each regulator once", contender.name)));
+        if contenders[..index]
+            .iter()
+            .any(|earlier| earlier.name == contender.name)
+        {
+            problems.push(place.problem(format!(
+                "`{}` is listed twice; list each regulator once",
+                contender.name
+            )));
         }
         problems.keep((contender.make)(scenario));
     }
@@ -101,21 +140,41 @@ fn check(scenario: &Scenario, contenders: &[Contender], seeds: usize) -> Result<
 }
 
 fn score_day(jobs: &[Job], fetch: Fetch) -> Result<Vec<Scored>, StudyError> {
-    let trials: Vec<Trial> = jobs.par_iter().map(fetch).collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
+    let trials: Vec<Trial> = jobs
+        .par_iter()
+        .map(fetch)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<_, _>>()?;
     let baseline = trials[0].delays_s.clone();
     let optimal = trials
         .iter()
         .find(|trial| trial.summary.regulator == "optimal")
         .map(|trial| trial.summary.measures.delay_veh_h);
     let score = |mut trial: Trial| {
-        let (delays, summary) = (std::mem::take(&mut trial.delays_s), &trial.summary);
+        let delays = std::mem::take(&mut trial.delays_s);
+        let summary = &trial.summary;
         let mut measures = summary.numbers();
         let share = |sign: i64| {
-            let changes = delays.iter().zip(&baseline).map(|(&own, &before)| i64::from(own) - i64::from(before));
-            changes.filter(|change| sign * change > NOTICEABLE_S).count() as f64 / summary.measures.trips.max(1) as f64
+            let changes = delays
+                .iter()
+                .zip(&baseline)
+                .map(|(&own, &before)| i64::from(own) - i64::from(before));
+            changes
+                .filter(|change| sign * change > NOTICEABLE_S)
+                .count() as f64
+                / summary.measures.trips.max(1) as f64
         };
-        measures.extend([("worse_off_share".into(), share(1)), ("better_off_share".into(), share(-1))]);
-        measures.extend(optimal.map(|least| ("gap_to_optimal_veh_h".into(), summary.measures.delay_veh_h - least)));
+        measures.extend([
+            ("worse_off_share".into(), share(1)),
+            ("better_off_share".into(), share(-1)),
+        ]);
+        measures.extend(optimal.map(|least| {
+            (
+                "gap_to_optimal_veh_h".into(),
+                summary.measures.delay_veh_h - least,
+            )
+        }));
         Scored { trial, measures }
     };
     Ok(trials.into_iter().map(score).collect())
@@ -129,30 +188,52 @@ fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Stand
             .map(|summary| summary.seed)
             .collect()
     };
-    let over_days =
-        |value: &dyn Fn(&[Scored]) -> Option<f64>| days.iter().map(|day| value(day)).collect::<Option<Vec<f64>>>();
+    let over_days = |value: &dyn Fn(&[Scored]) -> Option<f64>| {
+        days.iter()
+            .map(|day| value(day))
+            .collect::<Option<Vec<f64>>>()
+    };
     let first = &days[0][contender];
     // Copies of one day say no more about noise than that day does.
-    let is_like_the_first =
-        |day: &Vec<Scored>| [0, contender].iter().all(|&run| day[run].measures[DELAY] == days[0][run].measures[DELAY]);
-    let distinct_days = if days.iter().all(is_like_the_first) { 1 } else { days.len() };
+    let is_like_the_first = |day: &Vec<Scored>| {
+        [0, contender]
+            .iter()
+            .all(|&run| day[run].measures[DELAY] == days[0][run].measures[DELAY])
+    };
+    let distinct_days = if days.iter().all(is_like_the_first) {
+        1
+    } else {
+        days.len()
+    };
     let mut standing = Standing::default();
     standing.name = first.trial.summary.regulator.clone();
     standing.foresight = first.trial.summary.foresight;
     standing.gridlocked_seeds = locked_seeds(contender);
     for key in first.measures.keys() {
         let own = |day: &[Scored]| day[contender].measures.get(key).copied();
-        standing.mean.extend(over_days(&own).map(|values| (key.clone(), mean(&values))));
+        standing
+            .mean
+            .extend(over_days(&own).map(|values| (key.clone(), mean(&values))));
         let changes = over_days(&|day| Some(own(day)? - day[0].measures.get(key)?));
-        standing.change.extend(changes.map(|changes| (key.clone(), estimate(&changes[..distinct_days]))));
+        standing
+            .change
+            .extend(changes.map(|changes| (key.clone(), estimate(&changes[..distinct_days]))));
     }
+
     let change = standing.change[DELAY];
     // No noise between days could excuse trips that never end.
     let strands_trips = !has_end_time && standing.change["unfinished"].mean > 0.0;
     standing.verdict = match change.differs_from_zero() {
         _ if contender == 0 => Verdict::Baseline,
-        _ if !(standing.gridlocked_seeds.is_empty() && locked_seeds(0).is_empty()) => Verdict::Gridlock,
-        _ if days.iter().all(|day| day[contender].measures[DELAY] == day[0].measures[DELAY]) => Verdict::Same,
+        _ if !(standing.gridlocked_seeds.is_empty() && locked_seeds(0).is_empty()) => {
+            Verdict::Gridlock
+        }
+        _ if days
+            .iter()
+            .all(|day| day[contender].measures[DELAY] == day[0].measures[DELAY]) =>
+        {
+            Verdict::Same
+        }
         None if change.mean > 0.0 && days.len() > 1 && strands_trips => Verdict::Worse,
         None => Verdict::Untested,
         Some(false) => Verdict::Indistinguishable,
@@ -162,12 +243,20 @@ fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Stand
     standing
 }
 
-/// Ranks by delay. Trips that never end have no true delay, so stranding them ranks last; a set end time strands no one.
+/// Ranks by delay. Trips that never end have no true delay, so stranding them ranks last; a set end
+/// time strands no one.
 fn rank(standings: &mut [Standing], has_end_time: bool) {
     let stranded = |standing: &Standing| {
-        if has_end_time { standing.gridlocked_seeds.len() as f64 } else { standing.mean["unfinished"] }
+        if has_end_time {
+            standing.gridlocked_seeds.len() as f64
+        } else {
+            standing.mean["unfinished"]
+        }
     };
-    let scores: Vec<(f64, f64)> = standings.iter().map(|standing| (stranded(standing), standing.mean[DELAY])).collect();
+    let scores: Vec<(f64, f64)> = standings
+        .iter()
+        .map(|standing| (stranded(standing), standing.mean[DELAY]))
+        .collect();
     for (standing, score) in standings.iter_mut().zip(&scores) {
         standing.rank = 1 + scores.iter().filter(|&other| other < score).count();
     }

@@ -21,15 +21,24 @@ pub fn assess(setup: &Setup, best: &Candidate, results: &RunResults) -> (FitSumm
     let measured = read_sensors(setup, results);
     let contours = contours(setup, &measured);
     let network = setup.base.network();
-    let speed_errors = setup.day.sensors.iter().zip(&measured).flat_map(|(sensor, measured)| {
-        sensor
-            .day
-            .speeds
-            .iter()
-            .zip(&measured.speeds)
-            .filter_map(|(seen, simulated)| Some((simulated - (*seen)?).abs()))
-    });
-    let held_up = results.series.network.iter().map(|sample| sample.queued_on_road + sample.waiting);
+    let speed_errors = setup
+        .day
+        .sensors
+        .iter()
+        .zip(&measured)
+        .flat_map(|(sensor, measured)| {
+            sensor
+                .day
+                .speeds
+                .iter()
+                .zip(&measured.speeds)
+                .filter_map(|(seen, simulated)| Some((simulated - (*seen)?).abs()))
+        });
+    let held_up = results
+        .series
+        .network
+        .iter()
+        .map(|sample| sample.queued_on_road + sample.waiting);
 
     let mut summary = FitSummary::default();
     summary.day = setup.day.name.clone();
@@ -48,10 +57,18 @@ pub fn assess(setup: &Setup, best: &Candidate, results: &RunResults) -> (FitSumm
         .zip(&best.capacity_shares)
         .map(|(head, shares)| bottleneck(setup, head, shares, results))
         .collect();
-    summary.detectors = setup.day.verdicts.iter().map(|(_, verdict)| verdict.clone()).collect();
+    summary.detectors = setup
+        .day
+        .verdicts
+        .iter()
+        .map(|(_, verdict)| verdict.clone())
+        .collect();
     summary.stretches = setup.road.stretches.clone();
-    summary.inferred_stations =
-        setup.inferred_stations.iter().map(|&station| network.stations()[station].name.clone()).collect();
+    summary.inferred_stations = setup
+        .inferred_stations
+        .iter()
+        .map(|&station| network.stations()[station].name.clone())
+        .collect();
     summary.assumptions = [&setup.assumptions[..], &setup.road.assumptions].concat();
     (summary, contours)
 }
@@ -64,10 +81,14 @@ fn bottleneck(setup: &Setup, head: &Head, shares: &[f64], results: &RunResults) 
     let network = setup.base.network();
     let steps = setup.day.steps;
     let link = setup.graph.links[head.link];
-    let capacity = network.segments()[network.segment_of(link)].capacity.veh_per_h();
+    let capacity = network.segments()[network.segment_of(link)]
+        .capacity
+        .veh_per_h();
     let active = || head.episodes.iter().cloned().flatten();
-    let passed =
-        |step: usize| crate::observed::validate::measure(results, network, Site::Link(link), &steps.period(step)).0;
+    let passed = |step: usize| {
+        crate::observed::validate::measure(results, network, Site::Link(link), &steps.period(step))
+            .0
+    };
 
     let mut found = Bottleneck::default();
     found.link = network.links()[link].name.clone();
@@ -76,10 +97,16 @@ fn bottleneck(setup: &Setup, head: &Head, shares: &[f64], results: &RunResults) 
     found.active = head
         .episodes
         .iter()
-        .map(|episode| in_words(&(steps.period(episode.start).start..steps.period(episode.end).start)))
+        .map(|episode| {
+            in_words(&(steps.period(episode.start).start..steps.period(episode.end).start))
+        })
         .collect();
-    found.capacity_veh_per_h = median(active().map(|step| capacity * shares[step])).unwrap_or(capacity).round();
-    found.discharge_veh_per_h = Flow::of(median(active().map(passed)).unwrap_or(0.0), steps.length).veh_per_h().round();
+    found.capacity_veh_per_h = median(active().map(|step| capacity * shares[step]))
+        .unwrap_or(capacity)
+        .round();
+    found.discharge_veh_per_h = Flow::of(median(active().map(passed)).unwrap_or(0.0), steps.length)
+        .veh_per_h()
+        .round();
     found.capacity_drop = head.drop;
     found.breakdowns = head.breakdowns;
     for (period, share) in periods(steps, shares) {
@@ -95,32 +122,67 @@ fn bottleneck(setup: &Setup, head: &Head, shares: &[f64], results: &RunResults) 
 /// The links of the busiest way on from a source that passes the most sensors with speeds.
 fn main_route(setup: &Setup) -> Vec<usize> {
     let network = setup.base.network();
-    let with_speeds = setup.day.sensors.iter().filter(|sensor| sensor.day.speeds.iter().any(Option::is_some));
-    let measured: Vec<LinkId> = with_speeds.filter_map(|sensor| sensor.site.link(network)).collect();
+    let with_speeds = setup
+        .day
+        .sensors
+        .iter()
+        .filter(|sensor| sensor.day.speeds.iter().any(Option::is_some));
+    let measured: Vec<LinkId> = with_speeds
+        .filter_map(|sensor| sensor.site.link(network))
+        .collect();
     let route_from = |first: usize| {
         let mut route = vec![first];
-        while let Some(next) = setup.road.onward[route[route.len() - 1]].filter(|next| !route.contains(next)) {
+        while let Some(next) =
+            setup.road.onward[route[route.len() - 1]].filter(|next| !route.contains(next))
+        {
             route.push(next);
         }
         route
     };
-    let sensors_on =
-        |route: &Vec<usize>| route.iter().filter(|&&link| measured.contains(&setup.graph.links[link])).count();
-    setup.graph.sources.iter().rev().map(|source| route_from(source.link)).max_by_key(sensors_on).unwrap_or_default()
+    let sensors_on = |route: &Vec<usize>| {
+        route
+            .iter()
+            .filter(|&&link| measured.contains(&setup.graph.links[link]))
+            .count()
+    };
+    setup
+        .graph
+        .sources
+        .iter()
+        .rev()
+        .map(|source| route_from(source.link))
+        .max_by_key(sensors_on)
+        .unwrap_or_default()
 }
 
 fn contours(setup: &Setup, measured: &[Measured]) -> Contours {
     let network = setup.base.network();
     let steps = setup.day.steps;
     let shown = steps.touched_by(&(setup.day.first_reading..steps.end()));
-    let mut contours = Contours { start: setup.day.first_reading, interval: steps.length, ..Contours::default() };
+    let mut contours = Contours {
+        start: setup.day.first_reading,
+        interval: steps.length,
+        ..Contours::default()
+    };
     let mut km = 0.0;
     for place in main_route(setup) {
         let link = setup.graph.links[place];
-        contours.bottlenecks.extend(setup.road.heads.iter().position(|head| head.link == place).map(|head| (head, km)));
+        contours.bottlenecks.extend(
+            setup
+                .road
+                .heads
+                .iter()
+                .position(|head| head.link == place)
+                .map(|head| (head, km)),
+        );
         let length = network.links()[link].road.length.km();
-        let along =
-            |site: Site| if let Site::Detector(detector) = site { network.share_of_link(detector) } else { 0.5 };
+        let along = |site: Site| {
+            if let Site::Detector(detector) = site {
+                network.share_of_link(detector)
+            } else {
+                0.5
+            }
+        };
         let mut on_link: Vec<_> = setup
             .day
             .sensors
@@ -134,7 +196,10 @@ fn contours(setup: &Setup, measured: &[Measured]) -> Contours {
         for (number, (sensor, measured)) in on_link.into_iter().enumerate() {
             let hourly = |count: f64| Flow::of(count, steps.length).veh_per_h();
             let both = |seen: &Gapped, simulated: &[f64]| {
-                [seen[shown.clone()].to_vec(), simulated[shown.clone()].iter().copied().map(Some).collect()]
+                [
+                    seen[shown.clone()].to_vec(),
+                    simulated[shown.clone()].iter().copied().map(Some).collect(),
+                ]
             };
             contours.traces.push(Trace {
                 name: sensor.site.label(network),
@@ -146,18 +211,31 @@ fn contours(setup: &Setup, measured: &[Measured]) -> Contours {
         }
         km += length;
     }
-    contours.travel_times =
-        [0, 1].map(|side| (0..shown.len()).map(|step| travel_time(&contours.traces, side, step)).collect());
+    contours.travel_times = [0, 1].map(|side| {
+        (0..shown.len())
+            .map(|step| travel_time(&contours.traces, side, step))
+            .collect()
+    });
     contours
 }
 
-/// The minutes to drive every trace's stretch at one step's speeds. Those with a gap are taken to be like the rest.
+/// The minutes to drive every trace's stretch at one step's speeds. Those with a gap are taken to
+/// be like the rest.
 fn travel_time(traces: &[Trace], side: usize, step: usize) -> Option<f64> {
     let length = |trace: &Trace| trace.stretch_km.end - trace.stretch_km.start;
     let all_km: f64 = traces.iter().map(length).sum();
-    let seen = traces.iter().filter(|trace| trace.speeds[0][step].is_some());
-    let timed = seen.filter_map(|trace| Some((length(trace), length(trace) / trace.speeds[side][step]?.max(3.0))));
-    let (km, hours) = timed.fold((0.0, 0.0), |sums, (km, hours)| (sums.0 + km, sums.1 + hours));
+    let seen = traces
+        .iter()
+        .filter(|trace| trace.speeds[0][step].is_some());
+    let timed = seen.filter_map(|trace| {
+        Some((
+            length(trace),
+            length(trace) / trace.speeds[side][step]?.max(3.0),
+        ))
+    });
+    let (km, hours) = timed.fold((0.0, 0.0), |sums, (km, hours)| {
+        (sums.0 + km, sums.1 + hours)
+    });
     (2.0 * km > all_km).then(|| 60.0 * hours * all_km / km)
 }
 
@@ -165,9 +243,18 @@ fn travel_time_criterion(contours: &Contours) -> Option<Criterion> {
     let steps = (TRAVEL_TIME_PERIOD / contours.interval).round().max(1.0) as usize;
     let [seen, simulated] = &contours.travel_times;
     let is_good = |(seen, simulated): (&[Option<f64>], &[Option<f64>])| {
-        let error = average(simulated.iter().flatten().copied())? / average(seen.iter().flatten().copied())? - 1.0;
+        let error = average(simulated.iter().flatten().copied())?
+            / average(seen.iter().flatten().copied())?
+            - 1.0;
         Some(f64::from(error.abs() <= GOOD_ERROR))
     };
-    let good_share = average(seen.chunks(steps).zip(simulated.chunks(steps)).filter_map(is_good))?;
-    Some(Criterion::on_share("travel times along the route are within 15%", good_share))
+    let good_share = average(
+        seen.chunks(steps)
+            .zip(simulated.chunks(steps))
+            .filter_map(is_good),
+    )?;
+    Some(Criterion::on_share(
+        "travel times along the route are within 15%",
+        good_share,
+    ))
 }

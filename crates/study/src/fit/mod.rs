@@ -1,13 +1,15 @@
 //! Fits a scenario to detector readings, so that its simulated day has the real day's queues.
 //!
 //! 1. `readings` judges the detectors and takes one day from them.
-//! 2. `corridor` builds a road from the detectors' positions, or `own_network` takes the user's. Each guesses the demand.
+//! 2. `corridor` builds a road from the detectors' positions, or `own_network` takes the user's.
+//!    Each guesses the demand.
 //! 3. `road` finds each link's diagram, and the bottlenecks.
-//! 4. `search` moves demand and bottleneck capacities until the day matches: first in `fluid`, then in the simulator.
+//! 4. `search` moves demand and bottleneck capacities until the day matches: first in `fluid`, then
+//!    in the simulator.
 //! 5. `scenario` writes them as an ordinary scenario, and `assessment` judges a run of that.
 //!
-//! Queues come only from demand meeting capacity. No speed changes through the day, and no capacity does but at a
-//! bottleneck that the readings show.
+//! Queues come only from demand meeting capacity. No speed changes through the day, and no capacity
+//! does but at a bottleneck that the readings show.
 
 mod assessment;
 mod choices;
@@ -25,6 +27,7 @@ use tollflow_model::fitting::{Contours, FitSummary, Milepost, Readings};
 
 use crate::run::error::StudyError;
 use crate::run::progress::Progress;
+
 pub use choices::Choices;
 
 /// The road to fit.
@@ -47,7 +50,12 @@ pub struct Fitted {
 }
 
 /// Fits a day. The watcher hears of the whole as one run.
-pub fn fit(road: Road, readings: &Readings, choices: &Choices, progress: &dyn Progress) -> Result<Fitted, StudyError> {
+pub fn fit(
+    road: Road,
+    readings: &Readings,
+    choices: &Choices,
+    progress: &dyn Progress,
+) -> Result<Fitted, StudyError> {
     let setup = match road {
         Road::Corridor(mileposts) => corridor::set_up(mileposts, readings, choices),
         Road::Network(scenario) => own_network::set_up(scenario, readings, choices),
@@ -56,5 +64,9 @@ pub fn fit(road: Road, readings: &Readings, choices: &Choices, progress: &dyn Pr
     let best = search::best_day(&setup, progress)?;
     let results = search::simulate(&best.scenario)?;
     let (summary, contours) = assessment::assess(&setup, &best, &results);
-    Ok(Fitted { scenario: best.scenario, summary, contours })
+    Ok(Fitted {
+        scenario: best.scenario,
+        summary,
+        contours,
+    })
 }

@@ -1,8 +1,8 @@
 //! The search for the day that fits best.
 //!
-//! The fluid model does most of the moving. It lacks whole vehicles, chance, routes and the capacity drop, so then the
-//! simulator runs each candidate, and what it measures beyond the fluid model is allowed for in the next moves. The
-//! candidate that the simulator likes best wins.
+//! The fluid model does most of the moving. It lacks whole vehicles, chance, routes and the
+//! capacity drop, so then the simulator runs each candidate, and what it measures beyond the fluid
+//! model is allowed for in the next moves. The candidate that the simulator likes best wins.
 
 use rayon::prelude::*;
 use tollflow_engine::Unregulated;
@@ -18,7 +18,8 @@ use crate::run::error::StudyError;
 use crate::run::progress::Progress;
 use crate::run::running::Running;
 
-/// Candidates are tried on these many seeds, none of which is the scenario's own, so that no fit owes anything to luck.
+/// Candidates are tried on these many seeds, none of which is the scenario's own, so that no fit
+/// owes anything to luck.
 const SEEDS: u64 = 2;
 /// The moves in the fluid model alone, and the longest of them as a share of an unknown's size.
 const FIRST_MOVES: usize = 600;
@@ -30,7 +31,16 @@ const STRIDE_IN_ROUND: f64 = 0.0003;
 
 pub fn simulate(scenario: &Scenario) -> Result<RunResults, StudyError> {
     let make = std::sync::Arc::new(|_: &Scenario| Ok(Box::new(Unregulated) as _));
-    Running::new(scenario, &Contender { name: "none".into(), make, is_built_in: true }, false)?.complete(&(), &mut ())
+    Running::new(
+        scenario,
+        &Contender {
+            name: "none".into(),
+            make,
+            is_built_in: true,
+        },
+        false,
+    )?
+    .complete(&(), &mut ())
 }
 
 /// What each sensor reads in a run.
@@ -45,7 +55,12 @@ pub fn read_sensors(setup: &Setup, results: &RunResults) -> Vec<Measured> {
         }
         measured
     };
-    setup.day.sensors.iter().map(|sensor| read(sensor.site)).collect()
+    setup
+        .day
+        .sensors
+        .iter()
+        .map(|sensor| read(sensor.site))
+        .collect()
 }
 
 pub fn best_day(setup: &Setup, progress: &dyn Progress) -> Result<Candidate, StudyError> {
@@ -75,14 +90,17 @@ pub fn best_day(setup: &Setup, progress: &dyn Progress) -> Result<Candidate, Stu
             best = Some((score, candidate));
         }
         if round < ROUNDS {
-            descent.gap.learn(&misfit, &misfit.measure(&descent.curves), &runs);
+            descent
+                .gap
+                .learn(&misfit, &misfit.measure(&descent.curves), &runs);
             descend(&mut descent, MOVES_IN_ROUND, STRIDE_IN_ROUND)?;
         }
     }
     Ok(best.expect("there is at least one round").1)
 }
 
-/// Simulates a candidate on this round's seeds. Returns its mean misfit, and what the sensors read in each run.
+/// Simulates a candidate on this round's seeds. Returns its mean misfit, and what the sensors read
+/// in each run.
 fn try_out(
     setup: &Setup,
     misfit: &Misfit,
@@ -91,14 +109,24 @@ fn try_out(
 ) -> Result<(f64, Vec<Vec<Measured>>), StudyError> {
     let on_seed = |number: u64| {
         let mut scenario = candidate.scenario.clone();
-        scenario.settings.seed = scenario.settings.seed.wrapping_add(1 + number + SEEDS * round);
+        scenario.settings.seed = scenario
+            .settings
+            .seed
+            .wrapping_add(1 + number + SEEDS * round);
         scenario.observed = Default::default();
         let results = simulate(&scenario)?;
         let measured = read_sensors(setup, &results);
-        let (score, _) = misfit.weigh(&measured, misfit.delay_of(&measured), results.summary.measures.wait_veh_h);
+        let (score, _) = misfit.weigh(
+            &measured,
+            misfit.delay_of(&measured),
+            results.summary.measures.wait_veh_h,
+        );
         Ok((score, measured))
     };
-    let runs: Vec<(f64, Vec<Measured>)> = (0..SEEDS).into_par_iter().map(on_seed).collect::<Result<_, StudyError>>()?;
+    let runs: Vec<(f64, Vec<Measured>)> = (0..SEEDS)
+        .into_par_iter()
+        .map(on_seed)
+        .collect::<Result<_, StudyError>>()?;
     let (scores, runs): (Vec<f64>, Vec<_>) = runs.into_iter().unzip();
     Ok((crate::statistics::mean(&scores), runs))
 }

@@ -12,7 +12,8 @@ use crate::observed::demand_grid::{DemandGrid, Steps};
 const MOST_CELLS: usize = 40_000_000;
 
 pub struct Setup {
-    /// The network with its fitted diagrams, and the demand that stands wherever the readings say nothing.
+    /// The network with its fitted diagrams, and the demand that stands wherever the readings say
+    /// nothing.
     pub base: Scenario,
     pub day: ObservedDay,
     pub graph: Graph,
@@ -30,7 +31,8 @@ pub fn withhold(sites: &mut [SiteInfo], names: &[String]) -> Result<(), Problem>
     for name in names {
         let Some(site) = sites.iter().position(|site| site.name == name.trim()) else {
             let nearest = suggestion(name, sites.iter().map(|site| &*site.name));
-            return Err(Place::new("--leave-out").problem(format!("there is no detector `{name}`; {nearest}")));
+            return Err(Place::new("--leave-out")
+                .problem(format!("there is no detector `{name}`; {nearest}")));
         };
         sites[site].is_withheld = true;
     }
@@ -44,30 +46,50 @@ pub fn check_size(graph: &Graph, steps: Steps, source: &Place) -> Result<(), Pro
 }
 
 impl Setup {
-    /// Gives the base scenario the day's date, readings and description, and the settings that they need.
+    /// Gives the base scenario the day's date, readings and description, and the settings that they
+    /// need.
     pub fn describe(&mut self) {
         let network = self.base.network();
         let length_km = |site: tollflow_model::validation::Site| {
-            site.link(network).map_or(0.0, |link| network.links()[link].road.length.km())
+            site.link(network)
+                .map_or(0.0, |link| network.links()[link].road.length.km())
         };
         let readings = self.day.as_readings(length_km);
-        let names = self.inferred_stations.iter().map(|&station| network.stations()[station].name.clone());
+        let names = self
+            .inferred_stations
+            .iter()
+            .map(|&station| network.stations()[station].name.clone());
         let inferred = match self.inferred_stations.len() {
             0 => String::new(),
             count if self.prior.trips.is_empty() => format!(
-                " Its {count} ramps are inferred from the differences between neighbouring detectors. No one counted them, \
-                 and the real ramps may lie elsewhere and carry more."
+                " Its {count} ramps are inferred from the differences between neighbouring \
+                 detectors. No one counted them, and the real ramps may lie elsewhere and carry \
+                 more."
             ),
-            _ => format!(" The flows at {} are inferred, and were not counted.", first_few(names, 12)),
+            _ => format!(
+                " The flows at {} are inferred, and were not counted.",
+                first_few(names, 12)
+            ),
         };
-        let fitted = format!("Fitted to the detector readings of {}.{inferred}", self.day.name);
-        self.base.description = format!("{fitted} {}", self.base.description).trim_end().to_owned();
+        let fitted = format!(
+            "Fitted to the detector readings of {}.{inferred}",
+            self.day.name
+        );
+        self.base.description = format!("{fitted} {}", self.base.description)
+            .trim_end()
+            .to_owned();
         self.base.date = self.day.date;
-        self.base.observed = tollflow_model::validation::Observed { readings, passages: Vec::new() }.into();
+        self.base.observed = tollflow_model::validation::Observed {
+            readings,
+            passages: Vec::new(),
+        }
+        .into();
 
         let settings = &mut self.base.settings;
         settings.detector_interval = self.day.interval.min(Duration::MINUTE * 15);
-        if !(tollflow_model::Time::START + self.day.steps.length).is_multiple_of(settings.sample_interval) {
+        if !(tollflow_model::Time::START + self.day.steps.length)
+            .is_multiple_of(settings.sample_interval)
+        {
             settings.sample_interval = self.day.steps.length;
         }
     }

@@ -11,14 +11,22 @@ const LIGHT_FLOW: f64 = 0.6;
 
 /// What a detector says about its road, if any traffic passed it.
 pub fn calibrate(detector: &DetectorSeries) -> Option<Calibration> {
-    let samples =
-        || detector.samples.iter().map(|(flow, speed)| (flow.veh_per_h(), speed.kmh())).filter(|&(flow, _)| flow > 0.0);
-    let (capacity, brisk) =
-        (quantile(samples().map(|sample| sample.0), 0.99)?, quantile(samples().map(|sample| sample.1), 0.85)?);
+    let samples = || {
+        detector
+            .samples
+            .iter()
+            .map(|(flow, speed)| (flow.veh_per_h(), speed.kmh()))
+            .filter(|&(flow, _)| flow > 0.0)
+    };
+    let capacity = quantile(samples().map(|sample| sample.0), 0.99)?;
+    let brisk = quantile(samples().map(|sample| sample.1), 0.85)?;
     // A jam has a low flow too, so slow periods are left out.
-    let light = samples().filter(|&(flow, speed)| flow <= LIGHT_FLOW * capacity && speed >= CONGESTED_SPEED * brisk);
+    let light = samples()
+        .filter(|&(flow, speed)| flow <= LIGHT_FLOW * capacity && speed >= CONGESTED_SPEED * brisk);
     let free_speed = quantile(light.map(|sample| sample.1), 0.5).unwrap_or(brisk);
-    let congested = samples().filter(|sample| sample.1 < CONGESTED_SPEED * free_speed).count();
+    let congested = samples()
+        .filter(|sample| sample.1 < CONGESTED_SPEED * free_speed)
+        .count();
     Some(Calibration {
         detector: detector.name.clone(),
         samples: detector.samples.len(),

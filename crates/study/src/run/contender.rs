@@ -1,6 +1,7 @@
 //! A regulator as a study knows it.
 
 use std::sync::Arc;
+
 use tollflow_engine::Regulator;
 use tollflow_model::{Problems, Scenario};
 

@@ -28,9 +28,16 @@ pub struct Delays(Vec<u32>);
 impl Delays {
     /// What a comparison needs of the run whose trips these are.
     pub fn into_trial(self, results: RunResults, in_full: bool) -> Trial {
-        let (summary, interval, network) =
-            (results.summary.clone(), results.series.interval, results.series.network.clone());
-        Trial { summary, delays_s: self.0, interval, network, results: in_full.then_some(results) }
+        let summary = results.summary.clone();
+        let interval = results.series.interval;
+        let network = results.series.network.clone();
+        Trial {
+            summary,
+            delays_s: self.0,
+            interval,
+            network,
+            results: in_full.then_some(results),
+        }
     }
 }
 
@@ -51,7 +58,8 @@ impl Job {
     /// Simulates it.
     pub fn run(&self, progress: &dyn Progress) -> Result<Trial, StudyError> {
         let mut delays = Delays::default();
-        let results = Running::new(&self.scenario, &self.contender, self.is_alone)?.complete(progress, &mut delays)?;
+        let results = Running::new(&self.scenario, &self.contender, self.is_alone)?
+            .complete(progress, &mut delays)?;
         Ok(delays.into_trial(results, self.in_full))
     }
 }

@@ -23,7 +23,12 @@ pub trait Progress: Sync {
 impl Progress for () {}
 
 /// Does one stage of work between [`Progress::start`] and [`Progress::finish`].
-pub fn stage<T>(progress: &dyn Progress, activity: &str, runs: usize, work: impl FnOnce() -> T) -> T {
+pub fn stage<T>(
+    progress: &dyn Progress,
+    activity: &str,
+    runs: usize,
+    work: impl FnOnce() -> T,
+) -> T {
     progress.start(activity, runs);
     let outcome = work();
     progress.finish();

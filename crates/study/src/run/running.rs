@@ -1,9 +1,10 @@
 //! One day under one regulator, while it runs.
 
-use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, Simulation, side_by_side};
+use tollflow_engine::{
+    Decision, Foresight, Observation, Regulator, RegulatorError, Simulation, side_by_side,
+};
 use tollflow_model::results::{RunResults, TripRecord};
 use tollflow_model::series::Interval;
-
 use tollflow_model::{Duration, Scenario};
 
 use crate::observed::validate::Validator;
@@ -11,7 +12,8 @@ use crate::run::contender::Contender;
 use crate::run::error::StudyError;
 use crate::run::progress::Progress;
 
-/// When intervals stream out, a run longer than this keeps coarser ones for its figures, so that memory stays level.
+/// When intervals stream out, a run longer than this keeps coarser ones for its figures, so that
+/// memory stays level.
 const KEPT_IN_FULL: Duration = Duration::whole_seconds(2 * 86_400);
 
 /// Takes a run's results as they come.
@@ -46,8 +48,14 @@ type Addition<'a> = &'a mut (dyn FnMut(&Observation, &mut Decision) + Send);
 struct Both<'a>(&'a mut dyn Regulator, Addition<'a>);
 
 impl Regulator for Both<'_> {
-    fn regulate(&mut self, seen: &Observation, decision: &mut Decision) -> Result<(), RegulatorError> {
-        self.0.regulate(seen, decision).map(|()| (self.1)(seen, decision))
+    fn regulate(
+        &mut self,
+        seen: &Observation,
+        decision: &mut Decision,
+    ) -> Result<(), RegulatorError> {
+        self.0
+            .regulate(seen, decision)
+            .map(|()| (self.1)(seen, decision))
     }
 
     fn foresight(&self) -> Foresight {
@@ -67,19 +75,37 @@ pub struct Running {
 
 impl Running {
     /// The scenario at 00:00. A large run that `is_alone` uses all the threads.
-    pub fn new(scenario: &Scenario, contender: &Contender, is_alone: bool) -> Result<Self, StudyError> {
-        let mut simulation = Simulation::new(scenario)
-            .map(|simulation| if is_alone { simulation.on_all_threads() } else { simulation })?;
+    pub fn new(
+        scenario: &Scenario,
+        contender: &Contender,
+        is_alone: bool,
+    ) -> Result<Self, StudyError> {
+        let mut simulation = Simulation::new(scenario).map(|simulation| {
+            if is_alone {
+                simulation.on_all_threads()
+            } else {
+                simulation
+            }
+        })?;
         if !scenario.observed.passages.is_empty() {
             simulation.record_trips();
         }
-        let (regulator, name) = ((contender.make)(scenario)?, contender.name.clone());
-        Ok(Self { simulation, scenario: scenario.clone(), name, regulator, validator: Validator::default() })
+
+        let regulator = (contender.make)(scenario)?;
+        let name = contender.name.clone();
+        Ok(Self {
+            simulation,
+            scenario: scenario.clone(),
+            name,
+            regulator,
+            validator: Validator::default(),
+        })
     }
 
     /// A copy that goes on exactly as this one would, if its regulator can be copied.
     pub fn fork(&self) -> Option<Self> {
-        let (regulator, simulation) = (self.regulator.fork()?, self.simulation.clone());
+        let regulator = self.regulator.fork()?;
+        let simulation = self.simulation.clone();
         Some(Self {
             simulation,
             scenario: self.scenario.clone(),
@@ -90,42 +116,63 @@ impl Running {
     }
 
     /// Simulates one control period, in which `addition` may tighten what the regulator allows.
-    pub fn step_period(&mut self, addition: Addition, sink: &mut dyn Sink) -> Result<(), StudyError> {
+    pub fn step_period(
+        &mut self,
+        addition: Addition,
+        sink: &mut dyn Sink,
+    ) -> Result<(), StudyError> {
         if sink.wants_trips() {
             self.simulation.record_trips();
         }
+
         let end = self.simulation.now() + self.scenario.settings.control_period;
         while self.simulation.now() < end && !self.simulation.is_over() {
-            let stepped = self.simulation.step(&mut Both(&mut *self.regulator, addition));
+            let stepped = self
+                .simulation
+                .step(&mut Both(&mut *self.regulator, addition));
             stepped.map_err(|error| StudyError::Regulator(self.name.clone(), error))?;
-            outflow(&mut self.simulation, &mut self.validator, &self.scenario, sink)();
+            outflow(
+                &mut self.simulation,
+                &mut self.validator,
+                &self.scenario,
+                sink,
+            )();
         }
         Ok(())
     }
 
     /// Runs to the end.
-    pub fn complete(mut self, progress: &dyn Progress, sink: &mut dyn Sink) -> Result<RunResults, StudyError> {
+    pub fn complete(
+        mut self,
+        progress: &dyn Progress,
+        sink: &mut dyn Sink,
+    ) -> Result<RunResults, StudyError> {
         if sink.wants_trips() {
             self.simulation.record_trips();
         }
         if sink.wants_intervals() {
             // Observations are checked against the series, which must then keep all its detail.
             let kept = (KEPT_IN_FULL / self.scenario.settings.sample_interval) as usize;
-            self.simulation.stream_intervals(if self.scenario.observed.readings.is_empty() {
-                kept.max(500)
-            } else {
-                usize::MAX
-            });
+            self.simulation
+                .stream_intervals(if self.scenario.observed.readings.is_empty() {
+                    kept.max(500)
+                } else {
+                    usize::MAX
+                });
         }
+
         let mut reported = 0.0;
         while !self.simulation.is_over() && !sink.has_failed() {
             if progress.should_stop() {
                 return Err(StudyError::Stopped);
             }
-            let (pass_on, is_parallel) = (
-                outflow(&mut self.simulation, &mut self.validator, &self.scenario, sink),
-                self.simulation.is_parallel(),
+            let pass_on = outflow(
+                &mut self.simulation,
+                &mut self.validator,
+                &self.scenario,
+                sink,
             );
+            let is_parallel = self.simulation.is_parallel();
             let step = || self.simulation.step(&mut *self.regulator);
             let (stepped, ()) = side_by_side(is_parallel, step, pass_on);
             stepped.map_err(|error| StudyError::Regulator(self.name.clone(), error))?;
@@ -141,24 +188,33 @@ impl Running {
     /// Ends the run where it stands.
     pub fn finish(mut self, sink: &mut dyn Sink) -> RunResults {
         self.simulation.close();
-        outflow(&mut self.simulation, &mut self.validator, &self.scenario, sink)();
+        outflow(
+            &mut self.simulation,
+            &mut self.validator,
+            &self.scenario,
+            sink,
+        )();
         let mut results = self.simulation.into_results(&self.name, &*self.regulator);
         self.validator.finish(&self.scenario, &mut results);
         results
     }
 }
 
-/// Takes what has ended, and returns the work of passing it on, which need not hold the simulation up.
+/// Takes what has ended, and returns the work of passing it on, which need not hold the simulation
+/// up.
 fn outflow<'a, 's>(
     simulation: &mut Simulation,
     validator: &'a mut Validator,
     scenario: &'a Scenario,
     sink: &'a mut (dyn Sink + 's),
 ) -> impl FnOnce() + Send + use<'a, 's> {
-    let (mut trips, intervals) = (simulation.take_trips(), simulation.take_intervals());
+    let mut trips = simulation.take_trips();
+    let intervals = simulation.take_intervals();
     move || {
         validator.add_trips(scenario, &mut trips);
         sink.take_trips(&mut trips);
-        intervals.iter().for_each(|interval| sink.take_interval(interval));
+        intervals
+            .iter()
+            .for_each(|interval| sink.take_interval(interval));
     }
 }

@@ -1,9 +1,11 @@
-//! The probability iteration: from the minima, repeat `D <- P D; W <- W + D` until the weights add up to about one.
+//! The probability iteration: from the minima, repeat `D <- P D; W <- W + D` until the weights add
+//! up to about one.
 
-use super::problem::{AllocationProblem, DUST};
 use rand::RngExt;
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{Matrix, balance};
+
+use super::problem::{AllocationProblem, DUST};
 
 /// The iteration gives up after this many steps, and leaves the rest to the remainder rule.
 const MOST_STEPS: usize = 5000;
@@ -17,28 +19,54 @@ pub struct Stop {
 }
 
 pub fn iterate(problem: &AllocationProblem) -> Stop {
-    let (settings, cities) = (&problem.iteration, problem.cities.len());
-    let transition = settings.transition.clone().unwrap_or_else(|| drawn_transition(cities, settings.seed));
+    let settings = &problem.iteration;
+    let cities = problem.cities.len();
+    let transition = settings
+        .transition
+        .clone()
+        .unwrap_or_else(|| drawn_transition(cities, settings.seed));
     let range = (problem.max.sum() - problem.min.sum()) / problem.total;
-    let divisor = settings.step_divisor.unwrap_or((range / settings.beta.max(1e-3)).max(100.0));
+    let divisor = settings
+        .step_divisor
+        .unwrap_or((range / settings.beta.max(1e-3)).max(100.0));
     let mut volumes = problem.min.clone();
-    let mut step = Matrix::from_cells(cities, |cell| (problem.max.cells[cell] - problem.min.cells[cell]) / divisor);
-    let (mut history, mut step_is_steady) = (Vec::new(), false);
+    let mut step = Matrix::from_cells(cities, |cell| {
+        (problem.max.cells[cell] - problem.min.cells[cell]) / divisor
+    });
+    let mut history = Vec::new();
+    let mut step_is_steady = false;
     loop {
-        let (sum, objective) = (volumes.sum() / problem.total, balance::objective(&volumes.intensities(problem.total)));
-        let is_stuck = history.last().is_some_and(|&(before, _)| step_is_steady && sum <= before);
+        let sum = volumes.sum() / problem.total;
+        let objective = balance::objective(&volumes.intensities(problem.total));
+        let is_stuck = history
+            .last()
+            .is_some_and(|&(before, _)| step_is_steady && sum <= before);
         history.push((sum, objective));
         let rule_is_met = (sum - 1.0).abs() <= settings.beta + 1e-12 && objective < settings.delta;
         // The sum only grows, so once it is past the window the rule can never be met.
         if rule_is_met || is_stuck || sum > 1.0 + settings.beta || history.len() > MOST_STEPS {
-            return Stop { volumes, history, rule_is_met };
+            return Stop {
+                volumes,
+                history,
+                rule_is_met,
+            };
         }
         if !step_is_steady {
             let next = transition.times(&step);
-            step_is_steady = next.cells.iter().zip(&step.cells).all(|(next, last)| (next - last).abs() <= 1e-12 * last);
+            step_is_steady = next
+                .cells
+                .iter()
+                .zip(&step.cells)
+                .all(|(next, last)| (next - last).abs() <= 1e-12 * last);
             step = next;
         }
-        for ((volume, step), most) in volumes.cells.iter_mut().zip(&step.cells).zip(&problem.max.cells) {
+
+        for ((volume, step), most) in volumes
+            .cells
+            .iter_mut()
+            .zip(&step.cells)
+            .zip(&problem.max.cells)
+        {
             *volume = most.min(*volume + step);
         }
     }
@@ -49,24 +77,37 @@ fn drawn_transition(cities: usize, seed: u64) -> Matrix {
     let mut random = random::stream(seed, Purpose::Transition, 0);
     let weights = Matrix::from_cells(cities, |_| random.random_range(0.5..1.5));
     let sums = weights.column_sums();
-    Matrix::from_cells(cities, |cell| weights.cells[cell] / sums[weights.place_of(cell).1])
+    Matrix::from_cells(cities, |cell| {
+        weights.cells[cell] / sums[weights.place_of(cell).1]
+    })
 }
 
-/// The remainder rule: what is left goes to the city of lowest intensity, and an excess comes off the highest.
+/// The remainder rule: what is left goes to the city of lowest intensity, and an excess comes off
+/// the highest.
 ///
-/// It is spread over that city's outbound pairs by the room that each has. What does not fit goes to the next city.
+/// It is spread over that city's outbound pairs by the room that each has. What does not fit goes
+/// to the next city.
 pub fn settle(mut volumes: Matrix, problem: &AllocationProblem) -> Matrix {
     let mut remainder = problem.total - volumes.sum();
-    let (sign, bounds) = if remainder > 0.0 { (1.0, &problem.max) } else { (-1.0, &problem.min) };
+    let (sign, bounds) = if remainder > 0.0 {
+        (1.0, &problem.max)
+    } else {
+        (-1.0, &problem.min)
+    };
     let intensities = volumes.intensities(problem.total);
     let mut cities: Vec<usize> = (0..volumes.size()).collect();
     cities.sort_by(|&a, &b| (sign * intensities[a]).total_cmp(&(sign * intensities[b])));
     for city in cities {
-        let rooms: Vec<f64> = (0..volumes.size()).map(|other| bounds[(city, other)] - volumes[(city, other)]).collect();
+        let rooms: Vec<f64> = (0..volumes.size())
+            .map(|other| bounds[(city, other)] - volumes[(city, other)])
+            .collect();
         let room: f64 = rooms.iter().sum();
         if remainder.abs() > DUST && sign * room > 0.0 {
             let share = (remainder / room).min(1.0);
-            rooms.iter().enumerate().for_each(|(other, room)| volumes[(city, other)] += share * room);
+            rooms
+                .iter()
+                .enumerate()
+                .for_each(|(other, room)| volumes[(city, other)] += share * room);
             remainder -= share * room;
         }
     }

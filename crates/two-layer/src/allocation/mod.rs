@@ -1,6 +1,8 @@
-//! The upper layer: shares a region's volume among its city pairs so that the cities' intensities are even.
+//! The upper layer: shares a region's volume among its city pairs so that the cities' intensities
+//! are even.
 //!
-//! No answer gives a pair less than its minimum or more than its maximum. Only the exact method knows the roads.
+//! No answer gives a pair less than its minimum or more than its maximum. Only the exact method
+//! knows the roads.
 
 mod exact;
 mod from_network;

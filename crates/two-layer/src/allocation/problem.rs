@@ -1,10 +1,10 @@
-//! The upper layer's problem, which shares a region's volume among its city pairs, and an answer to it.
+//! The upper layer's problem, which shares a region's volume among its city pairs, and an answer to
+//! it.
 
 use petgraph::algo::{dijkstra, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
-
-use tollflow_model::{Place, Matrix};
+use tollflow_model::{Matrix, Place};
 
 /// Sums within this many vehicles of each other count as equal.
 pub const DUST: f64 = 1e-6;
@@ -27,8 +27,8 @@ pub struct Iteration {
     pub transition: Option<Matrix>,
     /// The seed for a drawn P.
     pub seed: u64,
-    /// The first step is the range of each cell divided by this: the paper's m. If absent it is 100, or
-    /// more where a step would jump over the stopping window.
+    /// The first step is the range of each cell divided by this: the paper's m. If absent it is
+    /// 100, or more where a step would jump over the stopping window.
     pub step_divisor: Option<f64>,
     /// How near to one the weights' sum must come: the paper's beta.
     pub beta: f64,
@@ -38,7 +38,13 @@ pub struct Iteration {
 
 impl Default for Iteration {
     fn default() -> Self {
-        Self { transition: None, seed: 1, step_divisor: None, beta: 0.01, delta: 0.1 }
+        Self {
+            transition: None,
+            seed: 1,
+            step_divisor: None,
+            beta: 0.01,
+            delta: 0.1,
+        }
     }
 }
 
@@ -88,26 +94,43 @@ impl AllocationProblem {
 
     /// Everything that makes it unsolvable and can be seen without solving it.
     pub fn faults(&self) -> Vec<(Part, String)> {
-        let (total, least, most) = (self.total, self.min.sum(), self.max.sum());
+        let total = self.total;
+        let least = self.min.sum();
+        let most = self.max.sum();
         let mut faults = Vec::new();
-        if let Some(cell) = (0..self.min.cells.len()).find(|&cell| self.min.cells[cell] > self.max.cells[cell] + DUST) {
-            let (pair, min, max) = (self.pair_name(cell), self.min.cells[cell], self.max.cells[cell]);
+        if let Some(cell) = (0..self.min.cells.len())
+            .find(|&cell| self.min.cells[cell] > self.max.cells[cell] + DUST)
+        {
+            let pair = self.pair_name(cell);
+            let min = self.min.cells[cell];
+            let max = self.max.cells[cell];
             faults.push((
                 Part::Min,
-                format!("the minimum of {pair}, {min} vehicles, is above its maximum, {max}; change one of them"),
+                format!(
+                    "the minimum of {pair}, {min} vehicles, is above its maximum, {max}; \
+                     change one of them"
+                ),
             ));
         }
         if least > total + DUST {
             faults.push((
                 Part::Min,
                 format!(
-                    "the minima add up to {least} vehicles, above the total of {total}; lower them or raise the total"
+                    "the minima add up to {least} vehicles, above the total of {total}; lower \
+                     them or raise the total"
                 ),
             ));
         }
         if most < total - DUST {
-            faults.push((Part::Max, format!("the maxima add up to {most} vehicles and cannot reach the total of {total}; raise them or lower the total")));
+            faults.push((
+                Part::Max,
+                format!(
+                    "the maxima add up to {most} vehicles and cannot reach the total of {total}; \
+                     raise them or lower the total"
+                ),
+            ));
         }
+
         for (way, minima, maxima) in [
             ("outbound", &self.min_outbound, self.max.row_sums()),
             ("inbound", &self.min_inbound, self.max.column_sums()),
@@ -116,20 +139,34 @@ impl AllocationProblem {
             if sum > total + DUST {
                 faults.push((
                     Part::CityMinima,
-                    format!("the {way} minima add up to {sum} vehicles, above the total of {total}; lower them"),
+                    format!(
+                        "the {way} minima add up to {sum} vehicles, above the total of \
+                         {total}; lower them"
+                    ),
                 ));
             }
-            for ((city, least), most) in
-                self.cities.iter().zip(minima).zip(maxima).filter(|((_, least), most)| **least > most + DUST)
+            for ((city, least), most) in self
+                .cities
+                .iter()
+                .zip(minima)
+                .zip(maxima)
+                .filter(|((_, least), most)| **least > most + DUST)
             {
                 faults.push((
                     Part::CityMinima,
-                    format!("{city}'s {way} minimum, {least}, is above what its pairs' maxima allow, {most}; lower it"),
+                    format!(
+                        "{city}'s {way} minimum, {least}, is above what its pairs' maxima \
+                         allow, {most}; lower it"
+                    ),
                 ));
             }
         }
-        let transition =
-            self.iteration.transition.as_ref().and_then(|transition| check_transition(transition, &self.cities).err());
+
+        let transition = self
+            .iteration
+            .transition
+            .as_ref()
+            .and_then(|transition| check_transition(transition, &self.cities).err());
         faults.extend(transition.map(|fault| (Part::Transition, fault)));
         faults
     }
@@ -137,17 +174,28 @@ impl AllocationProblem {
     /// The city minima and segment capacities that these volumes do not keep to.
     pub fn breaches(&self, volumes: &Matrix) -> Vec<String> {
         let mut breaches = Vec::new();
-        for (verb, minima, sums) in
-            [("sends", &self.min_outbound, volumes.row_sums()), ("receives", &self.min_inbound, volumes.column_sums())]
-        {
-            let short = self.cities.iter().zip(minima).zip(sums).filter(|((_, least), sum)| *sum < **least - DUST);
-            breaches
-                .extend(short.map(|((city, least), sum)| format!("{city} {verb} {sum}, below its minimum of {least}")));
+        for (verb, minima, sums) in [
+            ("sends", &self.min_outbound, volumes.row_sums()),
+            ("receives", &self.min_inbound, volumes.column_sums()),
+        ] {
+            let short = self
+                .cities
+                .iter()
+                .zip(minima)
+                .zip(sums)
+                .filter(|((_, least), sum)| *sum < **least - DUST);
+            breaches.extend(short.map(|((city, least), sum)| {
+                format!("{city} {verb} {sum}, below its minimum of {least}")
+            }));
         }
+
         for limit in &self.limits {
             let load: f64 = limit.cells.iter().map(|&cell| volumes.cells[cell]).sum();
             if load > limit.capacity + DUST {
-                breaches.push(format!("{} carries {load}, above its capacity of {:.0}", limit.name, limit.capacity));
+                breaches.push(format!(
+                    "{} carries {load}, above its capacity of {:.0}",
+                    limit.name, limit.capacity
+                ));
             }
         }
         breaches
@@ -156,34 +204,49 @@ impl AllocationProblem {
 
 /// Checks that P is stochastic by rows or by columns, irreducible and aperiodic.
 fn check_transition(transition: &Matrix, cities: &[String]) -> Result<(), String> {
-    let first_off = |sums: Vec<f64>| sums.into_iter().enumerate().find(|(_, sum)| (sum - 1.0).abs() > 1e-3);
-    if let (Some((row, row_sum)), Some((column, column_sum))) =
-        (first_off(transition.row_sums()), first_off(transition.column_sums()))
-    {
+    let first_off = |sums: Vec<f64>| {
+        sums.into_iter()
+            .enumerate()
+            .find(|(_, sum)| (sum - 1.0).abs() > 1e-3)
+    };
+    if let (Some((row, row_sum)), Some((column, column_sum))) = (
+        first_off(transition.row_sums()),
+        first_off(transition.column_sums()),
+    ) {
         return Err(format!(
-            "P is not stochastic: row {} adds up to {row_sum:.4} and column {} to {column_sum:.4}; make every row, or every column, add up to 1",
+            "P is not stochastic: row {} adds up to {row_sum:.4} and column {} to \
+             {column_sum:.4}; make every row, or every column, add up to 1",
             row + 1,
             column + 1
         ));
     }
+
     let steps: Vec<(usize, usize)> = (0..transition.cells.len())
         .filter(|&cell| transition.cells[cell] > 0.0)
         .map(|cell| transition.place_of(cell))
         .collect();
-    let graph = DiGraph::<(), ()>::from_edges(steps.iter().map(|&(from, to)| (from as u32, to as u32)));
+    let graph =
+        DiGraph::<(), ()>::from_edges(steps.iter().map(|&(from, to)| (from as u32, to as u32)));
     if let [one, other, ..] = &kosaraju_scc(&graph)[..] {
-        let (from, to) = (&cities[one[0].index()], &cities[other[0].index()]);
+        let from = &cities[one[0].index()];
+        let to = &cities[other[0].index()];
         return Err(format!(
-            "P is not irreducible: no chain of entries above zero leads from {from} to {to}; make one of those zeros positive"
+            "P is not irreducible: no chain of entries above zero leads from {from} to {to}; \
+             make one of those zeros positive"
         ));
     }
-    // The period is the greatest common divisor of the amounts by which steps miss the breadth-first levels.
+
+    // The period is the greatest common divisor of the amounts by which steps miss the
+    // breadth-first levels.
     let levels = dijkstra(&graph, NodeIndex::new(0), None, |_| 1_usize);
     let level = |city: usize| levels[&NodeIndex::new(city)];
-    match steps.iter().fold(0, |period, &(from, to)| common_divisor(period, level(from) + 1 - level(to))) {
+    match steps.iter().fold(0, |period, &(from, to)| {
+        common_divisor(period, level(from) + 1 - level(to))
+    }) {
         1 => Ok(()),
         period => Err(format!(
-            "P is not aperiodic: it returns to a city only every {period} steps; make an entry on its diagonal positive"
+            "P is not aperiodic: it returns to a city only every {period} steps; make an entry \
+             on its diagonal positive"
         )),
     }
 }

@@ -1,7 +1,7 @@
-//! The two-layer network of Wang and Wang (2025): cities above, expressway below, and the routes between them.
+//! The two-layer network of Wang and Wang (2025): cities above, expressway below, and the routes
+//! between them.
 
 use serde::Serialize;
-
 use tollflow_model::{ById, CityId, Duration, Length, NodeId, SegmentId, Time};
 
 /// A city of the upper layer.
@@ -35,7 +35,8 @@ pub struct CityPair {
 }
 
 impl CityPair {
-    /// 0 for the forward direction, from an earlier city in the list to a later one, and 1 for the reverse.
+    /// 0 for the forward direction, from an earlier city in the list to a later one, and 1 for the
+    /// reverse.
     pub fn direction(&self) -> usize {
         usize::from(self.origin > self.destination)
     }
@@ -46,7 +47,8 @@ impl CityPair {
 pub struct LowerNode {
     /// The node.
     pub node: NodeId,
-    /// The nodes that a segment joins it to in either direction, by their place in the list, in order.
+    /// The nodes that a segment joins it to in either direction, by their place in the list, in
+    /// order.
     pub neighbours: Vec<usize>,
     /// The share of its pairs of neighbours that are neighbours themselves.
     pub clustering: f64,
@@ -61,7 +63,8 @@ pub struct LowerNode {
 pub struct LowerSegment {
     /// Its vehicles.
     pub volume: f64,
-    /// The share of all ordered pairs of nodes whose shortest route uses it; equal routes split their pair.
+    /// The share of all ordered pairs of nodes whose shortest route uses it; equal routes split
+    /// their pair.
     pub betweenness: f64,
     /// Whether a forward, and a reverse, shortest route between cities uses it.
     pub on_shortest: [bool; 2],
@@ -82,11 +85,13 @@ pub struct SmallWorld {
     pub mean_path_length: f64,
     /// The mean of the nodes' clustering.
     pub clustering: f64,
-    /// ln(nodes) / ln(mean degree), as in a random graph of this size; absent unless the mean degree is above one.
+    /// ln(nodes) / ln(mean degree), as in a random graph of this size; absent unless the mean
+    /// degree is above one.
     pub random_path_length: Option<f64>,
     /// The mean degree over the other nodes, as in a random graph of this size.
     pub random_clustering: f64,
-    /// Clustering over path length, each relative to the random graph's. A small world has well above one.
+    /// Clustering over path length, each relative to the random graph's. A small world has well
+    /// above one.
     pub small_world_index: Option<f64>,
     /// The nodes of degree 0, 1, 2 and so on.
     pub degree_distribution: Vec<usize>,

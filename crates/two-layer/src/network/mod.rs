@@ -1,4 +1,5 @@
-//! The two-layer network: cities with the volumes between them above, and the roads that carry those below.
+//! The two-layer network: cities with the volumes between them above, and the roads that carry
+//! those below.
 
 mod build;
 mod layers;

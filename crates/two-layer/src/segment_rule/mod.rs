@@ -1,4 +1,5 @@
-//! The lower layer: on each segment, predicted plus new vehicles may not exceed the count at the highest congestion rate.
+//! The lower layer: on each segment, predicted plus new vehicles may not exceed the count at the
+//! highest congestion rate.
 //!
 //! The excess is cut from the new vehicles' city pairs in proportion, in whole vehicles.
 

@@ -1,8 +1,7 @@
 //! One moment of the lower layer, and what its rule makes of it.
 
 use serde::Serialize;
-
-use tollflow_model::{Place, Matrix};
+use tollflow_model::{Matrix, Place};
 
 /// A directed segment at one moment. Counts are in vehicles.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,13 +71,19 @@ pub struct Ruling {
     pub cut: Vec<Vec<u64>>,
 }
 
-/// One less the ratio of speed to free speed, with `count` vehicles spread over a triangular fundamental diagram.
+/// One less the ratio of speed to free speed, with `count` vehicles spread over a triangular
+/// fundamental diagram.
 pub fn congestion_rate(count: f64, critical: f64, jam: f64) -> f64 {
-    if count <= critical { 0.0 } else { (1.0 - critical / (jam - critical) * (jam / count - 1.0)).min(1.0) }
+    if count <= critical {
+        0.0
+    } else {
+        (1.0 - critical / (jam - critical) * (jam / count - 1.0)).min(1.0)
+    }
 }
 
 /// The count at which [`congestion_rate`] reaches `rate`.
 pub fn count_at(rate: f64, critical: f64, jam: f64) -> f64 {
-    // On the congested branch speed is w (jam / count - 1), and w / v is critical / (jam - critical).
+    // On the congested branch speed is w (jam / count - 1), and w / v is critical / (jam -
+    // critical).
     jam / (1.0 + (1.0 - rate) * (jam - critical) / critical)
 }

@@ -2,26 +2,30 @@
 //!
 //! # How a vehicle moves
 //!
-//! A link is a queue. A vehicle that enters is put at its back, with the time at which it reaches the exit at free speed.
-//! Nothing happens to it until it is first. It then passes the junction at the earliest moment at which all these hold:
+//! A link is a queue. A vehicle that enters is put at its back, with the time at which it reaches
+//! the exit at free speed. Nothing happens to it until it is first. It then passes the junction at
+//! the earliest moment at which all these hold:
 //!
 //! 1. It has reached the exit.
 //! 2. Its link's exit has capacity for it.
 //! 3. The next link of its route has capacity at its entrance, and room.
 //! 4. It has its turn, if other links' first vehicles want the same entrance at that moment.
 //!
-//! `advance` finds that moment, `pass` takes the vehicle off its link, and `enter` puts it on the next. The room that it
-//! frees travels back up the link, and reaches the entrance a wave time later. A vehicle that finds no room, and none on its
-//! way, sleeps until the link ahead wakes it. If it has lost more than the onset time in a queue, the entrance that holds
-//! that queue back drops its capacity, until `recover` finds the queue gone.
+//! `advance` finds that moment, `pass` takes the vehicle off its link, and `enter` puts it on the
+//! next. The room that it frees travels back up the link, and reaches the entrance a wave time
+//! later. A vehicle that finds no room, and none on its way, sleeps until the link ahead wakes it.
+//! If it has lost more than the onset time in a queue, the entrance that holds that queue back
+//! drops its capacity, until `recover` finds the queue gone.
 //!
 //! # How that is made fast
 //!
-//! Vehicles and room both take time to cross a link. Within a window shorter than that, no junction can affect another, so
-//! each runs through its own few events while its links are in cache, with no heap. Only junctions joined by shorter links
-//! form a group, and take turns. On a large network, `prefetch` loads the next junctions' vehicles meanwhile.
+//! Vehicles and room both take time to cross a link. Within a window shorter than that, no junction
+//! can affect another, so each runs through its own few events while its links are in cache, with
+//! no heap. Only junctions joined by shorter links form a group, and take turns. On a large
+//! network, `prefetch` loads the next junctions' vehicles meanwhile.
 //!
-//! What a junction does depends only on its links' contents, never on the window or on the order of visits.
+//! What a junction does depends only on its links' contents, never on the window or on the order of
+//! visits.
 
 mod prefetch;
 mod rows;
@@ -36,12 +40,14 @@ use crate::road::link::QueuedVehicle;
 use crate::road::merge::Approach;
 use crate::schedule::agenda::{Earliest, Moves, earliest};
 use crate::station::booths::ExitPlaza;
+
 pub use rows::{Rows, Rules};
 
 /// A network with more links than this does not stay in cache from one window to the next.
 const CACHED_LINKS: usize = 1000;
 
-/// The system that moves vehicles from link to link. It is compiled twice, so that plain scenarios pay for no extras.
+/// The system that moves vehicles from link to link. It is compiled twice, so that plain scenarios
+/// pay for no extras.
 struct Junctions<'a, const MIXED: bool> {
     rows: Rows<'a>,
     rules: Rules<'a>,
@@ -50,12 +56,25 @@ struct Junctions<'a, const MIXED: bool> {
     is_large: bool,
 }
 
-/// Advances parts through the window. Their junctions and all the neighbours of those must be among the rows.
+/// Advances parts through the window. Their junctions and all the neighbours of those must be among
+/// the rows.
 pub fn advance<'a>(parts: &Parts, rows: Rows<'a>, rules: Rules<'a>, moves: &'a mut Moves) {
     let is_large = rules.layout.segment_at.len() > CACHED_LINKS;
     match rules.drive_times {
-        None => Junctions::<false> { rows, rules, moves, is_large }.advance_parts(parts),
-        Some(_) => Junctions::<true> { rows, rules, moves, is_large }.advance_parts(parts),
+        None => Junctions::<false> {
+            rows,
+            rules,
+            moves,
+            is_large,
+        }
+        .advance_parts(parts),
+        Some(_) => Junctions::<true> {
+            rows,
+            rules,
+            moves,
+            is_large,
+        }
+        .advance_parts(parts),
     }
 }
 
@@ -77,7 +96,11 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
     #[inline]
     fn plaza(&mut self, junction: Junction) -> Option<&mut ExitPlaza> {
-        if MIXED { self.rows.plazas[junction.position() - self.rows.first_junction].as_deref_mut() } else { None }
+        if MIXED {
+            self.rows.plazas[junction.position() - self.rows.first_junction].as_deref_mut()
+        } else {
+            None
+        }
     }
 
     fn advance_parts(&mut self, parts: &Parts) {
@@ -90,7 +113,10 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
                 self.advance(junction, end);
             }
         }
-        parts.groups.iter().for_each(|group| self.advance_group(group));
+        parts
+            .groups
+            .iter()
+            .for_each(|group| self.advance_group(group));
     }
 
     /// Advances junctions that can affect one another within the window, earliest first.
@@ -98,7 +124,12 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         group.iter().for_each(|&junction| self.enlist(junction));
         while let Some(Reverse((time, junction))) = self.moves.pending.pop() {
             if time == *self.wake_of(junction) {
-                self.advance(junction, self.rules.window_end.min(time + self.rules.layout.lookahead[junction]));
+                self.advance(
+                    junction,
+                    self.rules
+                        .window_end
+                        .min(time + self.rules.layout.lookahead[junction]),
+                );
                 self.enlist(junction);
             }
         }
@@ -127,21 +158,31 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     fn advance(&mut self, junction: Junction, until: Time) {
         let inlets = self.rows_into(junction);
         loop {
-            let Earliest { time: now, place, tied } = earliest(&self.rows.due[inlets.clone()]);
+            let Earliest {
+                time: now,
+                place,
+                tied,
+            } = earliest(&self.rows.due[inlets.clone()]);
             if now >= until {
                 *self.wake_of(junction) = now;
                 return;
             }
-            let (row, outlet) = (inlets.start + place, self.wanted_by(inlets.start + place));
+            let row = inlets.start + place;
+            let outlet = self.wanted_by(inlets.start + place);
             let opens = match outlet.map(|outlet| self.row(outlet)) {
-                Some(onward) => Some(self.rows.entrances[onward].opens(now, &mut self.rows.traffic[onward].freed)),
+                Some(onward) => Some(
+                    self.rows.entrances[onward].opens(now, &mut self.rows.traffic[onward].freed),
+                ),
                 None => self.plaza(junction).map(|plaza| plaza.opens(now)),
             };
             match opens {
                 Some(later) if later > now => self.rows.due[row] = later,
                 _ => {
-                    let row =
-                        if tied && opens.is_some() { self.next_to_merge(junction, outlet, now).unwrap_or(row) } else { row };
+                    let row = if tied && opens.is_some() {
+                        self.next_to_merge(junction, outlet, now).unwrap_or(row)
+                    } else {
+                        row
+                    };
                     self.pass(junction, row, now);
                 }
             }
@@ -156,22 +197,36 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
     /// Whose turn it is, if several inlets want `outlet`, or else the exit plaza, now.
     #[inline(never)]
-    fn next_to_merge(&mut self, junction: Junction, outlet: Option<Inlet>, now: Time) -> Option<usize> {
+    fn next_to_merge(
+        &mut self,
+        junction: Junction,
+        outlet: Option<Inlet>,
+        now: Time,
+    ) -> Option<usize> {
         let inlets = self.rows_into(junction);
         let onward = outlet.map(|outlet| self.row(outlet));
         let rows = &mut self.rows;
-        let wants_outlet = |row: usize| rows.traffic[row].vehicles.front().is_some_and(|first| first.next == outlet);
+        let wants_outlet = |row: usize| {
+            rows.traffic[row]
+                .vehicles
+                .front()
+                .is_some_and(|first| first.next == outlet)
+        };
         let rival = |row: usize| Approach {
             inlet: Inlet::at(rows.first_inlet + row),
             turn_length: rows.exits[row].turn_length(),
             left: rows.exits[row].left,
         };
-        let rivals = inlets.filter(|&row| rows.due[row] == now && wants_outlet(row)).map(rival);
+        let rivals = inlets
+            .filter(|&row| rows.due[row] == now && wants_outlet(row))
+            .map(rival);
         // An inlet that is alone has no one to take turns with.
         rivals.clone().nth(1)?;
 
         let winner = match onward {
-            Some(onward) => rows.merge_states[onward].merge.winner(rows.entrances[onward].entered, rivals),
+            Some(onward) => rows.merge_states[onward]
+                .merge
+                .winner(rows.entrances[onward].entered, rivals),
             None => {
                 let plaza = rows.plazas[junction.position() - rows.first_junction].as_mut()?;
                 plaza.merge.winner(plaza.entered, rivals)
@@ -183,15 +238,23 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     /// Moves an inlet's first vehicle on.
     #[inline(always)]
     fn pass(&mut self, junction: Junction, row: usize, now: Time) {
-        let (traffic, exit) = (&mut self.rows.traffic[row], &mut self.rows.exits[row]);
-        let mut queued = traffic.vehicles.pop_front().expect("only an inlet that holds a vehicle is due");
+        let traffic = &mut self.rows.traffic[row];
+        let exit = &mut self.rows.exits[row];
+        let mut queued = traffic
+            .vehicles
+            .pop_front()
+            .expect("only an inlet that holds a vehicle is due");
         if self.is_large {
             prefetch::after_leaving(traffic, self.rules.routes);
         }
 
         // The vehicle behind is due once it has reached the exit, and the exit has capacity again.
-        let behind = traffic.vehicles.front().map_or(Time::NEVER, |next| next.ready);
-        let (queue_is_gone, waited) = (behind > now && queued.lost_micros == 0, now - queued.ready);
+        let behind = traffic
+            .vehicles
+            .front()
+            .map_or(Time::NEVER, |next| next.ready);
+        let queue_is_gone = behind > now && queued.lost_micros == 0;
+        let waited = now - queued.ready;
         exit.first_ready = behind;
         exit.left += 1;
         let mut headway = exit.headway;
@@ -200,16 +263,23 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
             && let Some(dropped) = self.rows.merge_states[row].dropped_exit
         {
             headway = dropped;
-            self.rows.merge_states[row].breakdown += dropped * i64::from(exit.bucket.opens() == now);
+            self.rows.merge_states[row].breakdown +=
+                dropped * i64::from(exit.bucket.opens() == now);
         }
-        let own_headway =
-            self.rules.drive_times.filter(|_| MIXED).map_or(headway, |drive_times| drive_times.fleet.headway_of(queued.driver, headway));
+
+        let own_headway = self
+            .rules
+            .drive_times
+            .filter(|_| MIXED)
+            .map_or(headway, |drive_times| {
+                drive_times.fleet.headway_of(queued.driver, headway)
+            });
         exit.bucket.take_weighted(now, headway, own_headway);
         self.rows.due[row] = behind.max(exit.bucket.opens()).max(now);
 
         // It books the time that it lost, and sends the room that it frees upstream.
         let mut first_room = None;
-        if exit.is_lane() {
+        if exit.is_on_ramp() {
             self.moves.admissions.push((queued.vehicle, now));
         } else {
             let lost = i64::from(queued.lost_micros) + waited.micros();
@@ -220,11 +290,14 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
             if !MIXED && exit.is_roomy && waited == Duration::ZERO {
                 exit.unlisted += 1;
             } else {
-                let (room_arrives, was_empty) = (now + exit.wave_time, traffic.freed.is_empty());
-                (0..if MIXED { queued.driver.room } else { 1 }).for_each(|_| traffic.freed.push_back(room_arrives));
+                let room_arrives = now + exit.wave_time;
+                let was_empty = traffic.freed.is_empty();
+                (0..if MIXED { queued.driver.room } else { 1 })
+                    .for_each(|_| traffic.freed.push_back(room_arrives));
                 first_room = (was_empty && !traffic.freed.is_empty()).then_some(room_arrives);
             }
         }
+
         let jammed = exit.jammed;
         if let Some(room_arrives) = first_room.filter(|_| self.rows.entrances[row].starved) {
             self.wake_starved(row, room_arrives);
@@ -232,9 +305,16 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
         // It goes on, or has arrived.
         match queued.next {
-            Some(outlet) => self.enter(outlet, queued, now, if jammed { self.inlet_bit(row) } else { 0 }),
+            Some(outlet) => self.enter(
+                outlet,
+                queued,
+                now,
+                if jammed { self.inlet_bit(row) } else { 0 },
+            ),
             None => {
-                let arrives = self.plaza(junction).map_or(now, |plaza| plaza.enter(now, queued.driver.is_tagged()));
+                let arrives = self
+                    .plaza(junction)
+                    .map_or(now, |plaza| plaza.enter(now, queued.driver.is_tagged()));
                 self.moves.arrivals.push((queued.vehicle, arrives));
             }
         }
@@ -243,10 +323,12 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         }
     }
 
-    /// Puts a vehicle on a segment. `jammed_inlet` is the bit of the inlet that it comes from, if that is jammed.
+    /// Puts a vehicle on a segment. `jammed_inlet` is the bit of the inlet that it comes from, if
+    /// that is jammed.
     #[inline(always)]
     fn enter(&mut self, outlet: Inlet, queued: QueuedVehicle, now: Time, jammed_inlet: u32) {
-        let (row, drive_times) = (self.row(outlet), self.rules.drive_times.filter(|_| MIXED));
+        let row = self.row(outlet);
+        let drive_times = self.rules.drive_times.filter(|_| MIXED);
         let entrance = &mut self.rows.entrances[row];
         let is_jammed = entrance.jammed_inlets | jammed_inlet != 0;
         let headway = if is_jammed {
@@ -257,7 +339,9 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         entrance.bucket.take_weighted(
             now,
             headway,
-            drive_times.map_or(headway, |drive_times| drive_times.fleet.headway_of(queued.driver, headway)),
+            drive_times.map_or(headway, |drive_times| {
+                drive_times.fleet.headway_of(queued.driver, headway)
+            }),
         );
         entrance.room -= if MIXED { queued.driver.room.into() } else { 1 };
         entrance.entered += 1;
@@ -265,12 +349,25 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
         // Time lost counts towards a drop only while one queue reaches through the junction.
         let cursor = queued.cursor.advanced();
-        let ready = now + drive_times.map_or(entrance.free_time, |drive_times| drive_times.drive_time(outlet, queued.driver));
-        let lost_micros = if entrance.is_backed_up(now) { queued.lost_micros } else { 0 };
-        let queued =
-            QueuedVehicle { ready, lost_micros, cursor, next: self.rules.layout.turn(self.rules.routes.hop(cursor)), ..queued };
+        let ready = now
+            + drive_times.map_or(entrance.free_time, |drive_times| {
+                drive_times.drive_time(outlet, queued.driver)
+            });
+        let lost_micros = if entrance.is_backed_up(now) {
+            queued.lost_micros
+        } else {
+            0
+        };
+        let queued = QueuedVehicle {
+            ready,
+            lost_micros,
+            cursor,
+            next: self.rules.layout.turn(self.rules.routes.hop(cursor)),
+            ..queued
+        };
         let vehicles = &mut self.rows.traffic[row].vehicles;
-        // A vehicle passes those that would reach the exit later, which are all still driving freely.
+        // A vehicle passes those that would reach the exit later, which are all still driving
+        // freely.
         let is_first = if MIXED && vehicles.back().is_some_and(|last| last.ready > ready) {
             let place = vehicles.partition_point(|other| other.ready <= ready);
             vehicles.insert(place, queued);
@@ -284,7 +381,11 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         }
         if is_first {
             self.rows.exits[row].first_ready = ready;
-            self.wake(self.rules.layout.downstream[outlet], row, ready.max(self.rows.exits[row].bucket.opens()));
+            self.wake(
+                self.rules.layout.downstream[outlet],
+                row,
+                ready.max(self.rows.exits[row].bucket.opens()),
+            );
         }
     }
 
@@ -308,6 +409,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         if MIXED && !self.rows.merge_states[row].is_exit_held {
             self.rows.merge_states[row].dropped_exit = None;
         }
+
         for &outlet in &self.rules.layout.outlets[junction] {
             self.rows.entrances[self.row(outlet)].jammed_inlets &= !self.inlet_bit(row);
         }

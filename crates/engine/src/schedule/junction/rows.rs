@@ -1,12 +1,14 @@
 //! What junctions go by, and the rows of the world that they work on.
 
-use crate::road::drive_times::DriveTimes;
-use crate::road::layout::{Junction, Layout};
-use crate::road::link::{MergeState, Entrance, Exit, Traffic};
-use crate::station::booths::ExitPlaza;
 use std::ops::Range;
+
 use tollflow_model::paths::Routes;
 use tollflow_model::{Duration, Time};
+
+use crate::road::drive_times::DriveTimes;
+use crate::road::layout::{Junction, Layout};
+use crate::road::link::{Entrance, Exit, MergeState, Traffic};
+use crate::station::booths::ExitPlaza;
 
 /// What all junctions go by in one window.
 #[derive(Clone, Copy)]

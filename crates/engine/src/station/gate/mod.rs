@@ -1,7 +1,9 @@
-//! A station's gate: it holds vehicles to their quotas and its meter, and feeds the rest into its on-ramps.
+//! A station's gate: it holds vehicles to their quotas and its meter, and feeds the rest into its
+//! on-ramps.
 //!
-//! Lanes are filled a tick at a time, and whoever has not entered the road by the tick's end is called back. So a
-//! blocked road never hides vehicles from a later decision, and a route is as fresh as the admission.
+//! On-ramps are filled a tick at a time, and whoever has not entered the road by the tick's end is
+//! called back. So a blocked road never hides vehicles from a later decision, and a route is as
+//! fresh as the admission.
 //!
 //! A limit that cannot bind is slack: it is reported, and has no effect at all.
 
@@ -27,7 +29,8 @@ pub enum Leaving {
 
 /// Where a gate sends its vehicles.
 pub trait Beyond {
-    /// Puts a vehicle into the on-ramp for its route, unless that on-ramp can take no more in this tick.
+    /// Puts a vehicle into the on-ramp for its route, unless that on-ramp can take no more in this
+    /// tick.
     fn try_ramp(&mut self, pair: PairId, vehicle: &Waiting, time: Time) -> bool;
     /// Takes a vehicle that gives up waiting.
     fn leave(&mut self, pair: PairId, waiting: &Waiting, time: Time, how: Leaving);
@@ -52,7 +55,10 @@ enum Rank {
 
 impl Tick {
     fn rank(&self, driver: Driver) -> Rank {
-        match (self.class_priority.exempts(driver.class()), self.class_priority.prefers(driver.class())) {
+        match (
+            self.class_priority.exempts(driver.class()),
+            self.class_priority.prefers(driver.class()),
+        ) {
             (true, _) => Rank::Exempt,
             (false, true) => Rank::Preferred,
             (false, false) => Rank::Ordinary,
@@ -147,30 +153,45 @@ impl Gate {
     }
 
     /// Of two limits on one thing the tighter holds, so that regulators can be layered.
-    pub fn set_meter(&mut self, rate: Flow, lane_capacity: Flow) {
+    pub fn set_meter(&mut self, rate: Flow, ramp_capacity: Flow) {
         self.ordered_rate = Some(self.ordered_rate.map_or(rate, |earlier| earlier.min(rate)));
-        self.meter = self.ordered_rate.filter(|&rate| rate < lane_capacity);
+        self.meter = self.ordered_rate.filter(|&rate| rate < ramp_capacity);
     }
 
     pub fn set_quota(&mut self, pair: PairId, vehicles: u32, phase: f64) {
         let quota = &mut self.quotas[self.lines.place_of(pair)];
         let earlier = quota.map(|earlier| earlier.places);
         let places = earlier.map_or(vehicles, |earlier| earlier.min(vehicles));
-        let waiting: usize = self.lines.of_pair(pair).iter().map(|line| line.waiting.len()).sum();
-        *quota = Some(Quota { places, used: 0, phase, spare: i64::from(places) - waiting as i64 });
-        self.booked = Some(self.booked.unwrap_or(0) + u64::from(places) - u64::from(earlier.unwrap_or(0)));
+        let waiting: usize = self
+            .lines
+            .of_pair(pair)
+            .iter()
+            .map(|line| line.waiting.len())
+            .sum();
+        *quota = Some(Quota {
+            places,
+            used: 0,
+            phase,
+            spare: i64::from(places) - waiting as i64,
+        });
+        self.booked =
+            Some(self.booked.unwrap_or(0) + u64::from(places) - u64::from(earlier.unwrap_or(0)));
     }
 
     /// Completes this period's quotas, given the pair of each trip that will come in it.
     pub fn find_slack_quotas(&mut self, coming: impl Iterator<Item = PairId>) {
         if self.booked.is_some() {
-            coming
-                .for_each(|pair| self.quotas[self.lines.place_of(pair)].iter_mut().for_each(|quota| quota.spare -= 1));
+            coming.for_each(|pair| {
+                self.quotas[self.lines.place_of(pair)]
+                    .iter_mut()
+                    .for_each(|quota| quota.spare -= 1)
+            });
             self.is_rationed = self.quotas.iter().flatten().any(|quota| quota.spare <= 0);
         }
     }
 
-    /// Takes back a vehicle that did not get from its on-ramp onto the road. The last in an on-ramp comes back first.
+    /// Takes back a vehicle that did not get from its on-ramp onto the road. The last in an on-ramp
+    /// comes back first.
     pub fn recall(&mut self, pair: PairId, vehicle: Waiting) {
         self.waiting += 1;
         self.metered = self.metered.saturating_sub(1);
@@ -178,9 +199,13 @@ impl Gate {
         if let Some(quota) = &mut self.quotas[self.lines.place_of(pair)] {
             quota.used = quota.used.saturating_sub(1);
         }
+
         // With dynamic routes one pair's vehicles come back from several on-ramps.
         let line = &mut self.lines.line_for(pair, vehicle.driver).waiting;
-        let place = line.iter().take_while(|ahead| (ahead.asked, ahead.id) < (vehicle.asked, vehicle.id)).count();
+        let place = line
+            .iter()
+            .take_while(|ahead| (ahead.asked, ahead.id) < (vehicle.asked, vehicle.id))
+            .count();
         line.insert(place, vehicle);
     }
 
@@ -190,14 +215,23 @@ impl Gate {
         let unhindered = !is_limited && !self.is_closed && self.waiting == 0;
         let passed = coming
             .iter()
-            .take_while(|(pair, vehicle)| unhindered && beyond.try_ramp(*pair, vehicle, vehicle.asked))
+            .take_while(|(pair, vehicle)| {
+                unhindered && beyond.try_ramp(*pair, vehicle, vehicle.asked)
+            })
             .count();
         for &(pair, vehicle) in &coming[passed..] {
-            self.lines.line_for(pair, vehicle.driver).waiting.push_back(vehicle);
+            self.lines
+                .line_for(pair, vehicle.driver)
+                .waiting
+                .push_back(vehicle);
             self.waiting += 1;
         }
-        let unbooked =
-            if self.waiting > 0 && !self.is_closed { self.feed_in_turn(tick, is_limited, beyond) } else { 0 };
+
+        let unbooked = if self.waiting > 0 && !self.is_closed {
+            self.feed_in_turn(tick, is_limited, beyond)
+        } else {
+            0
+        };
         if is_limited {
             self.lose_the_refused(tick, beyond);
         }
@@ -205,38 +239,60 @@ impl Gate {
         self.blocked.clear();
         if self.ordered_rate.is_some() || self.booked.is_some() {
             let length = tick.span.end - tick.span.start;
-            let by_quota = self
-                .booked
-                .map(|places| places as f64 * (length / (tick.period.end - tick.period.start)) + f64::from(unbooked));
+            let by_quota = self.booked.map(|places| {
+                places as f64 * (length / (tick.period.end - tick.period.start))
+                    + f64::from(unbooked)
+            });
             let by_meter = self.ordered_rate.map(|rate| rate.vehicles_in(length));
-            self.tally.allowed += by_quota.into_iter().chain(by_meter).fold(f64::from(u32::MAX), f64::min);
+            self.tally.allowed += by_quota
+                .into_iter()
+                .chain(by_meter)
+                .fold(f64::from(u32::MAX), f64::min);
             self.tally.limited += length;
         }
     }
 
-    /// The places that are left for a line's vehicles, if they are limited. The ordinary get what others leave.
+    /// The places that are left for a line's vehicles, if they are limited. The ordinary get what
+    /// others leave.
     #[inline]
     fn places_for(&self, place: usize, driver: Driver, tick: &Tick) -> Option<u32> {
-        let quota = self.quotas[place].filter(|quota| quota.spare <= 0 && !tick.ignores_quota(driver))?;
+        let quota =
+            self.quotas[place].filter(|quota| quota.spare <= 0 && !tick.ignores_quota(driver))?;
         let lines = self.lines.of_pair(self.lines.pair_at(place));
         let goes_before = |other: Driver| {
-            tick.ignores_quota(other) || (tick.rank(other), tick.rank(driver)) == (Rank::Preferred, Rank::Ordinary)
+            tick.ignores_quota(other)
+                || (tick.rank(other), tick.rank(driver)) == (Rank::Preferred, Rank::Ordinary)
         };
-        let before = lines
-            .iter()
-            .filter(|line| lines.len() > 1 && line.waiting.front().is_some_and(|first| goes_before(first.driver)));
-        Some(quota.places.saturating_sub(quota.used + before.map(|line| line.waiting.len() as u32).sum::<u32>()))
+        let before = lines.iter().filter(|line| {
+            lines.len() > 1
+                && line
+                    .waiting
+                    .front()
+                    .is_some_and(|first| goes_before(first.driver))
+        });
+        Some(
+            quota.places.saturating_sub(
+                quota.used + before.map(|line| line.waiting.len() as u32).sum::<u32>(),
+            ),
+        )
     }
 
-    /// When a line's first vehicle may pass. Those held over from earlier periods are spread over this one.
+    /// When a line's first vehicle may pass. Those held over from earlier periods are spread over
+    /// this one.
     #[inline]
     fn turn(&self, place: usize, line: usize, tick: &Tick) -> Option<(Time, &Waiting)> {
         let first = self.lines.all[line].waiting.front()?;
-        match self.places_for(place, first.driver, tick).zip(self.quotas[place]) {
+        match self
+            .places_for(place, first.driver, tick)
+            .zip(self.quotas[place])
+        {
             Some((0, _)) => None,
             Some((_, quota)) if first.asked < tick.period.start => {
                 let share = (f64::from(quota.used) + quota.phase) / f64::from(quota.places);
-                Some((tick.period.start + (tick.period.end - tick.period.start).scaled(share), first))
+                Some((
+                    tick.period.start + (tick.period.end - tick.period.start).scaled(share),
+                    first,
+                ))
             }
             _ => Some((first.asked, first)),
         }
@@ -244,18 +300,26 @@ impl Gate {
 
     /// Returns how many passed that had no quota.
     fn feed_in_turn(&mut self, tick: &Tick, is_limited: bool, beyond: &mut impl Beyond) -> u32 {
-        let (gap, per_pair) = (self.meter.map(headway), self.lines.per_pair());
+        let gap = self.meter.map(headway);
+        let per_pair = self.lines.per_pair();
         // For each rank, the lines by their turn, and then by when their first vehicle came.
         let mut turns: [BinaryHeap<_>; 3] = Default::default();
         let enlist = |gate: &Self, turns: &mut [BinaryHeap<_>; 3], place: usize, line: usize| {
             if let Some((turn, first)) = gate.turn(place, line, tick) {
-                let rank = if is_limited { tick.rank(first.driver) } else { Rank::Ordinary };
+                let rank = if is_limited {
+                    tick.rank(first.driver)
+                } else {
+                    Rank::Ordinary
+                };
                 turns[rank as usize].push(Reverse((turn, first.id, place, line)));
             }
         };
-        for line in (0..self.lines.all.len()).filter(|&line| !self.lines.all[line].waiting.is_empty()) {
+        for line in
+            (0..self.lines.all.len()).filter(|&line| !self.lines.all[line].waiting.is_empty())
+        {
             enlist(self, &mut turns, line / per_pair, line);
         }
+
         let mut unbooked = 0;
         loop {
             let metered = match gap {
@@ -264,19 +328,31 @@ impl Gate {
                 None => tick.span.start,
             };
             let earliest = [tick.span.start, metered, metered];
-            let next = (0..3).filter_map(|rank| Some((earliest[rank].max(turns[rank].peek()?.0.0), rank))).min();
-            let Some((time, rank)) = next.filter(|next| next.0 < tick.span.end) else { return unbooked };
-            let Some(Reverse((turn, _, place, line))) = turns[rank].pop() else { return unbooked };
+            let next = (0..3)
+                .filter_map(|rank| Some((earliest[rank].max(turns[rank].peek()?.0.0), rank)))
+                .min();
+            let Some((time, rank)) = next.filter(|next| next.0 < tick.span.end) else {
+                return unbooked;
+            };
+            let Some(Reverse((turn, _, place, line))) = turns[rank].pop() else {
+                return unbooked;
+            };
             let first = self.lines.all[line].waiting[0];
             // Another line of the same pair may have taken a place since this one was listed.
-            if per_pair == 1 || self.turn(place, line, tick).is_some_and(|now| now.0 == turn) {
+            if per_pair == 1
+                || self
+                    .turn(place, line, tick)
+                    .is_some_and(|now| now.0 == turn)
+            {
                 if !beyond.try_ramp(self.lines.pair_at(place), &first, time) {
                     self.blocked.push(place);
                     continue;
                 }
                 self.lines.all[line].waiting.pop_front();
                 self.waiting -= 1;
-                *self.quotas[place].as_mut().map_or(&mut unbooked, |quota| &mut quota.used) += 1;
+                *self.quotas[place]
+                    .as_mut()
+                    .map_or(&mut unbooked, |quota| &mut quota.used) += 1;
                 if rank != Rank::Exempt as usize {
                     self.last_metered = time;
                     self.metered += 1;

@@ -35,20 +35,29 @@ pub fn each(path: &Path, visit: &mut dyn FnMut(Element)) -> Result<(), String> {
             from_xml(input, visit)
         }
     };
-    read().map_err(|error| format!("this map cannot be read: {error}; download it again, as .osm.pbf or .osm"))
+    read().map_err(|error| {
+        format!("this map cannot be read: {error}; download it again, as .osm.pbf or .osm")
+    })
 }
 
 fn too_large() -> Failure {
     format!("it is past the limit of {} GB", limits::MAP_BYTES >> 30).into()
 }
 
-fn from_pbf(input: impl Read + Send, size: u64, visit: &mut dyn FnMut(Element)) -> Result<(), Failure> {
+fn from_pbf(
+    input: impl Read + Send,
+    size: u64,
+    visit: &mut dyn FnMut(Element),
+) -> Result<(), Failure> {
     if size > limits::MAP_BYTES {
         return Err(too_large());
     }
+
     for blob in BlobReader::new(input.take(limits::MAP_BYTES)) {
         let blob = blob?;
-        let BlobDecode::OsmData(block) = blob.decode()? else { continue };
+        let BlobDecode::OsmData(block) = blob.decode()? else {
+            continue;
+        };
         let mut tags = Vec::new();
         for element in block.elements() {
             tags.clear();
@@ -63,7 +72,11 @@ fn from_pbf(input: impl Read + Send, size: u64, visit: &mut dyn FnMut(Element)) 
                 }
                 osmpbf::Element::Way(way) => {
                     tags.extend(way.tags());
-                    visit(Element::Way(way.id(), &way.refs().collect::<Vec<_>>(), &tags));
+                    visit(Element::Way(
+                        way.id(),
+                        &way.refs().collect::<Vec<_>>(),
+                        &tags,
+                    ));
                 }
                 osmpbf::Element::Relation(_) => visit(Element::Relation),
             }
@@ -73,15 +86,24 @@ fn from_pbf(input: impl Read + Send, size: u64, visit: &mut dyn FnMut(Element)) 
 }
 
 fn attribute(tag: &BytesStart, name: &str) -> Result<String, Failure> {
-    let value = tag.try_get_attribute(name)?.ok_or_else(|| format!("a <{}> has no `{name}`", tag.name().0))?;
-    Ok(value.normalized_value(XmlVersion::Implicit1_0)?.into_owned())
+    let value = tag
+        .try_get_attribute(name)?
+        .ok_or_else(|| format!("a <{}> has no `{name}`", tag.name().0))?;
+    Ok(value
+        .normalized_value(XmlVersion::Implicit1_0)?
+        .into_owned())
 }
 
 fn from_xml(input: impl BufRead, visit: &mut dyn FnMut(Element)) -> Result<(), Failure> {
     let mut reader = quick_xml::Reader::from_reader(input.take(LONGEST_EVENT));
     reader.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut depth, mut is_whole) = (Vec::new(), 0, false);
-    let (mut id, mut point, mut nodes, mut tags) = (None, (0.0, 0.0), Vec::new(), Vec::<(String, String)>::new());
+    let mut buffer = Vec::new();
+    let mut depth = 0;
+    let mut is_whole = false;
+    let mut id = None;
+    let mut point = (0.0, 0.0);
+    let mut nodes = Vec::new();
+    let mut tags = Vec::<(String, String)>::new();
     loop {
         buffer.clear();
         reader.get_mut().set_limit(LONGEST_EVENT);
@@ -89,21 +111,34 @@ fn from_xml(input: impl BufRead, visit: &mut dyn FnMut(Element)) -> Result<(), F
             Event::Start(tag) => {
                 depth += 1;
                 match tag.name().0 {
-                    _ if depth > limits::NESTING => {
-                        Err(format!("its tags are nested past the limit of {}", limits::NESTING))?
-                    }
+                    _ if depth > limits::NESTING => Err(format!(
+                        "its tags are nested past the limit of {}",
+                        limits::NESTING
+                    ))?,
                     kind @ ("node" | "way") => {
                         // An editor keeps deleted elements in its file until they are uploaded.
-                        let is_gone = attribute(&tag, "action").is_ok_and(|action| action == "delete")
+                        let is_gone = attribute(&tag, "action")
+                            .is_ok_and(|action| action == "delete")
                             || attribute(&tag, "visible").is_ok_and(|visible| visible == "false");
-                        id = if is_gone { None } else { Some(attribute(&tag, "id")?.parse()?) };
+                        id = if is_gone {
+                            None
+                        } else {
+                            Some(attribute(&tag, "id")?.parse()?)
+                        };
                         if kind == "node" && !is_gone {
-                            point = (attribute(&tag, "lon")?.parse()?, attribute(&tag, "lat")?.parse()?);
+                            point = (
+                                attribute(&tag, "lon")?.parse()?,
+                                attribute(&tag, "lat")?.parse()?,
+                            );
                         }
                     }
                     "relation" => visit(Element::Relation),
-                    "nd" if depth == 3 && id.is_some() => nodes.push(attribute(&tag, "ref")?.parse()?),
-                    "tag" if id.is_some() => tags.push((attribute(&tag, "k")?, attribute(&tag, "v")?)),
+                    "nd" if depth == 3 && id.is_some() => {
+                        nodes.push(attribute(&tag, "ref")?.parse()?)
+                    }
+                    "tag" if id.is_some() => {
+                        tags.push((attribute(&tag, "k")?, attribute(&tag, "v")?))
+                    }
                     _ => {}
                 }
             }
@@ -111,7 +146,8 @@ fn from_xml(input: impl BufRead, visit: &mut dyn FnMut(Element)) -> Result<(), F
                 depth = depth.saturating_sub(1);
                 is_whole = tag.name().0 == "osm";
                 if let Some(id) = id.take_if(|_| matches!(tag.name().0, "node" | "way")) {
-                    let borrowed: Vec<(&str, &str)> = tags.iter().map(|(key, value)| (&**key, &**value)).collect();
+                    let borrowed: Vec<(&str, &str)> =
+                        tags.iter().map(|(key, value)| (&**key, &**value)).collect();
                     visit(if tag.name().0 == "node" {
                         Element::Node(id, point, &borrowed)
                     } else {

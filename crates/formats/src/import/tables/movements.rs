@@ -1,7 +1,8 @@
 //! GMNS's `movement`: the turns that may be made at a node.
 //!
-//! Routes may take any turn at a node. So a node at which some turn is missing is opened out: each of its links ends at
-//! a node of its own, and each turn that is listed becomes a link of no length.
+//! Routes may take any turn at a node. So a node at which some turn is missing is opened out: each
+//! of its links ends at a node of its own, and each turn that is listed becomes a link of no
+//! length.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,16 +25,28 @@ const COLUMNS: &[Column] = &[
 /// For each link that the table lists a turn from, the links that cars may take next.
 type Turns = BTreeMap<LinkId, BTreeSet<LinkId>>;
 
-pub fn read(table: &Table, nodes: &Names<NodeId>, ids: &LinkIds, uses: &Uses, parts: &mut NetworkParts) {
+pub fn read(
+    table: &Table,
+    nodes: &Names<NodeId>,
+    ids: &LinkIds,
+    uses: &Uses,
+    parts: &mut NetworkParts,
+) {
     let mut turns = Turns::new();
     table.records(COLUMNS, |record| {
-        let Some(node) = record.read("node_id", |id| nodes.find(id, record.log)) else { return };
+        let Some(node) = record.read("node_id", |id| nodes.find(id, record.log)) else {
+            return;
+        };
         let at_node = |column: &str, end: fn(&Link) -> NodeId| {
             let named = ids.named(record, column, parts);
-            let found = named.iter().copied().find(|&link| end(&parts.links[link]) == node);
+            let found = named
+                .iter()
+                .copied()
+                .find(|&link| end(&parts.links[link]) == node);
             if found.is_none() && !named.is_empty() {
                 record.fault(format!(
-                    "{column}: this link does not meet the node that way; correct the row, or remove it"
+                    "{column}: this link does not meet the node that way; correct the row, or \
+                     remove it"
                 ));
             }
             found
@@ -44,28 +57,45 @@ pub fn read(table: &Table, nodes: &Names<NodeId>, ids: &LinkIds, uses: &Uses, pa
         }
     });
 
-    let mut links_at: ById<NodeId, [Vec<LinkId>; 2]> = ById::filled(parts.nodes.len(), Default::default());
+    let mut links_at: ById<NodeId, [Vec<LinkId>; 2]> =
+        ById::filled(parts.nodes.len(), Default::default());
     for (id, link) in parts.links.entries() {
         links_at[link.to][0].push(id);
         links_at[link.from][1].push(id);
     }
+
     // No quickest route turns straight back, so such a turn need not be barred.
     let lacks_a_turn = |&(&inbound, onward): &(&LinkId, &BTreeSet<LinkId>)| {
         let Link { from, to, .. } = parts.links[inbound];
         parts.nodes[to].is_through
-            && links_at[to][1].iter().any(|next| !onward.contains(next) && parts.links[*next].to != from)
+            && links_at[to][1]
+                .iter()
+                .any(|next| !onward.contains(next) && parts.links[*next].to != from)
     };
-    let restricted: BTreeSet<NodeId> =
-        turns.iter().filter(lacks_a_turn).map(|(&link, _)| parts.links[link].to).collect();
+    let restricted: BTreeSet<NodeId> = turns
+        .iter()
+        .filter(lacks_a_turn)
+        .map(|(&link, _)| parts.links[link].to)
+        .collect();
     let stations: BTreeSet<NodeId> = parts.stations.iter().map(|station| station.node).collect();
     for &node in &restricted {
-        open_out(node, &links_at[node], &turns, stations.contains(&node), parts);
+        open_out(
+            node,
+            &links_at[node],
+            &turns,
+            stations.contains(&node),
+            parts,
+        );
     }
     if !restricted.is_empty() {
-        table.log.assume(&table.place, format!(
-            "at {} node(s) some turns are not listed, so each listed one is a link of no length; a link with no row may turn any way",
-            restricted.len()
-        ));
+        table.log.assume(
+            &table.place,
+            format!(
+                "at {} node(s) some turns are not listed, so each listed one is a link of no \
+                 length; a link with no row may turn any way",
+                restricted.len()
+            ),
+        );
     }
 }
 
@@ -82,27 +112,63 @@ fn open_out(
         let name = format!("{} from {}", whole.name, parts.links[link].name);
         parts.links[link].to = parts.nodes.push(Node::new(&name, whole.position));
     }
+
     for &link in outbound {
         let name = format!("{} to {}", whole.name, parts.links[link].name);
         parts.links[link].from = parts.nodes.push(Node::new(&name, whole.position));
     }
+
     let mut connectors = Vec::new();
     let mut connect = |name: String, from: NodeId, to: NodeId, like: &Link| {
-        let road = Road { length: Length::default(), ..like.road };
-        let highway = Highway { length: Length::default(), ..like.highway };
-        connectors.push(Link { name, road_name: like.road_name.clone(), from, to, road, highway, shape: Vec::new() });
+        let road = Road {
+            length: Length::default(),
+            ..like.road
+        };
+        let highway = Highway {
+            length: Length::default(),
+            ..like.highway
+        };
+        connectors.push(Link {
+            name,
+            road_name: like.road_name.clone(),
+            from,
+            to,
+            road,
+            highway,
+            shape: Vec::new(),
+        });
     };
     for (id, before) in inbound.iter().map(|&id| (id, &parts.links[id])) {
-        for &next in outbound.iter().filter(|next| turns.get(&id).is_none_or(|onward| onward.contains(next))) {
+        for &next in outbound
+            .iter()
+            .filter(|next| turns.get(&id).is_none_or(|onward| onward.contains(next)))
+        {
             let after = &parts.links[next];
-            connect(format!("turn {} to {}", before.name, after.name), before.to, after.from, before);
+            connect(
+                format!("turn {} to {}", before.name, after.name),
+                before.to,
+                after.from,
+                before,
+            );
         }
         if is_station {
-            connect(format!("exit from {}", before.name), before.to, node, before);
+            connect(
+                format!("exit from {}", before.name),
+                before.to,
+                node,
+                before,
+            );
         }
     }
-    for after in outbound.iter().filter(|_| is_station).map(|&id| &parts.links[id]) {
+
+    for after in outbound
+        .iter()
+        .filter(|_| is_station)
+        .map(|&id| &parts.links[id])
+    {
         connect(format!("entry to {}", after.name), node, after.from, after);
     }
-    connectors.into_iter().for_each(|link| _ = parts.links.push(link));
+    connectors
+        .into_iter()
+        .for_each(|link| _ = parts.links.push(link));
 }

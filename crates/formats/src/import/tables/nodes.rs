@@ -82,37 +82,62 @@ impl Places {
         let name = tidy_id(record.text(column)?);
         if !self.are_listed && self.names.get(name).is_none() {
             _ = self.names.define(name, self.network.add_node(name, None));
-            self.listings.push(Listing { id: name.into(), ..Listing::default() });
+            self.listings.push(Listing {
+                id: name.into(),
+                ..Listing::default()
+            });
         }
-        record.read(column, |name| self.names.find(name, record.log)).map(NodeId::index)
+        record
+            .read(column, |name| self.names.find(name, record.log))
+            .map(NodeId::index)
     }
 }
 
 /// Reads the nodes. GMNS's go by their ids, and others by their names if each has its own.
 pub fn read(table: &Table, is_gmns: bool) -> Option<Places> {
-    let mut places =
-        Places { are_listed: true, are_in_km: table.has(&[Column::required(&["x_km"])]), ..Places::unlisted() };
+    let mut places = Places {
+        are_listed: true,
+        are_in_km: table.has(&[Column::required(&["x_km"])]),
+        ..Places::unlisted()
+    };
     let mut labels = Vec::new();
     table.records(&station_fields::columns_after(COLUMNS), |record| {
         if places.listings.len() > limits::NODES {
             return;
         }
+
         let id = tidy_id(record.text("node_id").unwrap_or_default());
-        let pair =
-            |x, y, [across, up]: [f64; 2]| record.number(x, &(-across..=across)).zip(record.number(y, &(-up..=up)));
-        let (degrees, text) =
-            (pair("lon", "lat", [180.0, 90.0]), |column| record.text(column).filter(|text| !means_missing(text)));
+        let pair = |x, y, [across, up]: [f64; 2]| {
+            record
+                .number(x, &(-across..=across))
+                .zip(record.number(y, &(-up..=up)))
+        };
+        let degrees = pair("lon", "lat", [180.0, 90.0]);
+        let text = |column| record.text(column).filter(|text| !means_missing(text));
         places.are_in_degrees |= degrees.is_some();
-        let node = places.network.add_node(id, degrees.or_else(|| pair("x", "y", [1e9; 2])));
+        let node = places
+            .network
+            .add_node(id, degrees.or_else(|| pair("x", "y", [1e9; 2])));
         places.network.nodes[node].is_through = record.flag("through").unwrap_or(true);
-        record.log.keep(&record.place, places.names.define(id, node));
+        record
+            .log
+            .keep(&record.place, places.names.define(id, node));
         labels.push(text("name").unwrap_or(id).to_owned());
         places.listings.push(Listing {
             id: id.into(),
             zone: text("zone").map(|zone| tidy_id(zone).to_owned()),
             is_city: text("type").is_some_and(|kind| {
-                ["city", "town", "station", "tollstation", "zone", "centroid", "城市", "收费站"]
-                    .contains(&&*plain(kind))
+                [
+                    "city",
+                    "town",
+                    "station",
+                    "tollstation",
+                    "zone",
+                    "centroid",
+                    "城市",
+                    "收费站",
+                ]
+                .contains(&&*plain(kind))
             }),
             population: record.number("population", &(0.0..=1e10)),
             order: record.number("zone_order", &(0.0..=1e9)),
@@ -120,13 +145,26 @@ pub fn read(table: &Table, is_gmns: bool) -> Option<Places> {
             fields: StationFields::read(record),
         });
     })?;
-    let is_own = |(index, label): (usize, &String)| places.names.get(label).is_none_or(|node| node.index() == index);
-    if !is_gmns && labels.iter().collect::<HashSet<_>>().len() == labels.len() && labels.iter().enumerate().all(is_own)
+    let is_own = |(index, label): (usize, &String)| {
+        places
+            .names
+            .get(label)
+            .is_none_or(|node| node.index() == index)
+    };
+    if !is_gmns
+        && labels.iter().collect::<HashSet<_>>().len() == labels.len()
+        && labels.iter().enumerate().all(is_own)
     {
         for (index, (node, label)) in places.network.nodes.iter_mut().zip(labels).enumerate() {
             _ = places.names.define(&label, NodeId::at(index));
             node.name = label;
         }
     }
-    table.log.keep(&table.place, limits::check_count(places.listings.len(), limits::NODES, "nodes")).map(|()| places)
+    table
+        .log
+        .keep(
+            &table.place,
+            limits::check_count(places.listings.len(), limits::NODES, "nodes"),
+        )
+        .map(|()| places)
 }

@@ -1,12 +1,14 @@
 //! GMNS's `segment`: parts of a link with other lanes, capacity or speed.
 //!
-//! A link is cut where it narrows or changes speed. Lanes that are added for part of it pass no more traffic through it,
-//! so they only give it more room.
+//! A link is cut where it narrows or changes speed. Lanes that are added for part of it pass no
+//! more traffic through it, so they only give it more room.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use tollflow_model::{Flow, Highway, Length, Link, LinkId, NetworkParts, Node, NodeId, Position, Road, Speed};
+use tollflow_model::{
+    Flow, Highway, Length, Link, LinkId, NetworkParts, Node, NodeId, Position, Road, Speed,
+};
 
 use super::link_ids::LinkIds;
 use super::uses::{ALLOWED_USES, Uses};
@@ -60,14 +62,18 @@ pub fn read(
     let Some(short_length) = units.short_length else {
         table.log.fault(
             &table.place,
-            "positions along links have no unit; give `short_length` in config.csv, such as meter or foot",
+            "positions along links have no unit; give `short_length` in config.csv, such as \
+             meter or foot",
         );
         return Overrides(by_link);
     };
     table.records(COLUMNS, |record| {
         let node = record.read("ref_node_id", |id| nodes.find(id, record.log));
-        let [start, end] = ["start_lr", "end_lr"].map(|column| record.number_in(column, &(0.0..=1e5), short_length));
-        let (Some(node), Some(start), Some(end)) = (node, start, end) else { return };
+        let [start, end] = ["start_lr", "end_lr"]
+            .map(|column| record.number_in(column, &(0.0..=1e5), short_length));
+        let (Some(node), Some(start), Some(end)) = (node, start, end) else {
+            return;
+        };
         for id in ids.named(record, "link_id", parts) {
             let link = &parts.links[id];
             let km = link.road.length.km();
@@ -78,7 +84,8 @@ pub fn read(
             };
             if start.min(end) > km {
                 return record.fault(format!(
-                    "this segment starts beyond its link's {km:.3} km; check `short_length` in config.csv"
+                    "this segment starts beyond its link's {km:.3} km; check `short_length` in \
+                     config.csv"
                 ));
             }
             let overrides = by_link.entry(id).or_default();
@@ -96,19 +103,35 @@ pub fn read(
     Overrides(by_link)
 }
 
-fn read_override(record: &Record, span: Range<f64>, road: &Road, uses: &Uses, speed_unit: f64) -> Option<Override> {
-    let added =
-        ["l_lanes_added", "r_lanes_added"].into_iter().filter_map(|side| record.number(side, &(-100.0..=100.0)));
-    let lanes = record
-        .number("lanes", &(0.0..=1000.0))
-        .or(added.reduce(|left, right| left + right).map(|added| road.lanes + added));
+fn read_override(
+    record: &Record,
+    span: Range<f64>,
+    road: &Road,
+    uses: &Uses,
+    speed_unit: f64,
+) -> Option<Override> {
+    let added = ["l_lanes_added", "r_lanes_added"]
+        .into_iter()
+        .filter_map(|side| record.number(side, &(-100.0..=100.0)));
+    let lanes = record.number("lanes", &(0.0..=1000.0)).or(added
+        .reduce(|left, right| left + right)
+        .map(|added| road.lanes + added));
     let capacity = record.number("capacity", &(0.0..=1e5));
-    if lanes.is_some_and(|lanes| lanes <= 0.0) || capacity == Some(0.0) || !uses.admit_cars(record) {
+    if lanes.is_some_and(|lanes| lanes <= 0.0) || capacity == Some(0.0) || !uses.admit_cars(record)
+    {
         record.fault("no car can pass this segment; remove its link, or the row");
         return None;
     }
-    let speed = record.number_in("free_speed", &Road::SPEEDS, speed_unit).map(Speed::from_kmh);
-    Some(Override { span, lanes, lane_capacity: capacity.map(Flow::from_veh_per_h), speed })
+
+    let speed = record
+        .number_in("free_speed", &Road::SPEEDS, speed_unit)
+        .map(Speed::from_kmh);
+    Some(Override {
+        span,
+        lanes,
+        lane_capacity: capacity.map(Flow::from_veh_per_h),
+        speed,
+    })
 }
 
 /// The table's rows by link.
@@ -121,56 +144,90 @@ impl Overrides {
         for (id, overrides) in self.0 {
             let whole = parts.links[id].road;
             let pieces = pieces(&whole, overrides);
-            if pieces.iter().any(|piece| table.log.keep(&table.place, piece.check()).is_none()) {
+            if pieces
+                .iter()
+                .any(|piece| table.log.keep(&table.place, piece.check()).is_none())
+            {
                 continue;
             }
-            let is_only_wider =
-                |piece: &Road| piece.free_speed == whole.free_speed && piece.capacity() >= whole.capacity();
+            let is_only_wider = |piece: &Road| {
+                piece.free_speed == whole.free_speed && piece.capacity() >= whole.capacity()
+            };
             match pieces[..] {
                 [] => {}
                 [only] => parts.links[id].road = only,
                 _ if pieces.iter().all(is_only_wider)
-                    && pieces.iter().any(|piece| piece.capacity() == whole.capacity()) =>
+                    && pieces
+                        .iter()
+                        .any(|piece| piece.capacity() == whole.capacity()) =>
                 {
                     let room = pieces.iter().map(Road::storage).sum::<f64>() / whole.storage();
                     parts.links[id].road.lane_jam_density = whole.lane_jam_density * room;
-                    tally.note("have lanes added for part of their length, which give room and no capacity");
+                    tally.note(
+                        "have lanes added for part of their length, which give room and \
+                         no capacity",
+                    );
                 }
                 _ => {
                     added.insert(id, cut(id, &pieces, parts));
-                    tally.note("change along their length, so they are cut into parts such as `1` and `1 part 2`");
+                    tally.note(
+                        "change along their length, so they are cut into parts such as \
+                         `1` and `1 part 2`",
+                    );
                 }
             }
         }
+
         for incident in &mut parts.incidents {
-            let further: Vec<LinkId> =
-                incident.links.iter().filter_map(|link| added.get(link)).flatten().copied().collect();
+            let further: Vec<LinkId> = incident
+                .links
+                .iter()
+                .filter_map(|link| added.get(link))
+                .flatten()
+                .copied()
+                .collect();
             incident.links.extend(further);
         }
         tally.report(&table.place, table.log);
     }
 }
 
-/// The road from entrance to exit, in runs that are alike. Of two rows on one place the shorter prevails.
+/// The road from entrance to exit, in runs that are alike. Of two rows on one place the shorter
+/// prevails.
 fn pieces(whole: &Road, mut overrides: Vec<Override>) -> Vec<Road> {
     let km = whole.length.km();
     let length = |row: &Override| row.span.end - row.span.start;
     overrides.sort_by(|a, b| length(b).total_cmp(&length(a)));
     let inside = |cut: &f64| (SAME_PLACE_KM..km - SAME_PLACE_KM).contains(cut);
-    let mut cuts: Vec<f64> =
-        overrides.iter().flat_map(|row| [row.span.start, row.span.end]).filter(inside).chain([0.0, km]).collect();
+    let mut cuts: Vec<f64> = overrides
+        .iter()
+        .flat_map(|row| [row.span.start, row.span.end])
+        .filter(inside)
+        .chain([0.0, km])
+        .collect();
     cuts.sort_by(f64::total_cmp);
     cuts.dedup_by(|later, earlier| *later - *earlier < SAME_PLACE_KM);
 
     let mut pieces: Vec<Road> = Vec::new();
     for ends in cuts.windows(2) {
-        let mut road = Road { length: Length::from_km(ends[1] - ends[0]), ..*whole };
-        for row in overrides.iter().filter(|row| row.span.contains(&((ends[0] + ends[1]) / 2.0))) {
+        let mut road = Road {
+            length: Length::from_km(ends[1] - ends[0]),
+            ..*whole
+        };
+        for row in overrides
+            .iter()
+            .filter(|row| row.span.contains(&((ends[0] + ends[1]) / 2.0)))
+        {
             road.lanes = row.lanes.unwrap_or(road.lanes);
             road.lane_capacity = row.lane_capacity.unwrap_or(road.lane_capacity);
             road.free_speed = row.speed.unwrap_or(road.free_speed);
         }
-        match pieces.last_mut().filter(|last| Road { length: road.length, ..**last } == road) {
+        match pieces.last_mut().filter(|last| {
+            Road {
+                length: road.length,
+                ..**last
+            } == road
+        }) {
             Some(last) => last.length += road.length,
             None => pieces.push(road),
         }
@@ -183,7 +240,8 @@ fn cut(id: LinkId, pieces: &[Road], parts: &mut NetworkParts) -> Vec<LinkId> {
     let whole = parts.links[id].clone();
     let [start, end] = [whole.from, whole.to].map(|node| parts.nodes[node].position);
     let position_at = |share: f64| -> Option<Position> {
-        let ((x, y), (end_x, end_y)) = (shape::point_of(start?), shape::point_of(end?));
+        let (x, y) = shape::point_of(start?);
+        let (end_x, end_y) = shape::point_of(end?);
         shape::placed(&[(x + share * (end_x - x), y + share * (end_y - y))], start).pop()
     };
     let mut added = Vec::new();
@@ -193,16 +251,30 @@ fn cut(id: LinkId, pieces: &[Road], parts: &mut NetworkParts) -> Vec<LinkId> {
         reached += road.length;
         let to = match number == pieces.len() {
             true => whole.to,
-            false => parts
-                .nodes
-                .push(Node::new(&format!("{} cut {number}", whole.name), position_at(reached / whole.road.length))),
+            false => parts.nodes.push(Node::new(
+                &format!("{} cut {number}", whole.name),
+                position_at(reached / whole.road.length),
+            )),
         };
-        let highway = Highway { length: whole.highway.length * (road.length / whole.road.length), ..whole.highway };
-        let link = Link { from, to, road, highway, shape: Vec::new(), ..whole.clone() };
+        let highway = Highway {
+            length: whole.highway.length * (road.length / whole.road.length),
+            ..whole.highway
+        };
+        let link = Link {
+            from,
+            to,
+            road,
+            highway,
+            shape: Vec::new(),
+            ..whole.clone()
+        };
         if number == 1 {
             parts.links[id] = link;
         } else {
-            added.push(parts.links.push(Link { name: format!("{} part {number}", whole.name), ..link }));
+            added.push(parts.links.push(Link {
+                name: format!("{} part {number}", whole.name),
+                ..link
+            }));
         }
         from = to;
     }

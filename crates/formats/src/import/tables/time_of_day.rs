@@ -1,4 +1,5 @@
-//! GMNS's `link_tod`: lanes, capacities and speeds that hold for part of the day. They become incidents.
+//! GMNS's `link_tod`: lanes, capacities and speeds that hold for part of the day. They become
+//! incidents.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -48,43 +49,74 @@ struct TimeSet {
 
 /// Reads `HHMM_HHMM`.
 pub fn period_of(text: &str) -> Option<Range<Time>> {
-    let time = |digits: &str| clock::parse(&format!("{}:{}", digits.get(..2)?, digits.get(2..)?)).ok();
+    let time =
+        |digits: &str| clock::parse(&format!("{}:{}", digits.get(..2)?, digits.get(2..)?)).ok();
     let (start, end) = text.split_once('_')?;
     Some(time(start)?..time(end)?)
 }
 
 /// Reads `XXXXXXXX_HHMM_HHMM`, whose eighth day is a holiday.
 fn read_time_day(text: &str) -> Result<TimeSet, String> {
-    let read = text.split_once('_').filter(|(days, _)| days.len() == 8 && days.bytes().all(|day| b"01".contains(&day)));
+    let read = text
+        .split_once('_')
+        .filter(|(days, _)| days.len() == 8 && days.bytes().all(|day| b"01".contains(&day)));
     let read = read.and_then(|(days, hours)| {
-        Some(TimeSet { days: std::array::from_fn(|day| days.as_bytes()[day] == b'1'), hours: period_of(hours)? })
+        Some(TimeSet {
+            days: std::array::from_fn(|day| days.as_bytes()[day] == b'1'),
+            hours: period_of(hours)?,
+        })
     });
-    read.ok_or(format!("`{text}` is not days and hours; write them as in 01111100_0700_0900"))
+    read.ok_or(format!(
+        "`{text}` is not days and hours; write them as in 01111100_0700_0900"
+    ))
 }
 
 fn read_sets(sets: &Table) -> HashMap<String, TimeSet> {
     let mut named = HashMap::new();
     sets.records(SET_COLUMNS, |record| {
         let days = std::array::from_fn(|day| record.flag(SET_COLUMNS[day].name()) == Some(true));
-        if let Some((start, end)) = record.read("start_time", clock::parse).zip(record.read("end_time", clock::parse)) {
+        if let Some((start, end)) = record
+            .read("start_time", clock::parse)
+            .zip(record.read("end_time", clock::parse))
+        {
             named.insert(
                 tidy_id(record.text("timeday_id").unwrap_or_default()).to_owned(),
-                TimeSet { days, hours: start..end },
+                TimeSet {
+                    days,
+                    hours: start..end,
+                },
             );
         }
     });
     named
 }
 
-fn restriction(record: &Record, road: &Road, uses: &Uses, speed_unit: f64, tally: &mut Tally) -> Restriction {
-    let lanes = record.number("lanes", &(0.0..=1000.0)).unwrap_or(road.lanes);
-    let capacity = record.number("capacity", &(0.0..=1e5)).unwrap_or(road.lane_capacity.veh_per_h());
-    let speed = record.number_in("free_speed", &Road::SPEEDS, speed_unit).map(Speed::from_kmh);
+fn restriction(
+    record: &Record,
+    road: &Road,
+    uses: &Uses,
+    speed_unit: f64,
+    tally: &mut Tally,
+) -> Restriction {
+    let lanes = record
+        .number("lanes", &(0.0..=1000.0))
+        .unwrap_or(road.lanes);
+    let capacity = record
+        .number("capacity", &(0.0..=1e5))
+        .unwrap_or(road.lane_capacity.veh_per_h());
+    let speed = record
+        .number_in("free_speed", &Road::SPEEDS, speed_unit)
+        .map(Speed::from_kmh);
     if speed.is_some_and(|speed| speed > road.free_speed) {
-        tally.note("are faster for part of the day, which is not modelled, so they keep their usual speed");
+        tally.note(
+            "are faster for part of the day, which is not modelled, so they keep their usual speed",
+        );
     }
     if lanes * capacity == 0.0 || !uses.admit_cars(record) {
-        return Restriction { is_closed: true, ..Restriction::NONE };
+        return Restriction {
+            is_closed: true,
+            ..Restriction::NONE
+        };
     }
     Restriction {
         lane_share: (lanes / road.lanes).clamp(0.001, 100.0),
@@ -94,10 +126,18 @@ fn restriction(record: &Record, road: &Road, uses: &Uses, speed_unit: f64, tally
     }
 }
 
-pub fn read(table: &Table, sets: Option<Table>, ids: &LinkIds, uses: &Uses, speed_unit: f64, draft: &mut Draft) {
+pub fn read(
+    table: &Table,
+    sets: Option<Table>,
+    ids: &LinkIds,
+    uses: &Uses,
+    speed_unit: f64,
+    draft: &mut Draft,
+) {
     let named = sets.as_ref().map(read_sets).unwrap_or_default();
     let first_day = table.log.first_day();
-    let weekday = |day: i64| first_day.map_or(WEDNESDAY, |date| date.plus_days(day).days_since_sunday());
+    let weekday =
+        |day: i64| first_day.map_or(WEDNESDAY, |date| date.plus_days(day).days_since_sunday());
     let last = draft
         .rows
         .iter()
@@ -106,32 +146,58 @@ pub fn read(table: &Table, sets: Option<Table>, ids: &LinkIds, uses: &Uses, spee
         .max()
         .unwrap_or_default();
     let days = (last.elapsed() / Duration::DAY).ceil().max(1.0) as i64;
-    let (parts, mut tally, mut count) = (&mut draft.parts, Tally::default(), 0);
+    let parts = &mut draft.parts;
+    let mut tally = Tally::default();
+    let mut count = 0;
     // Links that change alike share an incident, so that they can still join up into one segment.
     let mut incidents: BTreeMap<(Time, Time, String), Incident> = BTreeMap::new();
     table.records(COLUMNS, |record| {
-        if record.text("time_day").or(record.text("timeday_id")).is_none() {
+        if record
+            .text("time_day")
+            .or(record.text("timeday_id"))
+            .is_none()
+        {
             record.fault("this row has no time; give `time_day` or `timeday_id`");
         }
+
         let set = |id: &str| {
-            named
-                .get(tidy_id(id))
-                .cloned()
-                .ok_or(format!("there is no time set `{id}`; add it to time_set_definitions.csv"))
+            named.get(tidy_id(id)).cloned().ok_or(format!(
+                "there is no time set `{id}`; add it to time_set_definitions.csv"
+            ))
         };
-        let time_set =
-            record.read_present("time_day", read_time_day).or_else(|| record.read_present("timeday_id", set));
+        let time_set = record
+            .read_present("time_day", read_time_day)
+            .or_else(|| record.read_present("timeday_id", set));
         let links = ids.named(record, "link_id", parts);
-        let (Some(&link), Some(TimeSet { days: holds_on, hours })) = (links.first(), time_set) else { return };
-        let effect = restriction(record, &parts.links[link].road, uses, speed_unit, &mut tally);
-        let end = if hours.end <= hours.start { hours.end + Duration::DAY } else { hours.end };
+        let (
+            Some(&link),
+            Some(TimeSet {
+                days: holds_on,
+                hours,
+            }),
+        ) = (links.first(), time_set)
+        else {
+            return;
+        };
+        let effect = restriction(
+            record,
+            &parts.links[link].road,
+            uses,
+            speed_unit,
+            &mut tally,
+        );
+        let end = if hours.end <= hours.start {
+            hours.end + Duration::DAY
+        } else {
+            hours.end
+        };
         for shift in (-1..days)
             .filter(|&day| holds_on[weekday(day)])
             .map(|day| Duration::DAY * day)
             .filter(|&shift| end + shift > Time::START && effect != Restriction::NONE)
         {
-            let period =
-                (hours.start + shift).max(Time::START)..(end + shift).min(Time::START + Duration::DAY * limits::DAYS);
+            let period = (hours.start + shift).max(Time::START)
+                ..(end + shift).min(Time::START + Duration::DAY * limits::DAYS);
             count += 2;
             if count <= limits::INCIDENT_LINKS {
                 let new = || Incident {
@@ -149,7 +215,10 @@ pub fn read(table: &Table, sets: Option<Table>, ids: &LinkIds, uses: &Uses, spee
             }
         }
     });
-    table.log.keep(&table.place, limits::check_count(count, limits::INCIDENT_LINKS, "links under incidents"));
+    table.log.keep(
+        &table.place,
+        limits::check_count(count, limits::INCIDENT_LINKS, "links under incidents"),
+    );
     let days_taken = if first_day.is_some() {
         "no day is taken as a holiday"
     } else {

@@ -7,9 +7,22 @@ use crate::table::record::{Column, Record};
 use crate::text::spelling::plain;
 
 pub const ALLOWED_USES: Column = Column::optional(&["allowed_uses"]);
-const GROUP_COLUMNS: &[Column] =
-    &[Column::required(&["use_group"]), Column::required(&["uses"]), Column::optional(&["description"])];
-const CARS: [&str; 9] = ["all", "auto", "car", "cars", "sov", "motor", "motorvehicle", "vehicle", "drive"];
+const GROUP_COLUMNS: &[Column] = &[
+    Column::required(&["use_group"]),
+    Column::required(&["uses"]),
+    Column::optional(&["description"]),
+];
+const CARS: [&str; 9] = [
+    "all",
+    "auto",
+    "car",
+    "cars",
+    "sov",
+    "motor",
+    "motorvehicle",
+    "vehicle",
+    "drive",
+];
 const NOT_CARS: [&str; 20] = [
     "none",
     "walk",
@@ -40,7 +53,10 @@ const DEEPEST: usize = 4;
 pub struct Uses(HashMap<String, Vec<String>>);
 
 fn words(list: &str) -> Vec<String> {
-    list.split([',', ';', '|']).map(plain).filter(|word| !word.is_empty()).collect()
+    list.split([',', ';', '|'])
+        .map(plain)
+        .filter(|word| !word.is_empty())
+        .collect()
 }
 
 impl Uses {
@@ -48,8 +64,10 @@ impl Uses {
         let mut uses = Self::default();
         if let Some(table) = groups {
             table.records(GROUP_COLUMNS, |record| {
-                let [group, members] = ["use_group", "uses"].map(|column| record.text(column).unwrap_or_default());
-                uses.0.insert(plain(group), words(members).into_iter().take(32).collect());
+                let [group, members] =
+                    ["use_group", "uses"].map(|column| record.text(column).unwrap_or_default());
+                uses.0
+                    .insert(plain(group), words(members).into_iter().take(32).collect());
             });
         }
         uses
@@ -57,10 +75,14 @@ impl Uses {
 
     /// Whether a row lets cars through. Uses that are not known do, with a warning.
     pub fn admit_cars(&self, record: &Record) -> bool {
-        let Some(list) = record.text("allowed_uses") else { return true };
+        let Some(list) = record.text("allowed_uses") else {
+            return true;
+        };
         self.hold_cars(&words(list), DEEPEST).unwrap_or_else(|| {
-            let note =
-                format!("allowed_uses `{list}` is not known, so it is taken to allow cars; define it in use_group.csv");
+            let note = format!(
+                "allowed_uses `{list}` is not known, so it is taken to allow cars; \
+                 define it in use_group.csv"
+            );
             record.log.assume(&record.place.whole_file(), note);
             true
         })

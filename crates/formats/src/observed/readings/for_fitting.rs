@@ -47,7 +47,11 @@ impl FitFiles<'_> {
         read: impl FnOnce(&Table, Units) -> Option<(Road, Vec<Reading>)>,
     ) -> Result<FitInput<Road>, Problems> {
         let log = Log::with_mappings(self.columns);
-        let units = Units { speed: self.speed_unit, flow: self.flow_unit, has_flags: true };
+        let units = Units {
+            speed: self.speed_unit,
+            flow: self.flow_unit,
+            has_flags: true,
+        };
         let contents = Table::open(self.readings, &log).and_then(|mut table| {
             table.judges_units = self.speed_unit.or(self.flow_unit).is_some();
             read(&table, units)
@@ -55,16 +59,30 @@ impl FitFiles<'_> {
         if log.is_clean() {
             log.check_mappings();
         }
+
         let (files, assumptions) = log.take_notes();
         let first_day = log.first_day();
         let (road, rows) = log.finish(contents)?;
-        let readings = Readings { source: Place::new(self.readings.display()), first_day, rows };
-        Ok(FitInput { road, readings, files, assumptions })
+        let readings = Readings {
+            source: Place::new(self.readings.display()),
+            first_day,
+            rows,
+        };
+        Ok(FitInput {
+            road,
+            readings,
+            files,
+            assumptions,
+        })
     }
 }
 
-/// Reads a corridor's detectors in order of position, and their readings. A detector's id is its place in that order.
-pub fn read_corridor(files: &FitFiles, positions: &Path) -> Result<FitInput<Vec<Milepost>>, Problems> {
+/// Reads a corridor's detectors in order of position, and their readings. A detector's id is its
+/// place in that order.
+pub fn read_corridor(
+    files: &FitFiles,
+    positions: &Path,
+) -> Result<FitInput<Vec<Milepost>>, Problems> {
     files.read(|table, units| {
         let log = table.log;
         let (mileposts, is_estimated): (Vec<_>, Vec<_>) =
@@ -89,6 +107,7 @@ pub fn read_corridor(files: &FitFiles, positions: &Path) -> Result<FitInput<Vec<
                 false => log.fault(&table.place, format!("detectors {cause}; use the same ids in both tables")),
             }
         }
+
         // Readings that mark their own estimates say more than a mean over all days does.
         for of_site in rows.chunk_by_mut(|a, b| a.site == b.site) {
             let is_marked = matches!(of_site[0].site, Site::Detector(detector) if is_estimated[detector.index()]);
@@ -110,9 +129,16 @@ pub fn read_on_network(
         if let Some(path) = detectors {
             let directory = Directory::of(&parts);
             let mut list = DetectorList::new(&directory, &mut parts);
-            Table::open(path, table.log)?.records(DETECTOR_SITE_COLUMNS, |record| list.add(record))?;
+            Table::open(path, table.log)?
+                .records(DETECTOR_SITE_COLUMNS, |record| list.add(record))?;
         }
+
         let directory = Directory::of(&parts);
-        Some((parts, read_rows(table, SITE_COLUMNS, units, |record| site_of(record, &directory))))
+        Some((
+            parts,
+            read_rows(table, SITE_COLUMNS, units, |record| {
+                site_of(record, &directory)
+            }),
+        ))
     })
 }

@@ -9,7 +9,9 @@ mod roads;
 use std::path::{Path, PathBuf};
 
 use tollflow_model::validation::Observed;
-use tollflow_model::{Date, Network, NetworkParts, Parameter, Place, Problems, Scenario, ScenarioParts, Settings};
+use tollflow_model::{
+    Date, Network, NetworkParts, Parameter, Place, Problems, Scenario, ScenarioParts, Settings,
+};
 
 use crate::observed::readings::read_readings;
 use crate::observed::toll_records::{TollRecord, passages};
@@ -64,7 +66,9 @@ fn read(text: &str, path: &Path, check: Check, log: &Log) -> Option<Scenario> {
     let source = Place::new(path.display());
     let document = Document::parse(text, &source, log)?;
     let root = document.root(FIELDS, VERSION)?;
-    let lists = Lists { folder: path.parent().unwrap_or(Path::new("")) };
+    let lists = Lists {
+        folder: path.parent().unwrap_or(Path::new("")),
+    };
 
     log.set_first_day(root.get("date").and_then(|date| date.read(Date::parse)));
     let mut places = places::read(&root, &lists);
@@ -72,23 +76,40 @@ fn read(text: &str, path: &Path, check: Check, log: &Log) -> Option<Scenario> {
     conditions::read(&root, &lists, &mut places.parts);
     let directory = Directory::of(&places.parts);
     let network = Network::new(places.parts);
-    let context = demand::Context { network: &network, directory: &directory, populations: &places.populations };
-    let (mut rows, records) =
-        root.get("demand").map(|demand| demand::read(demand, &lists, &context)).unwrap_or_default();
+    let context = demand::Context {
+        network: &network,
+        directory: &directory,
+        populations: &places.populations,
+    };
+    let (mut rows, records) = root
+        .get("demand")
+        .map(|demand| demand::read(demand, &lists, &context))
+        .unwrap_or_default();
     rows.extend(records.iter().map(TollRecord::row));
-    let readings =
-        root.get("observed").and_then(|name| lists.table(name)).map(|table| read_readings(&table, &directory));
+    let readings = root
+        .get("observed")
+        .and_then(|name| lists.table(name))
+        .map(|table| read_readings(&table, &directory));
     let name = root.text("name").filter(|name| !name.is_empty());
     let description = root.text("description").unwrap_or_default();
 
     let mut scenario = Scenario::new(ScenarioParts {
-        name: name.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned()),
+        name: name.unwrap_or_else(|| {
+            path.file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        }),
         description: description.split_whitespace().collect::<Vec<_>>().join(" "),
         source: source.clone(),
         network,
         rows: if log.is_clean() { rows } else { Vec::new() },
     });
-    scenario.observed = Observed { readings: readings.unwrap_or_default(), passages: passages(&records) }.into();
+    scenario.observed = Observed {
+        readings: readings.unwrap_or_default(),
+        passages: passages(&records),
+    }
+    .into();
     Choices::read(&root).apply(&mut scenario);
     log.extend(check(&scenario).err().unwrap_or_default());
     Some(scenario)
@@ -105,12 +126,26 @@ pub struct Choices {
 impl Choices {
     fn read(root: &Fields) -> Self {
         let mut choices = Self {
-            regulator: root.get("regulator").and_then(|name| Some((name.text()?, name.place()))),
+            regulator: root
+                .get("regulator")
+                .and_then(|name| Some((name.text()?, name.place()))),
             ..Self::default()
         };
-        for (key, value) in root.get("settings").and_then(|settings| settings.entries()).unwrap_or_default() {
-            let text = if value.is_list() { value.joined() } else { value.text() };
-            text.map(|text| value.log().keep(&value.place(), choices.settings.set(&key, &text)));
+        for (key, value) in root
+            .get("settings")
+            .and_then(|settings| settings.entries())
+            .unwrap_or_default()
+        {
+            let text = if value.is_list() {
+                value.joined()
+            } else {
+                value.text()
+            };
+            text.map(|text| {
+                value
+                    .log()
+                    .keep(&value.place(), choices.settings.set(&key, &text))
+            });
         }
         if let Some(all) = root.get("parameters") {
             flatten_parameters("", all, &mut choices.parameters);
@@ -119,7 +154,9 @@ impl Choices {
     }
 
     pub fn apply(self, scenario: &mut Scenario) {
-        (scenario.settings, scenario.parameters, scenario.regulator) = (self.settings, self.parameters, self.regulator);
+        scenario.settings = self.settings;
+        scenario.parameters = self.parameters;
+        scenario.regulator = self.regulator;
     }
 }
 
@@ -137,28 +174,46 @@ pub fn read_extras(path: &Path, parts: &mut NetworkParts, log: &Log) -> Option<(
         "regulator",
         "parameters",
     ];
-    let (text, source) = (read_text(path, log)?, Place::new(path.display()));
+    let text = read_text(path, log)?;
+    let source = Place::new(path.display());
     let document = Document::parse(&text, &source, log)?;
     let root = document.root(EXTRAS, VERSION)?;
     log.set_first_day(root.get("date").and_then(|date| date.read(Date::parse)));
-    conditions::read(&root, &Lists { folder: path.parent().unwrap_or(Path::new("")) }, parts);
-    Some((root.text("description").unwrap_or_default(), Choices::read(&root)))
+    conditions::read(
+        &root,
+        &Lists {
+            folder: path.parent().unwrap_or(Path::new("")),
+        },
+        parts,
+    );
+    Some((
+        root.text("description").unwrap_or_default(),
+        Choices::read(&root),
+    ))
 }
 
 /// Turns nested names into the dotted keys of `--set`.
 fn flatten_parameters(key: &str, value: Value, parameters: &mut Vec<Parameter>) {
     if !value.is_scalar() {
         for (name, inner) in value.entries().unwrap_or_default() {
-            flatten_parameters(&if key.is_empty() { name } else { format!("{key}.{name}") }, inner, parameters);
+            flatten_parameters(
+                &if key.is_empty() {
+                    name
+                } else {
+                    format!("{key}.{name}")
+                },
+                inner,
+                parameters,
+            );
         }
         return;
     }
+
     let example = "write a regulator's parameters as in {\"segment\": (max_congestion: 0.5)}";
-    parameters.extend(
-        value.read(|text| {
-            Parameter::from_key(key, text, &value.place()).ok_or(format!("`{text}` has no name; {example}"))
-        }),
-    );
+    parameters.extend(value.read(|text| {
+        Parameter::from_key(key, text, &value.place())
+            .ok_or(format!("`{text}` has no name; {example}"))
+    }));
 }
 
 /// Reads lists, which stand either in the scenario or in a table beside it.
@@ -184,8 +239,12 @@ impl Lists<'_> {
     fn each(&self, list: Value, columns: &[Column], mut visit: impl FnMut(&Record)) {
         if !list.is_scalar() {
             let items = list.items().unwrap_or_default();
-            return items.iter().filter_map(|item| item.record(columns)).for_each(|record| visit(&record));
+            return items
+                .iter()
+                .filter_map(|item| item.record(columns))
+                .for_each(|record| visit(&record));
         }
-        self.table(list).and_then(|table| table.records(columns, visit));
+        self.table(list)
+            .and_then(|table| table.records(columns, visit));
     }
 }

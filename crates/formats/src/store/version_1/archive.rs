@@ -25,14 +25,18 @@ impl<'a> Archive<'a> {
     pub fn of(model: &'a stored::Stored) -> Self {
         match model {
             stored::Stored::Day(day) => Self::Day(Day::of(day).into()),
-            stored::Stored::Sweep(setup, sweep) => Self::Sweep(Setup::of(setup).into(), Stores::of(sweep)),
+            stored::Stored::Sweep(setup, sweep) => {
+                Self::Sweep(Setup::of(setup).into(), Stores::of(sweep))
+            }
         }
     }
 
     pub fn restore(self) -> stored::Stored {
         match self {
             Self::Day(day) => stored::Stored::Day(Arc::new(day.restore())),
-            Self::Sweep(setup, sweep) => stored::Stored::Sweep(setup.restore().into(), sweep.restore()),
+            Self::Sweep(setup, sweep) => {
+                stored::Stored::Sweep(setup.restore().into(), sweep.restore())
+            }
         }
     }
 }

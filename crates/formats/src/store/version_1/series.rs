@@ -1,4 +1,5 @@
-//! A stored series. Its grids may be very large, so they are converted row by row as they are written.
+//! A stored series. Its grids may be very large, so they are converted row by row as they are
+//! written.
 
 use std::borrow::Cow;
 

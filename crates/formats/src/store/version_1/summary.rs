@@ -1,5 +1,5 @@
-//! A stored summary of a run. It is the one struct that the file holds by its fields' names, which are those of
-//! `summary.json`; its measures stand among them.
+//! A stored summary of a run. It is the one struct that the file holds by its fields' names, which
+//! are those of `summary.json`; its measures stand among them.
 
 use tollflow_model::{results, validation};
 

@@ -2,7 +2,8 @@
 
 use super::graph::Graph;
 
-/// The unknowns, or anything with a number for each of them, such as a gradient. Each table is by row, then step.
+/// The unknowns, or anything with a number for each of them, such as a gradient. Each table is by
+/// row, then step.
 #[derive(Clone, Debug, Default)]
 pub struct Controls {
     /// By source: the vehicles that want to enter.
@@ -24,11 +25,17 @@ impl Controls {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Vec<f64>> {
-        self.entries.iter().chain(&self.turns).chain(&self.capacities)
+        self.entries
+            .iter()
+            .chain(&self.turns)
+            .chain(&self.capacities)
     }
 
     pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        self.entries.iter_mut().chain(&mut self.turns).chain(&mut self.capacities)
+        self.entries
+            .iter_mut()
+            .chain(&mut self.turns)
+            .chain(&mut self.capacities)
     }
 
     pub fn values(&self) -> impl Iterator<Item = f64> {
@@ -46,7 +53,9 @@ impl Controls {
             let even = 1.0 / turns.len() as f64;
             for step in 0..turns[0].len() {
                 let sum: f64 = turns.iter().map(|turn| turn[step]).sum();
-                turns.iter_mut().for_each(|turn| turn[step] = if sum > 0.0 { turn[step] / sum } else { even });
+                turns
+                    .iter_mut()
+                    .for_each(|turn| turn[step] = if sum > 0.0 { turn[step] / sum } else { even });
             }
         }
     }

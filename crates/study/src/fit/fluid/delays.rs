@@ -23,37 +23,56 @@ impl<'a> Delays<'a> {
                 while exit < wave.ticks() && curves.left.at(exit + 1, link) < vehicle {
                     exit += 1;
                 }
-                let leaves = if exit < wave.ticks() { passing(&curves.left, link, exit, vehicle) } else { exit as f64 };
+                let leaves = if exit < wave.ticks() {
+                    passing(&curves.left, link, exit, vehicle)
+                } else {
+                    exit as f64
+                };
                 (leaves - entry as f64 - wave.cells[link].free_ticks).max(0.0) as f32
             };
             (0..=wave.ticks()).map(late).collect()
         };
-        Self { wave, curves, by_entry: (0..wave.cells.len()).map(of_link).collect() }
+        Self {
+            wave,
+            curves,
+            by_entry: (0..wave.cells.len()).map(of_link).collect(),
+        }
     }
 
     /// The tick at which a vehicle leaves a link that it entered at `entry`.
     pub fn exit(&self, link: usize, entry: f64) -> f64 {
         let cell = &self.wave.cells[link];
-        entry + cell.free_ticks - cell.padding + f64::from(self.by_entry[link][(entry as usize).min(self.wave.ticks())])
+        entry + cell.free_ticks - cell.padding
+            + f64::from(self.by_entry[link][(entry as usize).min(self.wave.ticks())])
     }
 
-    /// The ticks that the vehicle which now comes to a link's entrance has lost in the queue for it.
+    /// The ticks that the vehicle which now comes to a link's entrance has lost in the queue for
+    /// it.
     pub fn lost_before(&self, link: usize, tick: usize) -> f64 {
         let graph = self.wave.graph;
         let carried = |link: usize| self.curves.left.at(self.wave.ticks(), link);
-        let (mut link, mut tick) = (link, tick);
+        let mut link = link;
+        let mut tick = tick;
         let mut lost = 0.0;
         loop {
-            let feeders = graph.turns_into[link].iter().map(|&turn| graph.turns[turn].from);
-            let Some(feeder) = feeders.max_by(|&a, &b| carried(a).total_cmp(&carried(b))) else { return lost };
-            let Some(entry) = (0..tick).rev().find(|&entry| self.exit(feeder, entry as f64) <= tick as f64) else {
+            let feeders = graph.turns_into[link]
+                .iter()
+                .map(|&turn| graph.turns[turn].from);
+            let Some(feeder) = feeders.max_by(|&a, &b| carried(a).total_cmp(&carried(b))) else {
+                return lost;
+            };
+            let Some(entry) = (0..tick)
+                .rev()
+                .find(|&entry| self.exit(feeder, entry as f64) <= tick as f64)
+            else {
                 return lost;
             };
             lost += f64::from(self.by_entry[feeder][entry]);
             if Point::new(self.wave, feeder, 0.0).slack(self.curves, entry) > 1.0 {
                 return lost;
             }
-            (link, tick) = (feeder, entry);
+            link = feeder;
+            tick = entry;
         }
     }
 }
@@ -62,5 +81,10 @@ impl<'a> Delays<'a> {
 fn passing(curve: &Curve, link: usize, tick: usize, vehicle: f64) -> f64 {
     let below = curve.at(tick, link);
     let gain = curve.at(tick + 1, link) - below;
-    tick as f64 + if gain > 0.0 { ((vehicle - below) / gain).clamp(0.0, 1.0) } else { 0.0 }
+    tick as f64
+        + if gain > 0.0 {
+            ((vehicle - below) / gain).clamp(0.0, 1.0)
+        } else {
+            0.0
+        }
 }

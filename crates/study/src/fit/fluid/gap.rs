@@ -9,7 +9,8 @@ const LEAST_WEIGHT: f64 = 0.4;
 pub struct Gap {
     /// By sensor. Empty until the simulator has run.
     offsets: Vec<Measured>,
-    /// The delay that the offsets leave out: speeds that vary by chance lose more time than their mean does.
+    /// The delay that the offsets leave out: speeds that vary by chance lose more time than their
+    /// mean does.
     pub delay_veh_h: f64,
     lessons: usize,
 }
@@ -36,8 +37,9 @@ impl Gap {
         }
         self.lessons += 1;
         let weight = (1.0 / self.lessons as f64).max(LEAST_WEIGHT);
-        let mean =
-            |value: &dyn Fn(&[Measured]) -> f64| runs.iter().map(|run| value(run)).sum::<f64>() / runs.len() as f64;
+        let mean = |value: &dyn Fn(&[Measured]) -> f64| {
+            runs.iter().map(|run| value(run)).sum::<f64>() / runs.len() as f64
+        };
         for (sensor, (offsets, fluid)) in self.offsets.iter_mut().zip(fluid).enumerate() {
             let learn = |offsets: &mut [f64], values: fn(&Measured) -> &[f64]| {
                 for (step, offset) in offsets.iter_mut().enumerate() {
@@ -48,6 +50,7 @@ impl Gap {
             learn(&mut offsets.counts, |measured| &measured.counts);
             learn(&mut offsets.speeds, |measured| &measured.speeds);
         }
-        self.delay_veh_h = mean(&|run| misfit.delay_of(run)) - misfit.delay_of(&self.added_to(fluid));
+        self.delay_veh_h =
+            mean(&|run| misfit.delay_of(run)) - misfit.delay_of(&self.added_to(fluid));
     }
 }

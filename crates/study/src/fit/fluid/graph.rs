@@ -43,25 +43,42 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(network: &Network, demand: &Demand) -> Self {
-        let links_of =
-            |pair| demand.route_of(pair).flat_map(|id| &network.segments()[id].pieces).map(|piece| piece.link);
+        let links_of = |pair| {
+            demand
+                .route_of(pair)
+                .flat_map(|id| &network.segments()[id].pieces)
+                .map(|piece| piece.link)
+        };
         let steps_of = |pair| links_of(pair).zip(links_of(pair).skip(1).map(Some).chain([None]));
-        let mut numbers: BTreeMap<(LinkId, Option<LinkId>), usize> =
-            demand.pairs().ids().flat_map(steps_of).fold(BTreeMap::new(), |mut all, step| {
+        let mut numbers: BTreeMap<(LinkId, Option<LinkId>), usize> = demand
+            .pairs()
+            .ids()
+            .flat_map(steps_of)
+            .fold(BTreeMap::new(), |mut all, step| {
                 all.insert(step, 0);
                 all
             });
-        numbers.values_mut().enumerate().for_each(|(place, number)| *number = place);
+        numbers
+            .values_mut()
+            .enumerate()
+            .for_each(|(place, number)| *number = place);
 
         let mut links: Vec<LinkId> = numbers.keys().map(|&(from, _)| from).collect();
         links.dedup();
         let place = |link: LinkId| links.partition_point(|&other| other < link);
-        let turns: Vec<Turn> =
-            numbers.keys().map(|&(from, to)| Turn { from: place(from), to: to.map(place) }).collect();
+        let turns: Vec<Turn> = numbers
+            .keys()
+            .map(|&(from, to)| Turn {
+                from: place(from),
+                to: to.map(place),
+            })
+            .collect();
         let first_from = |link: usize| turns.partition_point(|turn| turn.from < link);
         let mut turns_into = vec![Vec::new(); links.len()];
         for (number, turn) in turns.iter().enumerate() {
-            turn.to.into_iter().for_each(|to| turns_into[to].push(number));
+            turn.to
+                .into_iter()
+                .for_each(|to| turns_into[to].push(number));
         }
 
         // A source's branches, by their parent and turn.
@@ -69,7 +86,16 @@ impl Graph {
         let mut sources: BTreeMap<usize, (Source, BranchNumbers)> = BTreeMap::new();
         for (id, pair) in demand.pairs().entries() {
             let link = place(links_of(id).next().expect("a route has a link"));
-            let new = || (Source { station: pair.origin, link, branches: Vec::new() }, BTreeMap::new());
+            let new = || {
+                (
+                    Source {
+                        station: pair.origin,
+                        link,
+                        branches: Vec::new(),
+                    },
+                    BTreeMap::new(),
+                )
+            };
             let (source, known) = sources.entry(link).or_insert_with(new);
             let mut parent = None;
             for step in steps_of(id) {
@@ -82,7 +108,9 @@ impl Graph {
             }
         }
         Self {
-            turns_from: (0..links.len()).map(|link| first_from(link)..first_from(link + 1)).collect(),
+            turns_from: (0..links.len())
+                .map(|link| first_from(link)..first_from(link + 1))
+                .collect(),
             sources: sources.into_values().map(|(source, _)| source).collect(),
             links,
             turns,

@@ -1,4 +1,5 @@
-//! Counts and speeds at a place on a link of the fluid model, by Newell's formula, and their gradients.
+//! Counts and speeds at a place on a link of the fluid model, by Newell's formula, and their
+//! gradients.
 
 use std::ops::Range;
 
@@ -31,11 +32,15 @@ impl Point {
         }
     }
 
-    /// The vehicles that would have passed it with no queue, and those that there has been room for.
+    /// The vehicles that would have passed it with no queue, and those that there has been room
+    /// for.
     #[inline]
     fn bounds(&self, curves: &Curves, tick: usize) -> (f64, f64) {
         let come = curves.entered.before(tick, self.from_entrance, self.link);
-        (come, curves.left.before(tick, self.from_exit, self.link) + self.room)
+        (
+            come,
+            curves.left.before(tick, self.from_exit, self.link) + self.room,
+        )
     }
 
     #[inline]
@@ -55,16 +60,20 @@ impl Point {
     #[inline]
     pub fn pull_passed(&self, curves: &Curves, tick: usize, amount: f64, pull: &mut Curves) {
         if self.slack(curves, tick) >= 0.0 {
-            pull.entered.add_before(tick, self.from_entrance, self.link, amount);
+            pull.entered
+                .add_before(tick, self.from_entrance, self.link, amount);
         } else {
-            pull.left.add_before(tick, self.from_exit, self.link, amount);
+            pull.left
+                .add_before(tick, self.from_exit, self.link, amount);
         }
     }
 
     /// Adds a gradient with respect to [`Self::slack`].
     pub fn pull_slack(&self, tick: usize, amount: f64, pull: &mut Curves) {
-        pull.entered.add_before(tick, self.from_entrance, self.link, -amount);
-        pull.left.add_before(tick, self.from_exit, self.link, amount);
+        pull.entered
+            .add_before(tick, self.from_entrance, self.link, -amount);
+        pull.left
+            .add_before(tick, self.from_exit, self.link, amount);
     }
 
     pub fn count(&self, curves: &Curves, ticks: &Range<usize>) -> f64 {
@@ -72,7 +81,13 @@ impl Point {
     }
 
     /// Adds a gradient with respect to [`Self::count`].
-    pub fn pull_count(&self, curves: &Curves, ticks: &Range<usize>, amount: f64, pull: &mut Curves) {
+    pub fn pull_count(
+        &self,
+        curves: &Curves,
+        ticks: &Range<usize>,
+        amount: f64,
+        pull: &mut Curves,
+    ) {
         self.pull_passed(curves, ticks.end, amount, pull);
         self.pull_passed(curves, ticks.start, -amount, pull);
     }
@@ -99,12 +114,14 @@ impl Zone {
         (ticks.start + STRIDE / 2..ticks.end).step_by(STRIDE)
     }
 
-    /// The vehicle-ticks that its traffic would take at free speed, and those that it took, if a queue touched it.
+    /// The vehicle-ticks that its traffic would take at free speed, and those that it took, if a
+    /// queue touched it.
     fn times(&self, curves: &Curves, ticks: &Range<usize>) -> Option<(f64, f64)> {
         let [upstream, downstream] = &self.ends;
         Self::looks(ticks).find(|&tick| downstream.slack(curves, tick) < -1e-3)?;
         let vehicles = (upstream.count(curves, ticks) + downstream.count(curves, ticks)) / 2.0;
-        let present = Self::looks(ticks).map(|tick| upstream.passed(curves, tick) - downstream.passed(curves, tick));
+        let present = Self::looks(ticks)
+            .map(|tick| upstream.passed(curves, tick) - downstream.passed(curves, tick));
         Some((
             vehicles * self.free_ticks + TRACE_VEHICLE_TICKS,
             STRIDE as f64 * present.sum::<f64>() + TRACE_VEHICLE_TICKS,
@@ -113,16 +130,31 @@ impl Zone {
 
     /// Its speed as a share of the free speed.
     pub fn speed_share(&self, curves: &Curves, ticks: &Range<usize>) -> f64 {
-        self.times(curves, ticks).map_or(1.0, |(free, taken)| (free / taken).min(1.0))
+        self.times(curves, ticks)
+            .map_or(1.0, |(free, taken)| (free / taken).min(1.0))
     }
 
     /// Adds a gradient with respect to [`Self::speed_share`].
-    pub fn pull_speed_share(&self, curves: &Curves, ticks: &Range<usize>, amount: f64, pull: &mut Curves) {
-        let Some((free, taken)) = self.times(curves, ticks) else { return };
+    pub fn pull_speed_share(
+        &self,
+        curves: &Curves,
+        ticks: &Range<usize>,
+        amount: f64,
+        pull: &mut Curves,
+    ) {
+        let Some((free, taken)) = self.times(curves, ticks) else {
+            return;
+        };
         let [upstream, downstream] = &self.ends;
         for end in &self.ends {
-            end.pull_count(curves, ticks, amount * self.free_ticks / (2.0 * taken), pull);
+            end.pull_count(
+                curves,
+                ticks,
+                amount * self.free_ticks / (2.0 * taken),
+                pull,
+            );
         }
+
         let of_presence = -amount * STRIDE as f64 * free / (taken * taken);
         for tick in Self::looks(ticks) {
             upstream.pull_passed(curves, tick, of_presence, pull);

@@ -1,10 +1,12 @@
 //! The link transmission model (Yperman, 2007), forwards and backwards.
 //!
-//! Each link keeps two cumulative curves: the vehicles that have entered and those that have left. In each tick a link
-//! can send what entered a free-flow time ago, and receive as much as left a wave time ago, both up to its capacity.
-//! Where more is sent than can be received, all senders are cut by one share, and a source keeps its part of a merge.
+//! Each link keeps two cumulative curves: the vehicles that have entered and those that have left.
+//! In each tick a link can send what entered a free-flow time ago, and receive as much as left a
+//! wave time ago, both up to its capacity. Where more is sent than can be received, all senders are
+//! cut by one share, and a source keeps its part of a merge.
 //!
-//! The backward pass goes through the same ticks in reverse and applies the chain rule to each line of the forward one.
+//! The backward pass goes through the same ticks in reverse and applies the chain rule to each line
+//! of the forward one.
 
 use tollflow_model::{Duration, Network};
 
@@ -26,7 +28,10 @@ pub struct Lag {
 
 impl Lag {
     pub fn of(ticks: f64) -> Self {
-        Self { whole: ticks as usize, fraction: ticks.fract() }
+        Self {
+            whole: ticks as usize,
+            fraction: ticks.fract(),
+        }
     }
 }
 
@@ -77,8 +82,16 @@ pub struct Curves {
 
 impl Curves {
     pub fn clear(&mut self) {
-        let curves = [&mut self.entered.values, &mut self.left.values, &mut self.waiting.values];
-        curves.into_iter().chain(&mut self.admitted).chain(&mut self.turned).for_each(|values| values.fill(0.0));
+        let curves = [
+            &mut self.entered.values,
+            &mut self.left.values,
+            &mut self.waiting.values,
+        ];
+        curves
+            .into_iter()
+            .chain(&mut self.admitted)
+            .chain(&mut self.turned)
+            .for_each(|values| values.fill(0.0));
     }
 }
 
@@ -167,16 +180,23 @@ impl<'a> Wave<'a> {
         let cells: Vec<Cell> = graph.links.iter().map(cell).collect();
         let merge_share = |source: &super::graph::Source| {
             let lanes = network.links()[graph.links[source.link]].road.lanes;
-            let width = network.stations()[source.station].merge_lanes.map_or(1.0, |own| own / lanes);
+            let width = network.stations()[source.station]
+                .merge_lanes
+                .map_or(1.0, |own| own / lanes);
             let own = width * cells[source.link].capacity;
-            let rivals = graph.turns_into[source.link].iter().map(|&turn| cells[graph.turns[turn].from].capacity);
+            let rivals = graph.turns_into[source.link]
+                .iter()
+                .map(|&turn| cells[graph.turns[turn].from].capacity);
             own / (own + rivals.sum::<f64>())
         };
         Self {
             graph,
             steps,
             ticks_in_step: (steps.length / TICK) as usize,
-            lags: cells.iter().map(|cell| (Lag::of(cell.free_ticks), Lag::of(cell.wave_ticks))).collect(),
+            lags: cells
+                .iter()
+                .map(|cell| (Lag::of(cell.free_ticks), Lag::of(cell.wave_ticks)))
+                .collect(),
             merge_shares: graph.sources.iter().map(merge_share).collect(),
             cells,
         }
@@ -192,7 +212,10 @@ impl<'a> Wave<'a> {
 
     /// Curves of the right size, with nothing in them.
     pub fn empty_curves(&self) -> Curves {
-        let curve = |links: usize| Curve { links, values: vec![0.0; (self.ticks() + 1) * links] };
+        let curve = |links: usize| Curve {
+            links,
+            values: vec![0.0; (self.ticks() + 1) * links],
+        };
         Curves {
             entered: curve(self.cells.len()),
             left: curve(self.cells.len()),
@@ -204,15 +227,22 @@ impl<'a> Wave<'a> {
 
     /// Works out the flows from one tick to the next.
     #[inline]
-    fn solve_tick(&self, tick: usize, controls: &Controls, curves: &Curves, flows: &mut [LinkFlow]) {
+    fn solve_tick(
+        &self,
+        tick: usize,
+        controls: &Controls,
+        curves: &Curves,
+        flows: &mut [LinkFlow],
+    ) {
         let step = tick / self.ticks_in_step;
         let per_tick = 1.0 / self.ticks_in_step as f64;
         for (link, flow) in flows.iter_mut().enumerate() {
             let (free_lag, wave_lag) = self.lags[link];
             let capacity = controls.capacities[link][step] * per_tick;
-            let ready = curves.entered.before(tick + 1, free_lag, link) - curves.left.at(tick, link);
-            let room =
-                curves.left.before(tick + 1, wave_lag, link) + self.cells[link].storage - curves.entered.at(tick, link);
+            let ready =
+                curves.entered.before(tick + 1, free_lag, link) - curves.left.at(tick, link);
+            let room = curves.left.before(tick + 1, wave_lag, link) + self.cells[link].storage
+                - curves.entered.at(tick, link);
             *flow = LinkFlow {
                 capacity,
                 sending: ready.clamp(0.0, capacity),
@@ -221,14 +251,17 @@ impl<'a> Wave<'a> {
                 ..LinkFlow::default()
             };
         }
+
         for (turn, shares) in self.graph.turns.iter().zip(&controls.turns) {
             if let Some(to) = turn.to {
                 flows[to].wanted += shares[step] * flows[turn.from].sending;
             }
         }
+
         for (number, source) in self.graph.sources.iter().enumerate() {
             let flow = &mut flows[source.link];
-            let demand = curves.waiting.at(tick, number) + controls.entries[number][step] * per_tick;
+            let demand =
+                curves.waiting.at(tick, number) + controls.entries[number][step] * per_tick;
             let by_merge = flow.receiving * self.merge_shares[number];
             let spare = flow.receiving - flow.wanted;
             (flow.admitted, flow.admission) = match () {
@@ -237,12 +270,20 @@ impl<'a> Wave<'a> {
                 () => (spare, Admission::SpareRoom),
             };
         }
+
         for flow in flows.iter_mut() {
             let room = (flow.receiving - flow.admitted).max(0.0);
-            flow.allowed = if flow.wanted > room + 1e-9 { room / flow.wanted } else { 1.0 };
+            flow.allowed = if flow.wanted > room + 1e-9 {
+                room / flow.wanted
+            } else {
+                1.0
+            };
         }
+
         for (turn, shares) in self.graph.turns.iter().zip(&controls.turns) {
-            let Some(to) = turn.to.filter(|_| shares[step] > LEAST_BLOCKING_SHARE) else { continue };
+            let Some(to) = turn.to.filter(|_| shares[step] > LEAST_BLOCKING_SHARE) else {
+                continue;
+            };
             if flows[to].allowed < flows[turn.from].passing {
                 flows[turn.from].passing = flows[to].allowed;
                 flows[turn.from].blocker = Some(to);
@@ -252,17 +293,25 @@ impl<'a> Wave<'a> {
 
     /// Simulates the day.
     pub fn forward(&self, controls: &Controls, curves: &mut Curves) {
-        curves.admitted.iter_mut().chain(&mut curves.turned).for_each(|values| values.fill(0.0));
+        curves
+            .admitted
+            .iter_mut()
+            .chain(&mut curves.turned)
+            .for_each(|values| values.fill(0.0));
         let mut flows = vec![LinkFlow::default(); self.cells.len()];
         for tick in 0..self.ticks() {
             let step = tick / self.ticks_in_step;
             self.solve_tick(tick, controls, curves, &mut flows);
             for (link, flow) in flows.iter().enumerate() {
-                *curves.left.at_mut(tick + 1, link) = curves.left.at(tick, link) + flow.sending * flow.passing;
-                *curves.entered.at_mut(tick + 1, link) = curves.entered.at(tick, link) + flow.admitted;
+                *curves.left.at_mut(tick + 1, link) =
+                    curves.left.at(tick, link) + flow.sending * flow.passing;
+                *curves.entered.at_mut(tick + 1, link) =
+                    curves.entered.at(tick, link) + flow.admitted;
             }
             for (number, turn) in self.graph.turns.iter().enumerate() {
-                let vehicles = controls.turns[number][step] * flows[turn.from].sending * flows[turn.from].passing;
+                let vehicles = controls.turns[number][step]
+                    * flows[turn.from].sending
+                    * flows[turn.from].passing;
                 match turn.to {
                     Some(to) => *curves.entered.at_mut(tick + 1, to) += vehicles,
                     None => curves.turned[number][step] += vehicles,
@@ -271,14 +320,22 @@ impl<'a> Wave<'a> {
             for (number, source) in self.graph.sources.iter().enumerate() {
                 let admitted = flows[source.link].admitted;
                 let came = controls.entries[number][step] / self.ticks_in_step as f64;
-                *curves.waiting.at_mut(tick + 1, number) = curves.waiting.at(tick, number) + came - admitted;
+                *curves.waiting.at_mut(tick + 1, number) =
+                    curves.waiting.at(tick, number) + came - admitted;
                 curves.admitted[number][step] += admitted;
             }
         }
     }
 
-    /// Turns the misfit's gradient with respect to the traffic, `pull`, into that with respect to the unknowns.
-    pub fn backward(&self, controls: &Controls, curves: &Curves, pull: &mut Curves, gradient: &mut Controls) {
+    /// Turns the misfit's gradient with respect to the traffic, `pull`, into that with respect to
+    /// the unknowns.
+    pub fn backward(
+        &self,
+        controls: &Controls,
+        curves: &Curves,
+        pull: &mut Curves,
+        gradient: &mut Controls,
+    ) {
         let per_tick = 1.0 / self.ticks_in_step as f64;
         let mut flows = vec![LinkFlow::default(); self.cells.len()];
         let mut parts = vec![LinkGradient::default(); self.cells.len()];
@@ -292,7 +349,9 @@ impl<'a> Wave<'a> {
                 for number in self.graph.turns_from[link].clone() {
                     let onward = self.graph.turns[number]
                         .to
-                        .map_or(pull.turned[number][step], |to| pull.entered.at(tick + 1, to));
+                        .map_or(pull.turned[number][step], |to| {
+                            pull.entered.at(tick + 1, to)
+                        });
                     outflow += controls.turns[number][step] * onward;
                     gradient.turns[number][step] += flow.sending * flow.passing * onward;
                 }
@@ -301,7 +360,11 @@ impl<'a> Wave<'a> {
                     parts[blocker].allowed += outflow * flow.sending;
                 }
             }
-            for (part, flow) in parts.iter_mut().zip(&flows).filter(|(_, flow)| flow.allowed < 1.0) {
+            for (part, flow) in parts
+                .iter_mut()
+                .zip(&flows)
+                .filter(|(_, flow)| flow.allowed < 1.0)
+            {
                 part.receiving = part.allowed / flow.wanted;
                 part.admitted = -part.receiving;
                 part.wanted = -part.receiving * flow.allowed;
@@ -309,8 +372,10 @@ impl<'a> Wave<'a> {
             for (number, source) in self.graph.sources.iter().enumerate() {
                 let part = &mut parts[source.link];
                 let mut demand = pull.waiting.at(tick + 1, number);
-                let admitted =
-                    part.admitted + pull.entered.at(tick + 1, source.link) + pull.admitted[number][step] - demand;
+                let admitted = part.admitted
+                    + pull.entered.at(tick + 1, source.link)
+                    + pull.admitted[number][step]
+                    - demand;
                 match flows[source.link].admission {
                     Admission::Demand => demand += admitted,
                     Admission::MergeShare => part.receiving += admitted * self.merge_shares[number],
@@ -323,7 +388,9 @@ impl<'a> Wave<'a> {
                 *pull.waiting.at_mut(tick, number) += demand;
             }
             for (number, turn) in self.graph.turns.iter().enumerate() {
-                let Some(wanted) = turn.to.map(|to| parts[to].wanted) else { continue };
+                let Some(wanted) = turn.to.map(|to| parts[to].wanted) else {
+                    continue;
+                };
                 parts[turn.from].sending += wanted * controls.turns[number][step];
                 gradient.turns[number][step] += wanted * flows[turn.from].sending;
             }
@@ -332,13 +399,15 @@ impl<'a> Wave<'a> {
                 *pull.entered.at_mut(tick, link) += pull.entered.at(tick + 1, link);
                 *pull.left.at_mut(tick, link) += pull.left.at(tick + 1, link);
                 if flow.sending < flow.capacity {
-                    pull.entered.add_before(tick + 1, free_lag, link, part.sending);
+                    pull.entered
+                        .add_before(tick + 1, free_lag, link, part.sending);
                     *pull.left.at_mut(tick, link) -= part.sending;
                 } else {
                     gradient.capacities[link][step] += part.sending * per_tick;
                 }
                 if flow.receiving < flow.capacity {
-                    pull.left.add_before(tick + 1, wave_lag, link, part.receiving);
+                    pull.left
+                        .add_before(tick + 1, wave_lag, link, part.receiving);
                     *pull.entered.at_mut(tick, link) -= part.receiving;
                 } else {
                     gradient.capacities[link][step] += part.receiving * per_tick;

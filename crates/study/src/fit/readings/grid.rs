@@ -10,7 +10,8 @@ use tollflow_model::{Duration, Length, Problem, Time, limits};
 use crate::observed::demand_grid::Steps;
 use crate::statistics::median;
 
-/// The lengths that a slot may have, in minutes. In a shorter one, chance says more than traffic does.
+/// The lengths that a slot may have, in minutes. In a shorter one, chance says more than traffic
+/// does.
 const SLOT_MINUTES: [i64; 5] = [5, 6, 10, 12, 15];
 /// A slot needs readings for this share of its length.
 const LEAST_COVER: f64 = 0.5;
@@ -34,13 +35,22 @@ impl Series {
     }
 
     pub fn slice(&self, slots: Range<usize>) -> Self {
-        Self { counts: self.counts[slots.clone()].to_vec(), speeds: self.speeds[slots].to_vec() }
+        Self {
+            counts: self.counts[slots.clone()].to_vec(),
+            speeds: self.speeds[slots].to_vec(),
+        }
     }
 
     /// With the counts that a detector without this bias would have given.
     pub fn corrected(&self, count_share: f64) -> Self {
-        let counts = self.counts.iter().map(|count| count.map(|count| count / count_share));
-        Self { counts: counts.collect(), speeds: self.speeds.clone() }
+        let counts = self
+            .counts
+            .iter()
+            .map(|count| count.map(|count| count / count_share));
+        Self {
+            counts: counts.collect(),
+            speeds: self.speeds.clone(),
+        }
     }
 }
 
@@ -86,13 +96,31 @@ struct Sums {
 impl Grid {
     pub fn new(readings: &Readings, sites: Vec<SiteInfo>) -> Result<Self, Problem> {
         let length = |reading: &Reading| reading.period.end - reading.period.start;
-        let minutes = median(readings.rows.iter().map(|reading| length(reading).minutes())).unwrap_or(5.0);
+        let minutes = median(
+            readings
+                .rows
+                .iter()
+                .map(|reading| length(reading).minutes()),
+        )
+        .unwrap_or(5.0);
         let minutes = (minutes.round() as i64).clamp(1, 1440);
-        let step = Duration::MINUTE * SLOT_MINUTES.into_iter().find(|slot| slot % minutes == 0).unwrap_or(15);
-        let days: BTreeSet<i64> = readings.rows.iter().map(|reading| day_of(reading.period.start)).collect();
+        let step = Duration::MINUTE
+            * SLOT_MINUTES
+                .into_iter()
+                .find(|slot| slot % minutes == 0)
+                .unwrap_or(15);
+        let days: BTreeSet<i64> = readings
+            .rows
+            .iter()
+            .map(|reading| day_of(reading.period.start))
+            .collect();
         let slots = (Duration::DAY / step) as usize;
-        limits::check_count(sites.len() * days.len() * slots, MOST_CELLS, "detectors times days times intervals")
-            .map_err(|fault| readings.source.problem(fault))?;
+        limits::check_count(
+            sites.len() * days.len() * slots,
+            MOST_CELLS,
+            "detectors times days times intervals",
+        )
+        .map_err(|fault| readings.source.problem(fault))?;
 
         let mut grid = Self {
             step,
@@ -105,17 +133,20 @@ impl Grid {
             is_timed: Vec::new(),
         };
         let by_site = readings.rows.chunk_by(|a, b| a.site == b.site);
-        let by_site: BTreeMap<Site, &[Reading]> = by_site.map(|rows| (rows[0].site, rows)).collect();
+        let by_site: BTreeMap<Site, &[Reading]> =
+            by_site.map(|rows| (rows[0].site, rows)).collect();
         for info in sites {
             let rows = by_site.get(&info.site).copied().unwrap_or_default();
-            grid.longest_reading.push(rows.iter().map(length).max().unwrap_or(step));
+            grid.longest_reading
+                .push(rows.iter().map(length).max().unwrap_or(step));
             grid.add_site(info, rows, slots);
         }
         Ok(grid)
     }
 
     fn add_site(&mut self, info: SiteInfo, rows: &[Reading], slots: usize) {
-        let is_timed = info.length.km() > 0.0 && rows.iter().any(|reading| reading.travel_time.is_some());
+        let is_timed =
+            info.length.km() > 0.0 && rows.iter().any(|reading| reading.travel_time.is_some());
         let mut sums = vec![vec![Sums::default(); slots]; self.days.len()];
         let mut estimated = vec![Duration::ZERO; self.days.len()];
         for reading in rows {
@@ -126,10 +157,16 @@ impl Grid {
                 continue;
             }
             let hours_per_km = match is_timed {
-                true => reading.travel_time.map(|time| time.hours() / info.length.km()),
+                true => reading
+                    .travel_time
+                    .map(|time| time.hours() / info.length.km()),
                 false => reading.speed.map(|speed| 1.0 / speed.kmh()),
             };
-            let steps = Steps { start: Time::START + Duration::DAY * self.days[day], length: self.step, count: slots };
+            let steps = Steps {
+                start: Time::START + Duration::DAY * self.days[day],
+                length: self.step,
+                count: slots,
+            };
             for slot in steps.touched_by(&reading.period) {
                 let inside = steps.period(slot).end.min(end) - steps.period(slot).start.max(start);
                 let sums = &mut sums[day][slot];
@@ -144,7 +181,10 @@ impl Grid {
                 }
             }
         }
-        let count = |sums: &Sums| (sums.counted_share >= LEAST_COVER).then(|| sums.count / sums.counted_share);
+
+        let count = |sums: &Sums| {
+            (sums.counted_share >= LEAST_COVER).then(|| sums.count / sums.counted_share)
+        };
         let speed = |sums: &Sums| (sums.weight > 0.0).then(|| sums.weight / sums.weighted_pace);
         let series = |day: &Vec<Sums>| Series {
             counts: day.iter().map(count).collect(),

@@ -20,7 +20,8 @@ pub struct Evidence {
     pub name: String,
     pub day: Series,
     pub history: Vec<Series>,
-    /// Whether its speeds are means over the whole link, which blur a queue with the free road before it.
+    /// Whether its speeds are means over the whole link, which blur a queue with the free road
+    /// before it.
     pub is_timed: bool,
     /// The speed of light traffic in km/h.
     pub light_speed: f64,
@@ -36,17 +37,31 @@ impl Evidence {
 pub fn evidence_by_link(network: &Network, day: &ObservedDay) -> Vec<Evidence> {
     let mut by_link: BTreeMap<LinkId, Vec<&Sensor>> = BTreeMap::new();
     for sensor in &day.sensors {
-        sensor.site.link(network).into_iter().for_each(|link| by_link.entry(link).or_default().push(sensor));
+        sensor
+            .site
+            .link(network)
+            .into_iter()
+            .for_each(|link| by_link.entry(link).or_default().push(sensor));
     }
+
     let evidence = |(link, sensors): (LinkId, Vec<&Sensor>)| {
         let history: Vec<Series> = (0..sensors[0].history.len())
             .map(|day| mean_of(sensors.iter().map(|sensor| &sensor.history[day]).collect()))
             .collect();
         let sample = |(count, speed): (&Option<f64>, &Option<f64>)| {
-            Some((Flow::of(count.unwrap_or(1.0), day.steps.length), Speed::from_kmh((*speed)?)))
+            Some((
+                Flow::of(count.unwrap_or(1.0), day.steps.length),
+                Speed::from_kmh((*speed)?),
+            ))
         };
-        let samples = history.iter().flat_map(|series| series.counts.iter().zip(&series.speeds)).filter_map(sample);
-        let calibration = calibrate(&DetectorSeries { name: String::new(), samples: samples.collect() })?;
+        let samples = history
+            .iter()
+            .flat_map(|series| series.counts.iter().zip(&series.speeds))
+            .filter_map(sample);
+        let calibration = calibrate(&DetectorSeries {
+            name: String::new(),
+            samples: samples.collect(),
+        })?;
         Some(Evidence {
             link,
             name: sensors[0].site.label(network),
@@ -61,7 +76,12 @@ pub fn evidence_by_link(network: &Network, day: &ObservedDay) -> Vec<Evidence> {
 
 fn mean_of(all: Vec<&Series>) -> Series {
     let mean = |values: fn(&Series) -> &Gapped| {
-        (0..all[0].counts.len()).map(|slot| average(all.iter().filter_map(|series| values(series)[slot]))).collect()
+        (0..all[0].counts.len())
+            .map(|slot| average(all.iter().filter_map(|series| values(series)[slot])))
+            .collect()
     };
-    Series { counts: mean(|series| &series.counts), speeds: mean(|series| &series.speeds) }
+    Series {
+        counts: mean(|series| &series.counts),
+        speeds: mean(|series| &series.speeds),
+    }
 }

@@ -22,7 +22,9 @@ impl Traffic<'_> {
                 .sum()
         };
         let busiest = |turns: &std::ops::Range<usize>| {
-            let staying = turns.clone().filter(|&turn| self.graph.turns[turn].to.is_some());
+            let staying = turns
+                .clone()
+                .filter(|&turn| self.graph.turns[turn].to.is_some());
             self.graph.turns[staying.max_by(|&a, &b| vehicles(a).total_cmp(&vehicles(b)))?].to
         };
         self.graph.turns_from.iter().map(busiest).collect()

@@ -1,0 +1,295 @@
+//! One tick: the systems, in the order in which they run.
+
+use tollflow_model::{Duration, Time};
+
+use super::{RunError, Simulation};
+use crate::control::foresight::Foresight;
+use crate::control::observation::Observation;
+use crate::control::regulator::{Regulator, RegulatorError};
+use crate::entities::roads::Roads;
+use crate::entities::world::Worlds;
+use crate::road::incidents::{Incidents, reawaken};
+use crate::schedule::junction::Rules;
+use crate::schedule::shards::side_by_side;
+use crate::station::departures::Departures;
+use crate::station::gate::{Gate, Tick};
+use crate::station::on_ramps::OnRamps;
+use crate::station::systems::Stations;
+
+impl Simulation {
+    /// Simulates one tick: up to the next minute, control period, route refresh, sample or change
+    /// of an incident.
+    pub fn step(&mut self, regulator: &mut dyn Regulator) -> Result<(), RunError> {
+        self.update_roads();
+        if self
+            .now
+            .is_multiple_of(self.scenario.settings.control_period)
+        {
+            self.control(regulator).map_err(|cause| RunError {
+                culprit: "the regulator",
+                time: self.now,
+                cause,
+            })?;
+        }
+
+        let under_way = self.trips - self.stations.unreleased - self.accounts.ledger.arrivals;
+        let has_memory = self.memory.check(under_way);
+        has_memory.map_err(|cause| RunError {
+            culprit: "a lack of memory",
+            time: self.now,
+            cause: cause.into(),
+        })?;
+        let tick = self.next_tick();
+        self.move_traffic(&tick);
+        self.now = tick.span.end;
+        self.take_stock();
+        Ok(())
+    }
+
+    fn next_tick(&self) -> Tick {
+        let settings = &self.scenario.settings;
+        let rhythms = [
+            Duration::MINUTE,
+            settings.control_period,
+            settings.route_refresh,
+            self.monitor.recorder.interval,
+        ];
+        let latest = settings
+            .until
+            .unwrap_or(Time::NEVER)
+            .min(self.incidents.next_change());
+        let end = rhythms
+            .iter()
+            .fold(latest, |end, &step| end.min(self.now.next_multiple(step)));
+        Tick {
+            span: self.now..end,
+            period: self.period_start..self.period_start + settings.control_period,
+            refusal: self.decision.refusal,
+            class_priority: self.decision.class_priority,
+            seed: settings.seed,
+        }
+    }
+
+    /// Takes trips from their stations onto the roads, and along them, to the end of the tick.
+    fn move_traffic(&mut self, tick: &Tick) {
+        let end = tick.span.end;
+        let settings = &self.scenario.settings;
+        let onset = if settings.capacity_drop > 0.0 {
+            settings.drop_onset
+        } else {
+            Time::NEVER.elapsed()
+        };
+
+        let Self {
+            scenario,
+            worlds,
+            layout,
+            agenda,
+            stations,
+            router,
+            shards,
+            ..
+        } = self;
+        let mut reserve = stations.release(worlds, scenario, end);
+        let Worlds {
+            network: world,
+            vehicles,
+        } = &mut *worlds;
+        let is_parallel = shards.is_parallel();
+        let drive = || {
+            let mut leaving = Vec::new();
+            let mut roads = Roads::of(world, layout);
+            let mut on_ramps = OnRamps {
+                roads: &mut roads,
+                router,
+                agenda,
+                tick,
+                leaving: &mut leaving,
+                reserve: &mut reserve,
+            };
+            stations.feed(world, scenario.network(), &mut on_ramps);
+            let rules = Rules {
+                layout,
+                routes: router.routes(),
+                drive_times: self.drive_times.as_ref(),
+                onset,
+                window_end: end,
+            };
+            shards.run_until(end, &mut roads, agenda, &mut self.exit_plazas, rules);
+            leaving
+        };
+        let prepare = || {
+            Stations::draw_until(world, end + scenario.settings.control_period);
+            stations.start_trips(vehicles);
+        };
+        let (leaving, ()) = side_by_side(is_parallel, drive, prepare);
+        reserve.settle(vehicles);
+        stations.send_off(
+            leaving,
+            vehicles,
+            scenario,
+            tick,
+            &mut self.accounts.highways,
+        );
+        Stations::recall(worlds, layout, agenda);
+    }
+
+    /// Books the tick's trips and looks at the roads, side by side if there are threads for it.
+    fn take_stock(&mut self) {
+        let Self {
+            scenario,
+            worlds: Worlds {
+                network: world,
+                vehicles,
+            },
+            layout,
+            agenda,
+            accounts,
+            monitor,
+            incidents,
+            ..
+        } = self;
+        let now = self.now;
+        let routes = self.router.routes();
+        let world = &*world;
+        let mut moves = std::mem::take(&mut agenda.moves);
+        let any_moved = !(moves.admissions.is_empty() && moves.arrivals.is_empty());
+        let settle = || {
+            accounts.settle(
+                now,
+                &mut moves,
+                vehicles,
+                &mut world.column::<Gate>(),
+                routes,
+            )
+        };
+        let look = || {
+            monitor.look_at_roads(
+                now,
+                &mut Roads::of(world, layout),
+                scenario.network(),
+                agenda,
+                incidents,
+            )
+        };
+        let ((), links) = side_by_side(self.shards.is_parallel(), settle, look);
+        agenda.moves = moves;
+        monitor.look_at_stations(now, world);
+        if let Some(links) = links {
+            monitor.end_interval(now, links, world, accounts, self.stations.away);
+        }
+        if any_moved
+            || accounts.any_under_way()
+            || self.stations.away > 0
+            || incidents.any_holds
+            || agenda.next_event() < Time::NEVER
+        {
+            self.last_activity = now;
+        }
+    }
+
+    /// Starts and ends incidents, and lets drivers see the travel times when that is due.
+    fn update_roads(&mut self) {
+        let network = self.scenario.network();
+        let now = self.now;
+        // In a standstill no route is better than another, and searching for one would be most of
+        // the work.
+        let is_locked =
+            self.monitor.gridlock.is_some() && now > self.last_activity + Duration::MINUTE * 10;
+        let is_change = self.incidents.next_change() == now;
+        let is_refresh = now.is_multiple_of(self.scenario.settings.route_refresh) && !is_locked;
+        if self.roads_updated.replace(now) == Some(now) || !(is_change || is_refresh) {
+            return;
+        }
+
+        let mut roads = Roads::of(&self.worlds.network, &self.layout);
+        let mut changed = Vec::new();
+        if let Some(drive_times) = self.drive_times.as_mut().filter(|_| is_change) {
+            changed = self.incidents.advance(
+                &self.scenario,
+                &mut roads,
+                &mut self.worlds.network.column::<Gate>(),
+                drive_times,
+            );
+            for &segment in &changed {
+                let drive_time =
+                    network.drive_time(segment, &network.restriction(segment, now), None);
+                self.monitor
+                    .recorder
+                    .note_speed(&roads, network, segment, drive_time, now);
+            }
+        }
+
+        let measured = |id| {
+            self.monitor
+                .survey
+                .travel_time(&roads, id, &network.segments()[id])
+        };
+        if is_refresh {
+            self.router
+                .refresh(|id| self.incidents.travel_time(network, id, measured(id), now));
+        }
+        if let Some(detours) = self.router.detours.as_mut() {
+            let segments = network
+                .segments()
+                .ids()
+                .filter(|_| self.incidents.any_holds);
+            detours.refresh(
+                segments
+                    .map(|id| self.incidents.news(network, id, measured(id), now))
+                    .collect(),
+                now,
+            );
+            if self.incidents.any_holds {
+                changed.extend(Incidents::reroute(&mut roads, &mut self.router));
+            }
+        }
+        reawaken(&changed, network, &roads, &mut self.agenda, now);
+    }
+
+    /// Shows what a regulator with this foresight sees now. Looking changes nothing that follows.
+    pub fn observe<T>(&mut self, foresight: Foresight, look: impl FnOnce(&Observation) -> T) -> T {
+        self.update_roads();
+        let world = &self.worlds.network;
+        let period = self.now..self.now + self.scenario.settings.control_period;
+        Stations::draw_until(world, foresight.horizon(&period).max(period.end));
+        self.stations.bring_back(world, &self.scenario, period.end);
+        let queues = Stations::queues(world);
+        look(&Observation {
+            period,
+            foresight,
+            scenario: &self.scenario,
+            roads: &Roads::of(world, &self.layout),
+            gates: &world.column::<Gate>(),
+            queues: &queues,
+            incidents: &self.incidents,
+            departures: &world.column::<Departures>(),
+            router: &self.router,
+            survey: &self.monitor.survey,
+            detectors: &self.detectors,
+            ledger: &self.accounts.ledger,
+            forecast: &self.forecast,
+        })
+    }
+
+    fn control(&mut self, regulator: &mut dyn Regulator) -> Result<(), RegulatorError> {
+        let mut decision = std::mem::take(&mut self.decision);
+        decision.reset(self.scenario.settings.refusal, self.class_priority);
+        self.observe(regulator.foresight(), |seen| {
+            regulator.regulate(seen, &mut decision)
+        })?;
+        let period_end = self.now + self.scenario.settings.control_period;
+        Stations::apply(
+            &self.worlds.network,
+            &self.layout,
+            &self.scenario,
+            &decision,
+            period_end,
+        )?;
+        self.period_start = self.now;
+        self.decision = decision;
+        self.detectors
+            .restart(&Roads::of(&self.worlds.network, &self.layout));
+        Ok(())
+    }
+}
