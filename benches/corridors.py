@@ -70,7 +70,9 @@ class Corridor:
 
 
 def delay(day: pd.DataFrame) -> float:
-    return float((day.vehicles * day.stretch_km * (1 / day.kmh.clip(lower=1) - 1 / DELAY_BELOW_KMH).clip(lower=0)).sum())
+    return float(
+        (day.vehicles * day.stretch_km * (1 / day.kmh.clip(lower=1) - 1 / DELAY_BELOW_KMH).clip(lower=0)).sum()
+    )
 
 
 def errors(day: pd.DataFrame, other: pd.DataFrame) -> tuple[float, float]:

@@ -57,7 +57,9 @@ def imports(crate):
     for module, source in sources.items():
         source = re.sub(r"^pub(\(\w+\))? use [^;]+;", "", source, flags=re.M)
         used = [path for tree in re.findall(r"\buse ([^;]+);", source) for path in paths(tree)]
-        used += [tuple(path.split("::")) for path in re.findall(r"\b\w+(?:::\w+)+", re.sub(r"\buse [^;]+;", "", source))]
+        used += [
+            tuple(path.split("::")) for path in re.findall(r"\b\w+(?:::\w+)+", re.sub(r"\buse [^;]+;", "", source))
+        ]
         own = [path for path in used if path[0] in ("crate", "super") or module + path[:1] in files]
         graph[files[module]] = {files[found] for path in own if (found := home(module, path)) not in (None, module)}
     return graph

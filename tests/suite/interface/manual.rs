@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use serde_json::Value;
+
 use crate::support::*;
 
 /// The words of a command, some of which may be in double quotes.
@@ -24,7 +26,8 @@ fn words(line: &str) -> Vec<String> {
         .collect()
 }
 
-/// Runs each `tollflow` line of a page's `sh` blocks in turn, beside a copy of `examples`.
+/// Runs each `tollflow` line of a page's `sh` blocks in turn, beside a copy of `examples`. A `text` block must be
+/// part of what the block before it printed. A `ron` block is saved as the tutorial's scenario.
 fn follow(page: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     for folder in ["spreadsheet", "openstreetmap", "detectors"] {
@@ -35,24 +38,55 @@ fn follow(page: &str) -> Sandbox {
     }
 
     let text = fs::read_to_string(repository().join(page)).unwrap();
-    let blocks = text
-        .split("```sh\n")
-        .skip(1)
-        .map(|rest| rest.split("```").next().unwrap());
-    let commands: Vec<&str> = blocks
-        .flat_map(str::lines)
-        .filter_map(|line| line.strip_prefix("tollflow "))
-        .collect();
-    assert!(!commands.is_empty(), "{page} shows no command");
-    for line in commands {
-        let output = sandbox.command("").args(words(line)).output().unwrap();
-        assert!(
-            output.status.success(),
-            "{page}: {line}: {}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+    let mut printed = String::new();
+    let mut commands = 0;
+    for block in text.split("```").skip(1).step_by(2) {
+        let (language, body) = block.split_once('\n').unwrap();
+        match language {
+            "ron" => sandbox.write("coast.ron", body),
+            "sh" => {
+                printed.clear();
+                for line in body.lines().filter_map(|line| line.strip_prefix("tollflow ").or(line.strip_prefix("cargo run --release -- "))) {
+                    let output = sandbox.command("").args(words(line)).output().unwrap();
+                    assert!(output.status.success(), "{page}: {line}: {}", String::from_utf8_lossy(&output.stderr));
+                    printed += &String::from_utf8_lossy(&output.stdout);
+                    commands += 1;
+                }
+            }
+            "text" => body.lines().for_each(|line| assert_mentions(&single_spaced(&printed), &[&single_spaced(line)])),
+            _ => {}
+        }
     }
+    assert!(commands > 0, "{page} shows no command");
     sandbox
+}
+
+fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// A change from the baseline as the docs' tables print it, such as `−6.1 ± 5.9`.
+fn percent_change(standing: &Value, baseline: &Value, key: &str) -> String {
+    let change = &standing["change"][key];
+    let percent = |value: f64| 100.0 * value / number(&baseline["mean"][key]);
+    let mean = number(&change["mean"]);
+    format!("{:+.1} ± {:.1}", percent(mean), percent(number(&change["high"]) - mean)).replace('-', "−")
+}
+
+#[test]
+fn the_tutorial_prints_what_it_shows() {
+    assert_mentions(&follow("docs/tutorial.md").read("results/coast/report.html"), &["Suburb", "predictive"]);
+}
+
+#[test]
+fn the_table_of_regulators_is_what_a_comparison_gives() {
+    let page = fs::read_to_string(repository().join("docs/regulators.md")).unwrap();
+    let compared = standings(&Sandbox::new(), "ramp-merge --routing static --regulators none,quota,fixed,alinea,hero,gating,booking,predictive");
+    for standing in &compared[1..] {
+        let start = format!("| `{}` |", standing["name"].as_str().unwrap());
+        let cell = percent_change(standing, &compared[0], "delay_veh_h");
+        assert!(page.lines().any(|row| row.starts_with(&start) && row.contains(&cell)), "{start} {cell}");
+    }
 }
 
 #[test]

@@ -29,8 +29,8 @@ fn predictive_nearly_halves_the_delay_and_survives_a_wrong_forecast() {
 
 #[test]
 fn optimal_plans_the_linear_programmes_delay_and_is_labelled() {
-    // The linear programme of the best admission plan, in 5-minute slots, gives these.
-    for (case, least) in [("spillback", 1350.0), ("corridor", 1314.0)] {
+    // tests/reference/best_plan.py gives these.
+    for (case, least) in [("spillback", 1350.0), ("corridor", 1297.0)] {
         let compared = standings(
             &Sandbox::with_case(case),
             "case --routing static --regulators none,predictive,optimal",

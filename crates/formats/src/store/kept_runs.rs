@@ -31,6 +31,7 @@ impl KeptRuns {
     }
 
     /// A run, unless it is missing or damaged.
+    #[inline]
     pub fn get(&self, key: &str) -> Option<Trial> {
         unpack_trial(&fs::read(self.path(key)).ok()?).ok()
     }

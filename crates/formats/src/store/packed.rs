@@ -60,11 +60,13 @@ pub fn pack_trial(trial: &Trial, out: impl Write) -> io::Result<()> {
 }
 
 /// The trial that [`pack_trial`] made these bytes of.
+#[inline] // So that it is compiled only where it is used.
 pub fn unpack_trial(bytes: &[u8]) -> Result<Trial, String> {
     unpack(bytes).map(version_1::Trial::restore)
 }
 
 /// Reads the archive of a results folder.
+#[inline] // So that it is compiled only where it is used.
 pub fn read_archive(folder: &Path) -> Result<Stored, Problem> {
     let path = folder.join(ARCHIVE);
     let unreadable = |error| {

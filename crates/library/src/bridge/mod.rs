@@ -30,12 +30,14 @@ pub fn strategy(name: &str, is_built_in: bool) -> Result<Strategy, Error> {
 }
 
 /// A whole scenario, for another process of the same release.
+#[inline] // So that it is compiled only where it is used.
 pub fn pack_scenario(scenario: &Scenario) -> Result<Vec<u8>, Error> {
     let mut bytes = RELEASE.as_bytes().to_vec();
     pack(&scenario.model, &mut bytes).map_err(Error::other)?;
     Ok(bytes)
 }
 
+#[inline] // So that it is compiled only where it is used.
 pub fn unpack_scenario(bytes: &[u8]) -> Result<Scenario, Error> {
     let packed = bytes.strip_prefix(RELEASE.as_bytes()).ok_or_else(|| {
         Error::input(
