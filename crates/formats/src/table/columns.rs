@@ -61,6 +61,15 @@ impl Table<'_> {
 
     /// Visits each complete record, and returns the other columns that hold anything.
     pub fn peek(&self, columns: &[Column], mut visit: impl FnMut(&Record)) -> Option<Vec<String>> {
+        self.visit_records(columns, &mut visit)
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn visit_records(
+        &self,
+        columns: &[Column],
+        visit: &mut dyn FnMut(&Record),
+    ) -> Option<Vec<String>> {
         let (header, found) = self.locate(columns)?;
         let indices: Vec<Option<usize>> = found
             .iter()
