@@ -16,7 +16,7 @@ use tollflow::Progress;
 
 use arguments::{
     allocate, calibrate, check, compare, estimate, export, fit, import, layers, new, regulate,
-    report, run, sweep,
+    report, run, sweep, tune,
 };
 use progress::Console;
 
@@ -45,6 +45,7 @@ enum Command {
     Run(run::Args),
     Compare(compare::Args),
     Sweep(sweep::Args),
+    Tune(tune::Args),
     Report(report::Args),
     Check(check::Args),
     New(new::Args),
@@ -88,6 +89,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Run(args) => args.perform(&console),
         Command::Compare(args) => args.perform(&console),
         Command::Sweep(args) => args.perform(&console),
+        Command::Tune(args) => args.perform(&console),
         Command::Report(args) => args.perform(&console),
         Command::Check(args) => args.perform(&console),
         Command::New(args) => args.perform(&console),

@@ -25,6 +25,7 @@ pub use output::error::WriteError;
 pub use output::folder::{OutputFolder, file_name, write_new_file};
 pub use output::staging::abandon_output;
 pub use results::geojson::write_geojson;
+pub use results::plans::{start_from_plans, write_plans};
 pub use results::series_sheets::{SeriesSheets, series_tables};
 pub use results::{result_files, study_files, trip_sheets};
 pub use scenario::draft::Draft;

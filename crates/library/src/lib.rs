@@ -22,17 +22,21 @@ pub use studies::fit::{FitOptions, Fitted, fit, fit_with};
 pub use studies::run::{Run, run, run_with};
 pub use studies::simulation::Simulation;
 pub use studies::sweep::{Sweep, sweep, sweep_with};
+pub use studies::tune::{Tuned, tune, tune_with};
 pub use tollflow_engine::{
     Decision, Detector, Foresight, Observation, Regulator, RegulatorError, SegmentState,
     StationState,
 };
 pub use tollflow_model::comparison::{
-    Comparison, Estimate, Standing, SweepPoint, SweepTable, Verdict,
+    Comparison, Estimate, Probe, Standing, SweepPoint, SweepTable, Verdict,
 };
 pub use tollflow_model::fitting::{
     Bottleneck, CapacityPeriod, DetectorStatus, DetectorVerdict, FitSummary, Stretch,
 };
+pub use tollflow_model::response::{DrawnDay, Equilibrium};
 pub use tollflow_model::results::{ClassSummary, Gridlock, Measures, Summary};
 pub use tollflow_model::validation::{Agreement, Criterion, DelayAgreement, Fit};
-pub use tollflow_model::{ClassId, Duration, Flow, Length, PairId, SegmentId, StationId, Time};
+pub use tollflow_model::{
+    ClassId, Duration, Flow, Length, Money, PairId, SegmentId, StationId, Time,
+};
 pub use tollflow_study::Progress;

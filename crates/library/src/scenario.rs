@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tollflow_formats::{parse_scenario, read_gmns, read_scenario};
+use tollflow_formats::{parse_scenario, read_gmns, read_scenario, start_from_plans};
 use tollflow_model::Place;
 use tollflow_regulate::check_parameters;
 use tollflow_scenarios::SCENARIOS;
@@ -45,6 +45,12 @@ impl Scenario {
         check_parameters(&changed)?;
         self.model = changed;
         Ok(())
+    }
+
+    /// Makes drivers who learn start from the plans that [`crate::Run::save_plans`] wrote, as
+    /// `--plans` does.
+    pub fn start_from(&mut self, plans: impl AsRef<Path>) -> Result<(), Error> {
+        Ok(start_from_plans(&mut self.model, plans.as_ref())?)
     }
 
     /// Its name.

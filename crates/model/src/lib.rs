@@ -14,12 +14,14 @@ pub use base::ids::{
     ById, CityId, ClassId, DetectorId, End, Id, LinkId, NodeId, PairId, SegmentId, StationId,
 };
 pub use base::matrix::Matrix;
+pub use base::money::Money;
 pub use base::problem::{Place, Problem, Problems};
 pub use base::text::suggestion;
 pub use base::units::{Density, Duration, Flow, Length, Speed, Time, VehicleTime};
 pub use base::{clock, limits, random, text};
 pub use demand::daily;
-pub use demand::trips::{Demand, DemandRow, Pair, TripSpan};
+pub use demand::plans::{Plan, Plans};
+pub use demand::trips::{Demand, DemandRow, Pair, TripSpan, WishedArrival};
 pub use network::detector::{DetectorLog, DetectorSample, DetectorSite};
 pub use network::graph::Network;
 pub use network::incident::{Incident, Restriction};
@@ -28,11 +30,18 @@ pub use network::paths;
 pub use network::plaza::{ByLaneKind, Plaza};
 pub use network::road::{Highway, Road};
 pub use network::segment::{Piece, Segment};
+pub use network::toll::Toll;
 pub use network::vehicle_class::VehicleClass;
 pub use observed::{fitting, validation};
-pub use outcome::{balance, comparison, results, series, stored};
+pub use outcome::{balance, comparison, response, results, series, stored};
 pub use scenario::forecast::Forecast;
 pub use scenario::load;
 pub use scenario::parameter::Parameter;
-pub use scenario::settings::{Arrivals, Refusal, Routing, SETTINGS, Setting, Settings};
+pub use scenario::preferences::Preferences;
+pub use scenario::response::Timing;
+pub use scenario::settings::{
+    Arrivals, EARLY_COSTS, LATE_COSTS, Refusal, Routing, SETTINGS, Setting, Settings,
+};
+pub use scenario::tariff::Tariff;
+pub use scenario::uncertainty::Uncertainty;
 pub use scenario::whole::{Scenario, ScenarioParts};

@@ -82,6 +82,10 @@ impl Outcome {
         detached(py, || self.0.figure(Choice::from_json(choice)?)).map(Picture)
     }
 
+    fn save_plans(&self, py: Python, folder: PathBuf) -> PyResult<()> {
+        detached(py, || self.0.save_plans(&folder))
+    }
+
     fn write(&self, py: Python, folder: PathBuf) -> PyResult<Vec<String>> {
         detached(py, || self.0.write(&folder))
     }

@@ -22,6 +22,12 @@ impl Scenario {
         detached(py, || tollflow::Scenario::from_ron(text)).map(Self)
     }
 
+    fn starting_from(&self, py: Python, plans: PathBuf) -> PyResult<Self> {
+        let mut changed = self.0.clone();
+        detached(py, || changed.start_from(plans))?;
+        Ok(Self(changed))
+    }
+
     fn with_setting(&self, key: &str, value: &str) -> PyResult<Self> {
         let mut changed = self.0.clone();
         changed
@@ -36,6 +42,10 @@ impl Scenario {
 
     fn assumptions(&self) -> Vec<String> {
         self.0.assumptions()
+    }
+
+    fn usual_seeds(&self) -> usize {
+        bridge::usual_seeds(&self.0)
     }
 
     fn own_regulator(&self) -> Option<&str> {

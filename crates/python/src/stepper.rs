@@ -98,17 +98,37 @@ impl Stepper {
     fn step(
         &mut self,
         py: Python,
-        rates: Option<PyReadonlyArray1<f64>>,
-        quotas: Option<PyReadonlyArray1<f64>>,
+        orders: [Option<PyReadonlyArray1<f64>>; 4],
+        ways: [Vec<bridge::Way>; 2],
+        stations: Vec<(usize, f64, usize)>,
     ) -> PyResult<()> {
         // Other Python threads may change the arrays meanwhile, so the step gets copies.
-        let copy = |limits: Option<PyReadonlyArray1<f64>>| {
-            limits.map_or(Vec::new(), |limits| limits.as_array().to_vec())
+        let copy = |values: Option<PyReadonlyArray1<f64>>| {
+            values.map_or(Vec::new(), |values| values.as_array().to_vec())
         };
-        let rates = copy(rates);
-        let quotas = copy(quotas);
+        let [rates, quotas, segment_tolls, pair_tolls] = orders.map(copy);
+        let [routes, advice] = ways;
+        let orders = bridge::Orders {
+            rates,
+            quotas,
+            segment_tolls,
+            pair_tolls,
+            routes,
+            advice,
+            stations,
+        };
         let inner = self.inner()?;
-        detached(py, || inner.step(&rates, &quotas))
+        detached(py, || inner.step(&orders))
+    }
+
+    fn day_of_learning(&mut self) -> PyResult<Option<bool>> {
+        Ok(self.inner()?.day_of_learning())
+    }
+
+    fn next_day(&mut self, py: Python) -> PyResult<()> {
+        let inner = self.take()?;
+        *self = Self::of(detached(py, || inner.next_day())?);
+        Ok(())
     }
 
     fn advance(&mut self, py: Python, until_s: f64) -> PyResult<()> {

@@ -79,6 +79,10 @@ class Observation:
         """The segments that most of a pair's traffic takes now."""
         return self._read("route", pair).astype(np.intp)
 
+    def alternatives(self, pair: int) -> NDArray[np.intp]:
+        """The other pairs of stations to which a pair's trips can be sent, quickest first."""
+        return self._read("alternatives", pair).astype(np.intp)
+
     def _read(self, table: str, argument: float = 0) -> Array:
         if self._stepper.now_s() != self.time_s:
             raise InputError("the simulation has moved on since this observation; keep its arrays, or observe again")

@@ -117,6 +117,10 @@ class Run(DayResults):
         """A column of `station_series`, with a row for each interval and a column for each station."""
         return self.station_series[column].to_numpy(dtype=float).reshape(-1, len(self.stations))
 
+    def save_plans(self, folder: str | PathLike[str]) -> None:
+        """`write`, and with that `plans.csv`: what its drivers learned, for `Scenario.starting_from`."""
+        self._native.save_plans(folder)
+
     def __repr__(self) -> str:
         return "<Run of {scenario!r} under {regulator!r}: {delay_veh_h:,.0f} veh-h of delay>".format(**self.summary)
 

@@ -53,6 +53,12 @@ class Scenario:
             native = native.with_setting(key, to_text(value))
         return Scenario(native)
 
+    def starting_from(self, plans: str | PathLike[str]) -> "Scenario":
+        """A copy whose drivers start to learn from the `plans.csv` of `Run.save_plans`."""
+        scenario = Scenario(self._native.starting_from(plans))
+        warn(scenario.assumptions[len(self.assumptions) :])
+        return scenario
+
     @property
     def name(self) -> str:
         return self._native.name()

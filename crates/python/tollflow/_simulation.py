@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from . import _native
-from ._decision import Decision, Rates, Regulator, packed
+from ._decision import Decision, Rates, Regulator, packed, packed_guidance
 from ._errors import InputError, RegulatorError, warn
 from ._observation import Observation
 from ._results import Run
@@ -37,19 +37,31 @@ class Simulation:
     def __init__(self, scenario: ScenarioLike, regulator: str | Regulator | None = None, *, trips: bool = False):
         """The scenario at 00:00, under a built-in regulator, one in Python, or else the scenario's own or `none`.
 
-        With `trips`, its results have a row for every trip.
+        With `trips`, its results have a row for every trip. Where drivers learn, they have settled under it.
         """
         scenario = as_scenario(scenario)
         regulator = regulator if regulator is not None else scenario._native.own_regulator() or "none"
         self._start(scenario, name_of(regulator), regulator, "trips" if trips else "nothing")
 
     def _start(
-        self, scenario: Scenario, name: str, regulator: str | Regulator, keep: Literal["nothing", "delays", "trips"]
+        self,
+        scenario: Scenario,
+        name: str,
+        regulator: str | Regulator,
+        keep: Literal["nothing", "delays", "trips"],
+        is_cancelled: Callable[[], bool] = lambda: False,
     ) -> None:
         self.scenario, self._name, self._keeps_trips = scenario, name, keep == "trips"
         self._stepper = _native.Stepper(scenario._native, name, isinstance(regulator, str), keep)
-        self._regulator = None if isinstance(regulator, str) else regulator
+        own = None if isinstance(regulator, str) else regulator
         self._memory: dict[str, Any] = {}
+        # Each day on which drivers learn meets the regulator afresh.
+        while (is_regulated := self._stepper.day_of_learning()) is not None and not is_cancelled():
+            self._regulator = copy.deepcopy(own) if is_regulated else None
+            self._advance(math.inf, is_cancelled)
+            self._stepper.next_day()
+            self._memory = {}
+        self._regulator = own
 
     @property
     def time_s(self) -> float:
@@ -83,10 +95,11 @@ class Simulation:
             except Exception as error:
                 raise self._failure(f"{type(error).__name__}: {error}") from error
         try:
-            rates, quotas = packed(decision, self.scenario.network)
+            orders = packed(decision, self.scenario.network)
+            ways, stations = packed_guidance(decision, self.scenario.network)
         except ValueError as error:
             raise self._failure(str(error)) from None
-        self._stepper.step(rates, quotas)
+        self._stepper.step(orders, ways, stations)
 
     def advance_to(self, time: str | float) -> None:
         """Simulates up to the first period that starts at or after a clock time, or so many seconds, or to the end."""

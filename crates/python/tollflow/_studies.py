@@ -26,15 +26,17 @@ MOST_IN_FLIGHT = 1024
 
 
 def compare(
-    scenario: ScenarioLike, regulators: Regulators = USUAL, *, seeds: int = 5, executor: Executor | None = None
+    scenario: ScenarioLike, regulators: Regulators = USUAL, *, seeds: int | None = None, executor: Executor | None = None
 ) -> Study:
     """Simulates the same `seeds` days under each regulator. The first is the baseline.
+
+    Without `seeds` there are 5, or 20 where days differ.
 
     Regulators are built-in names and Python callables; a dict gives the callables other names. The runs go to
     `executor`, or else to a thread for each core. Results are the same wherever they run.
     """
     study = Study(execute(as_scenario(scenario), regulators, seeds, None, None, executor))
-    warn([gridlock_warning(study._document["runs"])])
+    warn([gridlock_warning(study._document["runs"]), *study._document["warnings"]])
     return study
 
 
@@ -43,7 +45,7 @@ def sweep(
     vary: Mapping[str, Iterable[object]],
     regulators: Regulators = USUAL,
     *,
-    seeds: int = 5,
+    seeds: int | None = None,
     executor: Executor | None = None,
     folder: str | PathLike[str] | None = None,
 ) -> Sweep:
@@ -59,7 +61,9 @@ def sweep(
         raise InputError(f"`{lone[0]}` needs a list of values, as in {{'scale': [0.9, 1.1]}}")
     axes = [(key, [to_text(value) for value in values]) for key, values in vary.items()]
     grid = Sweep(execute(as_scenario(scenario), regulators, seeds, axes, folder, executor))
-    warn([gridlock_warning([summary for _, summary in grid._document["runs"]])])
+    summaries = [summary for _, summary in grid._document["runs"]]
+    unsettled = sum(not summary["equilibrium"]["converged"] for summary in summaries if summary["equilibrium"])
+    warn([gridlock_warning(summaries), f"drivers had not settled in {unsettled} runs" if unsettled else None])
     return grid
 
 
@@ -88,7 +92,7 @@ def simulate(
 ) -> bytes:
     """One run of a study, packed. This is what an executor's workers do."""
     simulation = Simulation.__new__(Simulation)
-    simulation._start(Scenario(scenario), name, copy.deepcopy(regulator), "delays")
+    simulation._start(Scenario(scenario), name, copy.deepcopy(regulator), "delays", is_cancelled)
     simulation._advance(math.inf, is_cancelled)
     return simulation._stepper.trial(in_full)
 
@@ -96,13 +100,14 @@ def simulate(
 def execute(
     scenario: Scenario,
     regulators: Regulators,
-    seeds: int,
+    seeds: int | None,
     axes: list[tuple[str, list[str]]] | None,
     folder: str | PathLike[str] | None,
     executor: Executor | None,
 ) -> _native.Outcome:
     contenders = named(regulators)
     kinds = [(name, isinstance(regulator, str)) for name, regulator in contenders]
+    seeds = scenario._native.usual_seeds() if seeds is None else seeds
     plan = _native.Plan(scenario._native, kinds, max(seeds, 0), axes, folder)
     if executor is not None:
         gather(plan, dict(contenders), executor.submit)

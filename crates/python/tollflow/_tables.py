@@ -32,6 +32,7 @@ def standing_rows(comparison: dict[str, Any]) -> list[dict[str, Any]]:
             **{f"delay_change_{end}_veh_h": value for end, value in standing["change"]["delay_veh_h"].items()},
             **{key: standing["mean"][key] for key in HEADLINE},
             **standing["mean"],
+            **{key: standing[key] for key in ("win_share", "worst_seed", "worst_change_veh_h", "bad_day_trip_min")},
             "gridlocked_seeds": len(standing["gridlocked_seeds"]),
             "foresight": standing["foresight"],
         }
@@ -49,6 +50,7 @@ def change_rows(comparison: dict[str, Any]) -> list[dict[str, Any]]:
 
 def run_row(summary: dict[str, Any]) -> dict[str, Any]:
     numbers = {key: value for key, value in summary.items() if isinstance(value, int | float) and key != "version"}
+    numbers |= {key: summary["equilibrium"][key] for key in ("days", "gap", "converged") if summary["equilibrium"]}
     return {"regulator": summary["regulator"], **numbers, "gridlock": summary["gridlock"] is not None}
 
 

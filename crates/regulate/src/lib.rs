@@ -7,6 +7,7 @@ mod catalog;
 mod insight;
 mod parameters;
 mod planner;
+mod rehearsal;
 mod requests;
 mod strategies;
 mod strategy;

@@ -22,6 +22,8 @@ pub struct ParameterSpec {
     pub subject: &'static str,
     /// What it means.
     pub help: &'static str,
+    /// The values that tuning tries.
+    pub tried: &'static [&'static str],
 }
 
 impl ParameterSpec {
@@ -31,7 +33,12 @@ impl ParameterSpec {
             default,
             subject: "",
             help,
+            tried: &[],
         }
+    }
+
+    pub(crate) const fn tuned(self, tried: &'static [&'static str]) -> Self {
+        Self { tried, ..self }
     }
 
     pub(crate) const fn by(self, subject: &'static str) -> Self {
@@ -121,13 +128,6 @@ impl<'a> Parameters<'a> {
         read(&parameter.value)
             .map_err(|fault| self.fault(parameter, fault))
             .ok()
-    }
-
-    /// Whether a value is given for the whole network or for this subject.
-    pub fn has(&self, name: &str, subject: &str) -> bool {
-        self.all().any(|parameter| {
-            parameter.name == name && (parameter.subject.is_empty() || parameter.subject == subject)
-        })
     }
 
     /// The value for the whole network, or the default.

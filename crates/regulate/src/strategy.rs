@@ -28,8 +28,9 @@ impl Strategy {
     }
 
     /// A fresh regulator with the scenario's parameters. Only one that is marked as having
-    /// foresight knows recorded trips.
+    /// foresight knows the day itself.
     pub fn build(&self, scenario: &Scenario) -> Result<Box<dyn Regulator>, Problems> {
+        let scenario = &scenario.on_its_day();
         let regulator = self.build_knowing(&scenario.as_expected())?;
         if regulator.foresight() == Foresight::WholeDay {
             self.build_knowing(scenario)

@@ -18,5 +18,6 @@ pub use page::tables::day_tables;
 pub use page::{finding, measures, typeset};
 pub use replay::animation::replay_gif;
 pub use study_figures::allocation::allocation_figures;
+pub use study_figures::balance::balance_figure;
 pub use study_figures::layers::{layer_figures, shape_figure};
 pub use study_figures::sweep::sweep_figure;

@@ -22,7 +22,7 @@ impl Args {
         let mut request = commands::CompareRequest::default();
         request.scenario = self.scenario.into();
         request.regulators = self.contenders.regulators;
-        request.seeds = Some(self.contenders.seeds as usize);
+        request.seeds = self.contenders.seeds.map(|seeds| seeds as usize);
         request.output = self.output.into();
         commands::compare(&request, progress)
     }

@@ -15,3 +15,4 @@ pub mod report;
 pub mod run;
 pub mod shared;
 pub mod sweep;
+pub mod tune;

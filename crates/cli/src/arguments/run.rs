@@ -20,6 +20,9 @@ pub struct Args {
     /// Also write toll_records.csv, which --replay reads
     #[arg(long)]
     records: bool,
+    /// Also write plans.csv with what drivers learned, which --plans reads
+    #[arg(long)]
+    save_plans: bool,
     #[command(flatten)]
     scenario: ScenarioArgs,
     #[command(flatten)]
@@ -33,6 +36,7 @@ impl Args {
         request.regulator = self.regulator;
         request.trips = self.trips;
         request.records = self.records;
+        request.save_plans = self.save_plans;
         request.output = self.output.into();
         commands::run(&request, progress)
     }

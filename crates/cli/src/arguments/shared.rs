@@ -15,6 +15,9 @@ pub struct ScenarioArgs {
     /// A table of counts, speeds or travel times, to set the results against
     #[arg(long, value_name = "FILE")]
     observed: Option<PathBuf>,
+    /// A table from `run --save-plans`, from which drivers start to learn
+    #[arg(long, value_name = "FILE")]
+    plans: Option<PathBuf>,
     #[command(flatten)]
     pub settings: SettingArgs,
 }
@@ -37,9 +40,19 @@ pub struct SettingArgs {
     /// The share of its capacity that a jammed bottleneck loses [default: 0.1]
     #[arg(long, value_name = "F", allow_hyphen_values = true)]
     capacity_drop: Option<String>,
-    /// Routes by current or by free-flow travel times [default: dynamic]
-    #[arg(long, value_name = "dynamic|static")]
+    /// Routes by current travel times, by free-flow times, or learned from day to day [default:
+    /// dynamic]
+    #[arg(long, value_name = "dynamic|static|equilibrium")]
     routing: Option<String>,
+    /// Whether drivers learn when to leave [default: fixed]
+    #[arg(long, value_name = "fixed|chosen")]
+    departures: Option<String>,
+    /// The most days for which drivers learn [default: 100]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    max_days: Option<String>,
+    /// Make each seed a different day, in its demand, capacities and incidents
+    #[arg(long)]
+    uncertain: bool,
     /// Count and leave out the trips that have no route
     #[arg(long)]
     skip_unroutable: bool,
@@ -70,9 +83,9 @@ pub struct ContenderArgs {
     /// scenario's own]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub regulators: Vec<String>,
-    /// How many days to simulate, counting up from the seed
-    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
-    pub seeds: u32,
+    /// How many days to simulate, counting up from the seed [default: 5, or 20 with --uncertain]
+    #[arg(long, value_name = "N",  value_parser = clap::value_parser!(u32).range(1..))]
+    pub seeds: Option<u32>,
 }
 
 impl From<ScenarioArgs> for ScenarioChoice {
@@ -85,6 +98,9 @@ impl From<ScenarioArgs> for ScenarioChoice {
             ("arrivals", settings.arrivals),
             ("capacity-drop", settings.capacity_drop),
             ("routing", settings.routing),
+            ("departures", settings.departures),
+            ("max-days", settings.max_days),
+            ("uncertain", settings.uncertain.then(|| "true".to_owned())),
             (
                 "skip-unroutable",
                 settings.skip_unroutable.then(|| "true".to_owned()),
@@ -97,6 +113,7 @@ impl From<ScenarioArgs> for ScenarioChoice {
         choice.source = arguments.scenario;
         choice.replay = arguments.replay;
         choice.observed = arguments.observed;
+        choice.plans = arguments.plans;
         choice.flags = given.collect();
         choice.set = settings.set;
         choice

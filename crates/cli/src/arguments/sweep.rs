@@ -34,7 +34,7 @@ impl Args {
         request.vary = self.vary;
         request.shard = self.shard;
         request.regulators = self.contenders.regulators;
-        request.seeds = Some(self.contenders.seeds as usize);
+        request.seeds = self.contenders.seeds.map(|seeds| seeds as usize);
         request.output = self.output.into();
         commands::sweep(&request, progress)
     }

@@ -1,14 +1,48 @@
 //! What a regulator allows in one control period.
 
-use tollflow_model::{ClassId, Duration, Flow, PairId, Refusal, StationId};
+use std::ops::Range;
+
+use tollflow_model::{ClassId, Duration, Flow, Money, PairId, Refusal, SegmentId, StationId};
 
 /// What a regulator allows in one control period. Each period starts with every gate open.
 #[derive(Clone, Debug, Default)]
 pub struct Decision {
     pub(crate) rates: Vec<(StationId, Flow)>,
     pub(crate) quotas: Vec<(PairId, u32)>,
+    pub(crate) segment_tolls: Vec<(SegmentId, Money)>,
+    pub(crate) pair_tolls: Vec<(PairId, Money)>,
+    pub(crate) guidance: Guidance,
     pub(crate) refusal: Refusal,
     pub(crate) class_priority: ClassPriority,
+}
+
+/// The routes and stations that a regulator gives in one control period. Each route is a part of
+/// `segments`.
+#[derive(Clone, Debug, Default)]
+pub struct Guidance {
+    pub routes: Vec<(PairId, f64, Range<usize>)>,
+    pub stations: Vec<(PairId, f64, PairId)>,
+    pub forks: Vec<(SegmentId, f64, Range<usize>)>,
+    pub segments: Vec<SegmentId>,
+}
+
+impl Guidance {
+    fn keep(&mut self, route: impl IntoIterator<Item = SegmentId>) -> Range<usize> {
+        let start = self.segments.len();
+        self.segments.extend(route);
+        start..self.segments.len()
+    }
+
+    fn clear(&mut self) {
+        self.routes.clear();
+        self.stations.clear();
+        self.forks.clear();
+        self.segments.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.routes.is_empty() && self.stations.is_empty() && self.forks.is_empty()
+    }
 }
 
 /// The classes that are exempt and that are preferred, a bit for each.
@@ -33,6 +67,10 @@ impl ClassPriority {
         }
     }
 
+    pub fn is_any(self) -> bool {
+        self.exempt | self.preferred != 0
+    }
+
     #[inline]
     pub fn exempts(self, class: ClassId) -> bool {
         self.exempt >> class.index() & 1 != 0
@@ -55,6 +93,43 @@ impl Decision {
     /// else.
     pub fn quota(&mut self, pair: PairId, vehicles: u32) {
         self.quotas.push((pair, vehicles));
+    }
+
+    /// Gives this route to a share of a pair's trips that are admitted in this period. Those who
+    /// comply take it. A pair's shares may add up to one at most, and the rest choose for
+    /// themselves.
+    pub fn route(&mut self, pair: PairId, share: f64, route: impl IntoIterator<Item = SegmentId>) {
+        let route = self.guidance.keep(route);
+        self.guidance.routes.push((pair, share, route));
+    }
+
+    /// Sends a share of a pair's trips that want to leave in this period to other stations of their
+    /// cities: one of [`crate::Observation::alternatives`]. Those who comply go there.
+    pub fn send(&mut self, pair: PairId, share: f64, to: PairId) {
+        self.guidance.stations.push((pair, share, to));
+    }
+
+    /// Advises the vehicles now on a segment to go on from its end by this route. Of those who
+    /// comply and are bound for where it ends, this share does so, and they are the same each time.
+    pub fn advise(
+        &mut self,
+        on: SegmentId,
+        share: f64,
+        route: impl IntoIterator<Item = SegmentId>,
+    ) {
+        let route = self.guidance.keep(route);
+        self.guidance.forks.push((on, share, route));
+    }
+
+    /// Charges each car that enters a segment in this period, on top of the scenario's tolls. Other
+    /// vehicles pay by their size. Tolls steer only drivers who learn.
+    pub fn toll(&mut self, segment: SegmentId, amount: Money) {
+        self.segment_tolls.push((segment, amount));
+    }
+
+    /// The same for each of a pair's trips that enters the expressway in this period.
+    pub fn toll_trips(&mut self, pair: PairId, amount: Money) {
+        self.pair_tolls.push((pair, amount));
     }
 
     /// Sets the shares of the refused who take the highway and who leave off-peak, in place of the
@@ -87,6 +162,9 @@ impl Decision {
         self.class_priority = class_priority;
         self.rates.clear();
         self.quotas.clear();
+        self.segment_tolls.clear();
+        self.pair_tolls.clear();
+        self.guidance.clear();
         self.refusal = refusal;
     }
 }

@@ -1,6 +1,9 @@
 //! Loop detectors at the segments' entrances, where merges and lane drops are.
 
-use tollflow_model::{Density, Duration, Flow, Length, Network, SegmentId, Time};
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use tollflow_model::random::{self, Purpose};
+use tollflow_model::{Density, Duration, Flow, Length, Network, SegmentId, Settings, Time};
 
 use crate::entities::roads::Roads;
 use crate::road::layout::Layout;
@@ -21,6 +24,36 @@ pub struct Detector {
     pub occupancy_percent: f64,
     /// The occupancy at which it carries its capacity.
     pub critical_occupancy_percent: f64,
+}
+
+impl Detector {
+    /// Whether it gave no reading for this period. Its flow and occupancy are then NaN.
+    pub fn is_missing(&self) -> bool {
+        self.occupancy_percent.is_nan()
+    }
+
+    /// With the noise and the gaps that the settings ask for.
+    pub(crate) fn as_reported(self, settings: &Settings, segment: SegmentId, now: Time) -> Self {
+        let belief = &settings.belief;
+        if belief.detector_noise + belief.detector_gaps == 0.0 {
+            return self;
+        }
+
+        let subject = (segment.index() as u64) << 32 | now.elapsed().seconds() as u64;
+        let mut random = random::stream(settings.seed, Purpose::Reading, subject);
+        let is_missing = random.random::<f64>() < belief.detector_gaps;
+        let mut error = || match is_missing {
+            true => f64::NAN,
+            false => {
+                (1.0 + belief.detector_noise * random.sample::<f64, _>(StandardNormal)).max(0.0)
+            }
+        };
+        Self {
+            flow: self.flow * error(),
+            occupancy_percent: self.occupancy_percent * error(),
+            ..self
+        }
+    }
 }
 
 /// Every segment's count at the start of the last control period.

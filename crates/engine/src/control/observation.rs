@@ -14,6 +14,7 @@ use crate::control::foresight::Foresight;
 use crate::entities::roads::Roads;
 use crate::measure::ledger::Ledger;
 use crate::measure::survey::Survey;
+use crate::road::bucket::CARRY_OVER;
 use crate::road::incidents::Incidents;
 use crate::road::newell::Inside;
 use crate::station::departures::Departures;
@@ -68,6 +69,9 @@ pub struct StationState {
     pub exit_capacity: Option<Flow>,
     /// The vehicles that its entry plaza holds, if it has one.
     pub storage: Option<u32>,
+    /// The most that a regulator may hold here, if there is a limit. Any more pass its meter and
+    /// quotas.
+    pub max_queue: Option<u32>,
 }
 
 /// The traffic at the start of a control period, as an operator could measure it.
@@ -98,10 +102,15 @@ impl Observation<'_> {
         self.period.end - self.period.start
     }
 
-    /// The whole network, for the strategies that come with Tollflow.
+    /// The whole network as the regulator believes it to be, for the strategies that come with
+    /// Tollflow.
     #[doc(hidden)]
     pub fn network(&self) -> &Network {
-        self.scenario.network()
+        if self.foresight == Foresight::WholeDay {
+            self.scenario.network()
+        } else {
+            self.scenario.believed_network()
+        }
     }
 
     /// Every segment.
@@ -176,6 +185,17 @@ impl Observation<'_> {
         self.roads.traffic(id).vehicles.len() as u32
     }
 
+    /// Whether a segment's queue reaches back to its entrance.
+    pub fn is_full(&self, id: SegmentId) -> bool {
+        // A road that runs freely at capacity has no room to spare either.
+        self.roads.entrance(id).is_backed_up(self.now()) && self.inside(id).queued() > CARRY_OVER
+    }
+
+    /// Whether a segment's entrance is taking all that it can at this moment.
+    pub fn is_busy(&self, id: SegmentId) -> bool {
+        self.roads.entrance(id).bucket.opens() >= self.now()
+    }
+
     /// The class of vehicles with this name.
     pub fn class_named(&self, name: &str) -> Result<ClassId, String> {
         self.network().class_named(name)
@@ -183,8 +203,14 @@ impl Observation<'_> {
 
     /// The detector at a segment's entrance.
     pub fn detector(&self, id: SegmentId) -> Detector {
-        self.detectors
-            .read(self.roads, self.network(), id, self.now(), self.period())
+        let reading =
+            self.detectors
+                .read(self.roads, self.network(), id, self.now(), self.period());
+        if self.foresight == Foresight::WholeDay {
+            reading
+        } else {
+            reading.as_reported(&self.scenario.settings, id, self.now())
+        }
     }
 
     /// The vehicles on a segment, first to leave first. Each comes with the time at which it
@@ -232,6 +258,7 @@ impl Observation<'_> {
             },
             exit_capacity: station.exit_plaza.as_ref().map(capacity),
             storage: station.entry_plaza.as_ref().map(Plaza::storage),
+            max_queue: self.scenario.queue_limit(id),
         }
     }
 
@@ -254,6 +281,11 @@ impl Observation<'_> {
         (pair.origin, pair.destination)
     }
 
+    /// The other pairs of stations that a pair's trips can be sent to, quickest first.
+    pub fn alternatives(&self, pair: PairId) -> &[PairId] {
+        self.scenario.demand().alternatives(pair)
+    }
+
     /// When each of a pair's waiting vehicles came to the station, earliest first.
     pub fn waiting(&self, pair: PairId) -> impl ExactSizeIterator<Item = Time> {
         Arrivals::of(self.gates[self.ends(pair).0.index()].lines.of_pair(pair))
@@ -270,7 +302,7 @@ impl Observation<'_> {
         pair: PairId,
     ) -> impl Iterator<Item = (f64, impl Iterator<Item = SegmentId> + Clone)> {
         self.router
-            .split(pair)
+            .split(pair, self.now())
             .map(|(route, share)| (share, self.router.routes().segments(route)))
     }
 
@@ -278,7 +310,7 @@ impl Observation<'_> {
     pub fn route(&self, pair: PairId) -> impl Iterator<Item = SegmentId> + Clone {
         let most_used = self
             .router
-            .split(pair)
+            .split(pair, self.now())
             .reduce(|best, next| if next.1 > best.1 { next } else { best });
         self.router.routes().segments(
             most_used.map_or(self.scenario.demand().pairs()[pair].route, |(route, _)| {
@@ -290,7 +322,10 @@ impl Observation<'_> {
     /// The trips of a pair that the forecast expects to want to leave in `period`.
     pub fn expected(&self, pair: PairId, period: Range<Time>) -> f64 {
         self.forecast
-            .get_or_init(|| Forecast::new(self.scenario))
+            .get_or_init(|| match &self.router.planned {
+                Some(planned) => Forecast::of_plans(self.scenario, &planned.usual),
+                None => Forecast::new(self.scenario),
+            })
             .trips(pair, period)
     }
 
@@ -305,6 +340,6 @@ impl Observation<'_> {
     }
 
     fn inside(&self, id: SegmentId) -> Inside<'_> {
-        Inside::new(self.roads, self.network(), id, self.now())
+        Inside::new(self.roads, self.scenario.network(), id, self.now())
     }
 }

@@ -27,6 +27,12 @@ pub trait Regulator: Send {
         None
     }
 
+    /// The regulator for tomorrow, if this one learns from day to day. It is asked only where
+    /// drivers learn too. It must implement [`Self::fork`].
+    fn next_day(&self) -> Option<Box<dyn Regulator>> {
+        None
+    }
+
     /// A copy that would go on exactly as this one does, which lets a running simulation be forked.
     ///
     /// A regulator that is [`Clone`] returns `Some(Box::new(self.clone()))`.

@@ -62,6 +62,11 @@ impl<'w> Roads<'w> {
         self.traffic(segment).vehicles.front()
     }
 
+    /// The segment that that vehicle wants to enter.
+    pub fn wanted_from(&self, segment: SegmentId) -> Option<SegmentId> {
+        self.layout.segment_at[self.head(segment)?.next?]
+    }
+
     /// Counts in the room that has come back. Junctions do so only when they run out of it, which
     /// would let lists grow.
     pub fn count_room(&mut self, now: Time) {

@@ -1,11 +1,14 @@
 //! The system that books admissions and arrivals.
 
+use std::sync::Arc;
+
 use hecs::Entity;
 use tollflow_model::paths::Routes;
 use tollflow_model::results::Outcome;
-use tollflow_model::{Duration, Scenario, Time};
+use tollflow_model::{Duration, Plans, Scenario, Time};
 
 use crate::entities::vehicles::{Trip, Vehicles};
+use crate::measure::day_log::GateLog;
 use crate::measure::ledger::{Ending, Ledger};
 use crate::road::highway::Highways;
 use crate::schedule::agenda::Moves;
@@ -20,14 +23,17 @@ pub struct Accounts {
     pub highways: Highways,
     /// The vehicles in exit plazas, and when they will be through.
     pub paying: Vec<(Entity, Time)>,
+    /// `None` unless drivers are to learn from the day.
+    pub log: Option<GateLog>,
     /// The trips in hand. Copying them all out first lets their cache misses overlap.
     batch: Vec<Trip>,
 }
 
 impl Accounts {
-    pub fn new(scenario: &Scenario) -> Self {
+    pub fn new(scenario: &Scenario, plans: Option<Arc<Plans>>) -> Self {
         Self {
-            ledger: Ledger::new(scenario),
+            ledger: Ledger::new(scenario, plans),
+            log: None,
             highways: Highways::new(scenario.network()),
             paying: Vec::new(),
             batch: Vec::new(),
@@ -39,6 +45,30 @@ impl Accounts {
         self.highways.vehicles() + self.paying.len() > 0
     }
 
+    /// Only a run with tolls or plans has any of this to do.
+    fn charge_and_log(&mut self, moves: &mut Moves, vehicles: &Vehicles) {
+        if self.ledger.costs.is_none() {
+            return;
+        }
+
+        let trips = vehicles.world.view::<&Trip>();
+        let trip_of = |vehicle| trips.get(vehicle).expect("a vehicle on the road exists");
+        if let Some(log) = &mut self.log {
+            for &(vehicle, time) in &moves.admissions {
+                let trip = trip_of(vehicle);
+                log.admit(trip, self.ledger.origin(trip), time);
+            }
+        }
+        if let Some(costs) = &mut self.ledger.costs {
+            for &(vehicle, time) in &moves.admissions {
+                costs.charge_entry(trip_of(vehicle), time);
+            }
+            for (vehicle, segment, time) in moves.tolled_entries.drain(..) {
+                costs.charge_segment(trip_of(vehicle), segment, time);
+            }
+        }
+    }
+
     pub fn settle(
         &mut self,
         now: Time,
@@ -47,6 +77,7 @@ impl Accounts {
         gates: &mut [Gate],
         routes: &Routes,
     ) {
+        self.charge_and_log(moves, vehicles);
         let mut trips = vehicles.world.view_mut::<&mut Trip>();
         self.batch.clear();
         for (vehicle, time) in moves.admissions.drain(..) {

@@ -9,6 +9,37 @@ use crate::entities::roads::Roads;
 use crate::schedule::agenda::Agenda;
 
 /// The gridlock among the `held` segments, if there is one.
+/// Every such ring among the segments that are held up, each in driving order from its lowest id.
+pub fn rings(held: &[SegmentId], roads: &Roads, agenda: &Agenda) -> Vec<Vec<SegmentId>> {
+    let mut stuck: Vec<SegmentId> = held
+        .iter()
+        .copied()
+        .filter(|&segment| agenda.is_asleep(roads.layout.inlet_of[segment]))
+        .collect();
+    if stuck.len() < 2 {
+        return Vec::new();
+    }
+    stuck.sort_unstable();
+    let waits_for = |place: usize| stuck.binary_search(&roads.wanted_from(stuck[place])?).ok();
+    let waits = (0..stuck.len())
+        .filter_map(|place| Some((NodeIndex::new(place), NodeIndex::new(waits_for(place)?))));
+    let graph = DiGraph::<(), ()>::from_edges(waits);
+    let in_order = |ring: Vec<NodeIndex>| {
+        let first = ring.iter().min().map(|node| node.index());
+        std::iter::successors(first, |&place| waits_for(place))
+            .take(ring.len())
+            .map(|place| stuck[place])
+            .collect()
+    };
+    let mut rings: Vec<Vec<SegmentId>> = kosaraju_scc(&graph)
+        .into_iter()
+        .filter(|ring| ring.len() > 1)
+        .map(in_order)
+        .collect();
+    rings.sort_unstable();
+    rings
+}
+
 pub fn find(
     held: &[SegmentId],
     roads: &Roads,
@@ -16,30 +47,10 @@ pub fn find(
     network: &Network,
     now: Time,
 ) -> Option<Gridlock> {
-    let mut stuck: Vec<SegmentId> = held
+    let ring = rings(held, roads, agenda).into_iter().next()?;
+    let pieces = ring
         .iter()
-        .copied()
-        .filter(|&segment| agenda.is_asleep(roads.layout.inlet_of[segment]))
-        .collect();
-    stuck.get(1)?;
-    stuck.sort_unstable();
-    let waits_for = |place: usize| {
-        stuck
-            .binary_search(&roads.layout.segment_at[roads.head(stuck[place])?.next?]?)
-            .ok()
-    };
-    let waits = (0..stuck.len())
-        .filter_map(|place| Some((NodeIndex::new(place), NodeIndex::new(waits_for(place)?))));
-    let graph = DiGraph::<(), ()>::from_edges(waits);
-    let rings = kosaraju_scc(&graph)
-        .into_iter()
-        .filter(|ring| ring.len() > 1);
-    let (first, length) = rings
-        .filter_map(|ring| Some((ring.iter().min()?.index(), ring.len())))
-        .min()?;
-
-    let ring = std::iter::successors(Some(first), |&place| waits_for(place)).take(length);
-    let pieces = ring.flat_map(|place| &network.segments()[stuck[place]].pieces);
+        .flat_map(|&segment| &network.segments()[segment].pieces);
     let mut gridlock = Gridlock::default();
     gridlock.time = now.to_string();
     gridlock.links = pieces

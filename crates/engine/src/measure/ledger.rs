@@ -2,16 +2,18 @@
 //! does not matter.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use prefetch_index::prefetch_index;
 use tollflow_model::results::{
     ClassSummary, Measures, Outcome, StationTotals, TripRecord, TripTotals, by_city,
 };
 use tollflow_model::{
-    ById, CityId, ClassId, Duration, Pair, PairId, Scenario, StationId, Time, balance,
+    ById, CityId, ClassId, Duration, Money, Pair, PairId, Plans, Scenario, StationId, Time, balance,
 };
 
 use crate::entities::vehicles::Trip;
+use crate::measure::costs::CostAccount;
 use crate::measure::histogram::Histogram;
 
 /// How a trip ended, or at best would have.
@@ -51,14 +53,21 @@ pub struct Ledger {
     this_hour: ById<CityId, f64>,
     /// The sums of hourly volume, and of the hourly objective times that volume.
     hourly: (f64, f64),
+    /// The hour in which the most trips usually want to leave, and the cities' volumes in it.
+    peak_hour: usize,
+    peak_volumes: ById<CityId, f64>,
     /// The trips inside cities, by hour.
     intrazonal: Vec<Vec<(CityId, f64)>>,
     /// The trips that ended since they were last taken, if they are wanted one by one.
     pub records: Option<Vec<TripRecord>>,
+    /// `None` while trips cost nothing but time.
+    pub costs: Option<Box<CostAccount>>,
+    /// The trips that left a locked ring by the highway.
+    pub last_resorts: u64,
 }
 
 impl Ledger {
-    pub fn new(scenario: &Scenario) -> Self {
+    pub fn new(scenario: &Scenario, plans: Option<Arc<Plans>>) -> Self {
         let network = scenario.network();
         let demand = scenario.demand();
         let mut intrazonal: Vec<Vec<_>> = Vec::new();
@@ -109,8 +118,13 @@ impl Ledger {
             busiest_hour: 0,
             this_hour: ById::filled(network.cities().len(), 0.0),
             hourly: (0.0, 0.0),
+            peak_hour: scenario.as_expected().demand().busiest_hour(),
+            peak_volumes: ById::filled(network.cities().len(), 0.0),
             intrazonal,
             records: None,
+            costs: (plans.is_some() || !network.tolls().is_empty())
+                .then(|| CostAccount::new(scenario, plans).into()),
+            last_resorts: 0,
         }
     }
 
@@ -129,6 +143,10 @@ impl Ledger {
         prefetch_index(std::slice::from_ref(&totals.free_flow), 0);
         prefetch_index(std::slice::from_ref(&totals.road_delay), 0);
         prefetch_index(std::slice::from_ref(&totals.completed), 0);
+    }
+
+    pub fn origin(&self, trip: &Trip) -> StationId {
+        self.headings[trip.pair].origin
     }
 
     #[inline]
@@ -153,16 +171,20 @@ impl Ledger {
     /// The time of a trip's quickest route at its own top speed.
     #[inline]
     pub fn free_time(&self, trip: &Trip) -> Duration {
-        if self.classes.is_empty() {
+        if self.classes.is_empty() && self.costs.is_none() {
             return self.headings[trip.pair].free_time;
         }
+
+        let pair = self
+            .costs
+            .as_ref()
+            .map_or(trip.pair, |costs| costs.usual_pair(trip));
         self.scenario
             .demand()
-            .route_for(trip.pair, trip.driver.class())
+            .route_for(pair, trip.driver.class())
             .1
     }
 
-    #[inline]
     pub fn close(&mut self, trip: &Trip, ending: Ending) {
         let free_time = self.free_time(trip);
         let wait = ending.entered - trip.wanted;
@@ -171,7 +193,7 @@ impl Ledger {
             *match ending.outcome {
                 Outcome::Completed => &mut totals.completed,
                 Outcome::Diverted => &mut totals.diverted,
-                Outcome::Unfinished => &mut totals.unfinished,
+                Outcome::Unfinished | Outcome::Forgone => &mut totals.unfinished,
             } += 1;
             *(if ending.by_highway {
                 &mut totals.diversion_delay
@@ -196,7 +218,12 @@ impl Ledger {
         self.delays.add(wait + lost_on_the_way);
         let has_arrived = ending.outcome != Outcome::Unfinished;
         self.arrivals += u64::from(has_arrived);
+        let cost = self
+            .costs
+            .as_mut()
+            .map(|costs| costs.close(trip, ending.arrived));
         if let Some(records) = &mut self.records {
+            let cost = cost.unwrap_or_default();
             records.push(TripRecord {
                 id: trip.id,
                 pair: trip.pair,
@@ -207,8 +234,34 @@ impl Ledger {
                 arrived: has_arrived.then_some(ending.arrived),
                 wait,
                 delay: wait + lost_on_the_way,
+                toll: cost.toll,
+                sacrifice: cost.schedule,
+                burden: wait + lost_on_the_way + cost.schedule + cost.toll_time,
             });
         }
+    }
+
+    /// Adds a record of each trip that was given up.
+    fn record_forgone(&mut self) {
+        let plans = self.costs.as_ref().and_then(|costs| costs.plans.as_ref());
+        let (Some(records), Some(plans)) = (&mut self.records, plans) else {
+            return;
+        };
+        let forgone = (0..).zip(&plans.trips).filter(|(_, plan)| !plan.is_made);
+        records.extend(forgone.map(|(id, plan)| TripRecord {
+            id,
+            pair: plan.usual_pair,
+            class: plan.class,
+            outcome: Outcome::Forgone,
+            wanted: plan.usual_time,
+            entered: None,
+            arrived: None,
+            wait: Duration::ZERO,
+            delay: Duration::ZERO,
+            toll: Money::ZERO,
+            sacrifice: plan.sacrifice,
+            burden: plan.sacrifice,
+        }));
     }
 
     pub fn end_minute(&mut self) {
@@ -223,9 +276,8 @@ impl Ledger {
 
     /// Closes the hour that holds the moment before `now`.
     pub fn end_hour(&mut self, now: Time) {
-        let inside_cities = self
-            .intrazonal
-            .get((now - Duration::MICROSECOND).hours() as usize);
+        let hour = (now - Duration::MICROSECOND).hours() as usize;
+        let inside_cities = self.intrazonal.get(hour);
         inside_cities
             .into_iter()
             .flatten()
@@ -233,11 +285,15 @@ impl Ledger {
         let volume: f64 = self.this_hour.iter().sum();
         self.hourly.0 += volume;
         self.hourly.1 += volume * balance::objective(&balance::intensities(&self.this_hour));
+        if hour == self.peak_hour {
+            self.peak_volumes.clone_from(&self.this_hour);
+        }
         self.this_hour.fill(0.0);
     }
 
     /// Completes the pairs' totals.
     pub fn end_run(&mut self) {
+        self.record_forgone();
         self.pairs
             .iter_mut()
             .zip(self.admitted.iter())
@@ -271,10 +327,11 @@ impl Ledger {
             .flatten()
             .for_each(|&(city, trips)| volumes[city] += 2.0 * trips);
         let intensities = balance::intensities(&volumes);
-        stations
-            .iter_mut()
-            .zip(network.stations().iter())
-            .for_each(|(totals, station)| totals.intensity = intensities[station.city.index()]);
+        let at_peak = balance::intensities(&self.peak_volumes);
+        for (totals, station) in stations.iter_mut().zip(network.stations().iter()) {
+            totals.intensity = intensities[station.city.index()];
+            totals.peak_intensity = at_peak[station.city.index()];
+        }
         stations
     }
 
@@ -284,10 +341,17 @@ impl Ledger {
             .scenario
             .network()
             .classes()
-            .iter()
+            .entries()
             .zip(self.classes.iter())
-            .map(|(class, totals)| {
+            .map(|((id, class), totals)| {
+                let costs = self
+                    .costs
+                    .as_ref()
+                    .map(|costs| costs.totals.classes[id])
+                    .unwrap_or_default();
                 let mut summary = ClassSummary::default();
+                summary.tolls_paid = costs.tolls.amount();
+                summary.social_cost_veh_h = (totals.delay() + costs.social()).hours();
                 summary.name = class.name.clone();
                 summary.trips = totals.trips();
                 summary.total_time_veh_h = (totals.free_flow + totals.delay()).hours();
@@ -311,6 +375,17 @@ impl Ledger {
         measures.diverted = all.diverted;
         measures.unfinished = all.unfinished;
         measures.deferred = all.deferred;
+        measures.last_resort_trips = self.last_resorts;
+        let costs = self
+            .costs
+            .as_ref()
+            .map(|costs| costs.in_all())
+            .unwrap_or_default();
+        measures.schedule_cost_veh_h = costs.schedule.hours();
+        measures.forgone_trips = costs.forgone;
+        measures.forgone_cost_veh_h = costs.forgone_loss.hours();
+        measures.social_cost_veh_h = (all.delay() + costs.social()).hours();
+        measures.toll_revenue = costs.tolls.amount();
         measures.total_time_veh_h = (all.free_flow + all.delay()).hours();
         measures.delay_veh_h = all.delay().hours();
         measures.wait_veh_h = all.wait.hours();
@@ -328,6 +403,7 @@ impl Ledger {
         );
         measures.objective =
             balance::objective(&cities.iter().map(|city| city.intensity).collect::<Vec<_>>());
+        measures.peak_objective = balance::objective(&balance::intensities(&self.peak_volumes));
         measures.hourly_objective = if self.hourly.0 > 0.0 {
             self.hourly.1 / self.hourly.0
         } else {

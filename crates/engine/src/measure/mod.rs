@@ -3,6 +3,8 @@
 //! Sums are whole numbers, so their order does not matter.
 
 pub mod accounts;
+pub mod costs;
+pub mod day_log;
 pub mod gridlock;
 pub mod histogram;
 pub mod ledger;

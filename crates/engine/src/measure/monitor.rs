@@ -8,6 +8,7 @@ use tollflow_model::{ById, Duration, Network, Scenario, StationId, Time};
 use crate::entities::columns::NetworkWorld;
 use crate::entities::roads::Roads;
 use crate::measure::accounts::Accounts;
+use crate::measure::day_log::RoadLog;
 use crate::measure::gridlock;
 use crate::measure::recorder::Recorder;
 use crate::measure::roadside::Roadside;
@@ -26,6 +27,10 @@ pub struct Monitor {
     pub recorder: Recorder,
     pub roadside: Roadside,
     pub gridlock: Option<Gridlock>,
+    /// Whether a locked ring stays locked.
+    pub can_lock: bool,
+    /// `None` unless drivers are to learn from the day.
+    pub log: Option<RoadLog>,
     pub congested_km_h: f64,
     /// Each station's longest queue, and how long it overflowed.
     pub queue_records: ById<StationId, (u32, Duration)>,
@@ -39,6 +44,8 @@ impl Monitor {
             recorder: Recorder::new(scenario, layout),
             roadside: Roadside::new(scenario),
             gridlock: None,
+            can_lock: true,
+            log: None,
             congested_km_h: 0.0,
             queue_records: ById::filled(scenario.network().stations().len(), (0, Duration::ZERO)),
             sampled_arrivals: 0,
@@ -58,7 +65,10 @@ impl Monitor {
             self.survey.update(roads, network, now);
             self.roadside.read(roads, network, incidents, now);
             self.congested_km_h += self.survey.congested.km() * Duration::MINUTE.hours();
-            if self.gridlock.is_none() {
+            if let Some(log) = &mut self.log {
+                log.update(roads, now);
+            }
+            if self.gridlock.is_none() && self.can_lock {
                 self.gridlock = gridlock::find(&self.survey.held, roads, agenda, network, now);
             }
         }

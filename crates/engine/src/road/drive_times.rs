@@ -1,7 +1,8 @@
-//! What junctions need beyond the links when a scenario has classes, incidents or exit plazas.
+//! What junctions need beyond the links when a scenario has classes, incidents, tolls or exit
+//! plazas.
 
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{ById, Duration, Id, Network, Restriction, Scenario, SegmentId, Time};
+use tollflow_model::{ById, Duration, Id, Network, Restriction, Scenario, SegmentId, Tariff, Time};
 
 use crate::entities::roads::Roads;
 use crate::road::layout::{Inlet, Junction, Layout};
@@ -34,25 +35,35 @@ pub struct DriveTimes {
     classes: usize,
     /// Each class's time on each inlet now, inlet by inlet.
     drive_times: Vec<Duration>,
+    /// Each inlet's segment, if that has ever been tolled.
+    pub tolled: ById<Inlet, Option<SegmentId>>,
 }
 
 impl DriveTimes {
     /// `None` if the scenario has none of these, so that junctions can take their quickest path.
     pub fn of(scenario: &Scenario, layout: &Layout) -> Option<Self> {
         let network = scenario.network();
-        if network.classes().is_empty()
+        let is_plain = network.classes().is_empty()
             && network.incidents().is_empty()
+            && network.tolls().is_empty()
             && network
                 .stations()
                 .iter()
-                .all(|station| station.exit_plaza.is_none())
-        {
-            return None;
-        }
+                .all(|station| station.exit_plaza.is_none());
+        (!is_plain).then(|| Self::new(scenario, layout))
+    }
 
+    pub fn new(scenario: &Scenario, layout: &Layout) -> Self {
+        let network = scenario.network();
+        let tariff = Tariff::of(scenario);
         let classes = network.classes().len().max(1);
         let mut drive_times = Self {
             fleet: Fleet::new(scenario),
+            tolled: layout
+                .segment_at
+                .iter()
+                .map(|id| id.filter(|&id| tariff.is_tolled(id)))
+                .collect(),
             classes,
             drive_times: vec![Duration::ZERO; classes * layout.segment_at.len()],
         };
@@ -60,7 +71,7 @@ impl DriveTimes {
             .segments()
             .ids()
             .for_each(|segment| drive_times.restrict(network, layout, segment, &Restriction::NONE));
-        Some(drive_times)
+        drive_times
     }
 
     /// Sets the time that each class takes to drive a segment.

@@ -12,3 +12,4 @@ pub mod layout;
 pub mod link;
 pub mod merge;
 pub mod newell;
+pub mod standstill;

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hecs::Entity;
-use tollflow_model::{ById, Time};
+use tollflow_model::{ById, SegmentId, Time};
 
 use crate::road::layout::{Inlet, Junction, Layout};
 
@@ -18,6 +18,8 @@ pub struct Moves {
     pub admissions: Vec<(Entity, Time)>,
     /// The vehicles that reached their destinations, and when.
     pub arrivals: Vec<(Entity, Time)>,
+    /// The vehicles that entered a tolled segment, and when.
+    pub tolled_entries: Vec<(Entity, SegmentId, Time)>,
 }
 
 #[derive(Clone, Debug)]

@@ -171,6 +171,10 @@ impl Shards {
         for shard in self.rounds.iter_mut().flatten() {
             agenda.moves.admissions.append(&mut shard.moves.admissions);
             agenda.moves.arrivals.append(&mut shard.moves.arrivals);
+            agenda
+                .moves
+                .tolled_entries
+                .append(&mut shard.moves.tolled_entries);
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::entities::roads::Roads;
 use crate::entities::vehicles::Trip;
 use crate::measure::ledger::Ending;
 use crate::measure::monitor::Monitor;
+use crate::station::gate::Gate;
 use crate::station::systems::Stations;
 
 impl Simulation {
@@ -122,7 +123,21 @@ impl Simulation {
             .zip(queue_records.iter())
             .for_each(|(station, &records)| (station.longest_queue, station.overflow) = records);
 
+        let given = self
+            .router
+            .guide
+            .iter()
+            .flat_map(|guide| guide.given.iter().flatten());
+        let mut longest_detour_min = 0.0_f32;
+        for detour in given.filter(|given| given.added_min > 0.0) {
+            let station = &mut stations[self.scenario.demand().pairs()[detour.pair].origin];
+            station.sent_round += 1;
+            station.sent_round_km += f64::from(detour.added_km);
+            longest_detour_min = longest_detour_min.max(detour.added_min);
+        }
+
         let mut summary = Summary::default();
+        summary.drawn_day = self.scenario.drawn_day();
         summary.version = RESULTS_VERSION;
         summary.scenario = self.scenario.name.clone();
         summary.regulator = regulator_name.into();
@@ -136,6 +151,18 @@ impl Simulation {
                 sum + totals.exits as f64 * link.road.length.km()
             });
         summary.measures.congested_km_h = congested_km_h;
+        summary.measures.sent_round_trips = stations.iter().map(|station| station.sent_round).sum();
+        summary.measures.sent_round_km = stations
+            .iter()
+            .fold(0.0, |sum, station| sum + station.sent_round_km);
+        summary.measures.detour_max_min = longest_detour_min.into();
+        summary.measures.overflow_trips = self
+            .worlds
+            .network
+            .column::<Gate>()
+            .iter()
+            .map(|gate| u64::from(gate.tally.overflowed))
+            .sum();
         summary.measures.station_queue_max_veh = stations
             .iter()
             .map(|station| station.longest_queue)
@@ -166,6 +193,8 @@ impl Simulation {
             classes,
             checks: Vec::new(),
             detectors: roadside.finish(self.now),
+            costs: ledger.costs.map(|costs| costs.totals),
+            plans: self.router.planned.map(|planned| planned.plans),
         }
     }
 }

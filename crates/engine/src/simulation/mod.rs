@@ -10,31 +10,37 @@
 //! 5. The junctions move every vehicle as far as it gets in the tick.
 //! 6. `send_off` takes the refused who will not wait, and `recall` those still on an on-ramp.
 //! 7. `take_stock` books admissions and arrivals, and measures the roads.
+//! 8. `end_standstills` lets drivers out of roads that have stopped, if the settings allow it.
 //!
 //! Systems that touch different worlds run side by side, if there are threads for it.
 
 mod finish;
+mod guiding;
 pub mod memory;
 mod step;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use tollflow_model::results::TripRecord;
 use tollflow_model::series::Interval;
-use tollflow_model::{ById, Duration, Forecast, Problems, Scenario, Time, limits};
+use tollflow_model::{ById, Duration, Forecast, Plans, Problems, Scenario, Time, limits};
 
 use crate::control::decision::{ClassPriority, Decision};
 use crate::control::detector::Detectors;
 use crate::control::regulator::RegulatorError;
+use crate::entities::roads::Roads;
 use crate::entities::world::{Worlds, spawn_links};
 use crate::measure::accounts::Accounts;
+use crate::measure::day_log::{DayLog, GateLog, RoadLog};
 use crate::measure::monitor::Monitor;
 use crate::road::drive_times::{DriveTimes, exit_plazas};
 use crate::road::incidents::Incidents;
 use crate::road::layout::{Junction, Layout};
+use crate::road::standstill::Standstills;
 use crate::schedule::agenda::Agenda;
 use crate::schedule::shards::Shards;
 use crate::station::booths::ExitPlaza;
+use crate::station::departures::Departures;
 use crate::station::systems::Stations;
 use crate::traveller::routing::Router;
 use memory::MemoryGuard;
@@ -67,6 +73,7 @@ pub struct Simulation {
     drive_times: Option<DriveTimes>,
     exit_plazas: ById<Junction, Option<Box<ExitPlaza>>>,
     incidents: Incidents,
+    standstills: Option<Standstills>,
     class_priority: ClassPriority,
     router: Router,
     detectors: Detectors,
@@ -74,6 +81,8 @@ pub struct Simulation {
     monitor: Monitor,
     forecast: OnceLock<Forecast>,
     decision: Decision,
+    /// Whether that decision sets any toll.
+    has_tolls: bool,
     now: Time,
     /// The time up to which incidents and travel times have been brought.
     roads_updated: Option<Time>,
@@ -87,7 +96,12 @@ pub struct Simulation {
 impl Simulation {
     /// The scenario at 00:00 of its first day.
     pub fn new(scenario: &Scenario) -> Result<Self, Problems> {
-        Self::with_layout(scenario, Layout::new(scenario.network()))
+        Self::with_layout(scenario, Layout::new(scenario.network()), None)
+    }
+
+    /// The same for drivers who follow plans, which must be for this scenario's trips.
+    pub fn with_plans(scenario: &Scenario, plans: Arc<Plans>) -> Result<Self, Problems> {
+        Self::with_layout(scenario, Layout::new(scenario.network()), Some(plans))
     }
 
     /// The same with a chosen window and number of shards for the event loop, which never change
@@ -100,6 +114,7 @@ impl Simulation {
         let simulation = Self::with_layout(
             scenario,
             Layout::with_window(scenario.network(), window.max(Duration::MICROSECOND)),
+            None,
         )?;
         Ok(simulation.in_shards(shards))
     }
@@ -121,12 +136,30 @@ impl Simulation {
         }
     }
 
-    fn with_layout(scenario: &Scenario, layout: Layout) -> Result<Self, Problems> {
+    fn with_layout(
+        scenario: &Scenario,
+        layout: Layout,
+        plans: Option<Arc<Plans>>,
+    ) -> Result<Self, Problems> {
         scenario.check_runnable()?;
         memory::check_in_advance(scenario)?;
         let mut worlds = Worlds::default();
         spawn_links(&mut worlds.network, scenario, &layout);
-        let stations = Stations::spawn(&mut worlds.network, scenario);
+        let departures = match &plans {
+            Some(plans) => Departures::planned(scenario, plans),
+            None => Departures::of_stations(scenario),
+        };
+        let stations = Stations::spawn(&mut worlds.network, scenario, departures);
+        let planned_times = plans
+            .iter()
+            .flat_map(|plans| &plans.trips)
+            .map(|plan| plan.leave);
+        let demand_end = planned_times.fold(scenario.demand().period().end, Ord::max);
+        let standstills = Standstills::of(scenario);
+        let mut monitor = Monitor::new(scenario, &layout);
+        monitor.can_lock = !standstills
+            .as_ref()
+            .is_some_and(|standstills| standstills.has_last_resort);
         Ok(Self {
             scenario: scenario.clone(),
             worlds,
@@ -137,20 +170,22 @@ impl Simulation {
             incidents: Incidents::new(scenario.network()),
             class_priority: ClassPriority::of(scenario),
             detectors: Detectors::new(&layout),
-            monitor: Monitor::new(scenario, &layout),
+            monitor,
+            standstills,
             layout,
             trips: stations.unreleased,
             stations,
-            router: Router::new(scenario),
-            accounts: Accounts::new(scenario),
+            router: Router::new(scenario, plans.clone()),
+            accounts: Accounts::new(scenario, plans),
             forecast: OnceLock::new(),
             memory: MemoryGuard::default(),
             decision: Decision::default(),
+            has_tolls: false,
             now: Time::START,
             roads_updated: None,
             period_start: Time::START,
             last_activity: Time::START,
-            demand_end: scenario.demand().period().end,
+            demand_end,
         })
     }
 
@@ -172,6 +207,57 @@ impl Simulation {
     /// Keeps a record of each trip that ends, for [`Self::take_trips`].
     pub fn record_trips(&mut self) {
         self.accounts.ledger.records.get_or_insert_default();
+    }
+
+    /// Tells regulators of these plans in place of today's, which must have their store of routes.
+    pub fn expect_plans(&mut self, usual: Arc<Plans>) {
+        if let Some(planned) = &mut self.router.planned {
+            planned.usual = usual;
+        }
+    }
+
+    /// Logs what drivers with plans can learn from the day, for [`Self::take_log`].
+    pub fn keep_log(&mut self) {
+        let trips = self
+            .router
+            .planned
+            .as_ref()
+            .map_or(0, |planned| planned.plans.trips.len());
+        self.router.taken = vec![None; trips];
+        self.accounts.log = Some(GateLog::new(&self.scenario));
+        self.monitor.log = Some(RoadLog::new(
+            &self.scenario,
+            self.layout.segment_at.len(),
+            self.demand_end,
+        ));
+    }
+
+    /// The log of a day that has ended, if one was kept.
+    pub fn take_log(&mut self) -> Option<DayLog> {
+        let mut roads = self.monitor.log.take()?;
+        roads.close(&Roads::of(&self.worlds.network, &self.layout), self.now);
+        let given = self
+            .router
+            .guide
+            .as_ref()
+            .map_or(&[][..], |guide| &guide.given);
+        let was_sent = |trip: u32| {
+            self.accounts
+                .ledger
+                .costs
+                .as_ref()
+                .is_some_and(|costs| costs.sent_from.contains_key(&trip))
+        };
+        let is_guided = (0..self.router.taken.len())
+            .map(|trip| given.get(trip).is_some_and(Option::is_some) || was_sent(trip as u32))
+            .collect();
+        Some(DayLog {
+            roads,
+            is_guided,
+            gates: self.accounts.log.take()?,
+            taken: std::mem::take(&mut self.router.taken),
+            routes: self.router.routes().clone(),
+        })
     }
 
     /// The trips that have ended since the last call, in no set order.

@@ -1,14 +1,20 @@
 //! One tick: the systems, in the order in which they run.
 
-use tollflow_model::{Duration, Time};
+use tollflow_model::{Duration, SegmentId, Time};
 
 use super::{RunError, Simulation};
+use crate::control::decision::Decision;
 use crate::control::foresight::Foresight;
 use crate::control::observation::Observation;
 use crate::control::regulator::{Regulator, RegulatorError};
 use crate::entities::roads::Roads;
+use crate::entities::vehicles::Trip;
 use crate::entities::world::Worlds;
+use crate::measure::costs::CostAccount;
+use crate::measure::gridlock;
+use crate::road::drive_times::DriveTimes;
 use crate::road::incidents::{Incidents, reawaken};
+use crate::road::standstill::leave_by_highway;
 use crate::schedule::junction::Rules;
 use crate::schedule::shards::side_by_side;
 use crate::station::departures::Departures;
@@ -43,6 +49,9 @@ impl Simulation {
         self.move_traffic(&tick);
         self.now = tick.span.end;
         self.take_stock();
+        if self.now.is_multiple_of(Duration::MINUTE) {
+            self.end_standstills();
+        }
         Ok(())
     }
 
@@ -106,6 +115,7 @@ impl Simulation {
                 tick,
                 leaving: &mut leaving,
                 reserve: &mut reserve,
+                notes_waits: true,
             };
             stations.feed(world, scenario.network(), &mut on_ramps);
             let rules = Rules {
@@ -186,6 +196,75 @@ impl Simulation {
         {
             self.last_activity = now;
         }
+    }
+
+    fn end_standstills(&mut self) {
+        let Some(standstills) = &mut self.standstills else {
+            return;
+        };
+        let network = self.scenario.network();
+        let survey = &self.monitor.survey;
+        let mut roads = Roads::of(&self.worlds.network, &self.layout);
+        let is_blocked =
+            |&segment: &SegmentId| self.agenda.is_asleep(self.layout.inlet_of[segment]);
+        let blocked: Vec<SegmentId> = survey.held.iter().copied().filter(is_blocked).collect();
+
+        let stopped = standstills.update(&blocked, &roads, self.now);
+        if !stopped.is_empty() {
+            let travel_time = |(id, segment)| {
+                self.incidents.travel_time(
+                    network,
+                    id,
+                    survey.travel_time(&roads, id, segment),
+                    self.now,
+                )
+            };
+            let times = network.segments().entries().map(travel_time).collect();
+            standstills.turn_away(
+                &stopped,
+                &mut roads,
+                network,
+                self.router.routes_mut(),
+                times,
+            );
+        }
+
+        // A ring is still locked only if no one in it has found another turn.
+        let mut locked = Vec::new();
+        if standstills.has_last_resort {
+            let waits_on = |&segment: &SegmentId| {
+                roads.wanted_from(segment).is_some_and(|next| {
+                    roads.traffic(next).freed.is_empty() && roads.entrance(next).room <= 0
+                })
+            };
+            let still_blocked: Vec<SegmentId> = blocked.iter().copied().filter(waits_on).collect();
+            let rings = gridlock::rings(&still_blocked, &roads, &self.agenda).into_iter();
+            locked.extend(
+                rings
+                    .filter(|ring| standstills.give_up(ring, self.now))
+                    .flatten(),
+            );
+        }
+
+        let trips = self.worlds.vehicles.world.view::<&Trip>();
+        for &segment in &locked {
+            for (vehicle, rest) in leave_by_highway(segment, &mut roads, network, self.now) {
+                let trip = trips.get(vehicle).expect("a vehicle on the road exists");
+                self.accounts
+                    .highways
+                    .enter(vehicle, trip.id, rest, self.now);
+                self.accounts.ledger.last_resorts += 1;
+            }
+            self.agenda
+                .schedule(&self.layout, self.layout.inlet_of[segment], Time::NEVER);
+        }
+        reawaken(
+            &[stopped, locked].concat(),
+            network,
+            &roads,
+            &mut self.agenda,
+            self.now,
+        );
     }
 
     /// Starts and ends incidents, and lets drivers see the travel times when that is due.
@@ -272,6 +351,28 @@ impl Simulation {
         })
     }
 
+    fn set_tolls(&mut self, decision: &Decision) -> Result<(), String> {
+        let has_tolls = !(decision.segment_tolls.is_empty() && decision.pair_tolls.is_empty());
+        let had_tolls = std::mem::replace(&mut self.has_tolls, has_tolls);
+        if !(has_tolls || had_tolls) {
+            return Ok(());
+        }
+
+        let costs = self
+            .accounts
+            .ledger
+            .costs
+            .get_or_insert_with(|| CostAccount::new(&self.scenario, None).into());
+        costs.set_tolls(&decision.segment_tolls, &decision.pair_tolls)?;
+        for &(segment, _) in &decision.segment_tolls {
+            let drive_times = self
+                .drive_times
+                .get_or_insert_with(|| DriveTimes::new(&self.scenario, &self.layout));
+            drive_times.tolled[self.layout.inlet_of[segment]] = Some(segment);
+        }
+        Ok(())
+    }
+
     fn control(&mut self, regulator: &mut dyn Regulator) -> Result<(), RegulatorError> {
         let mut decision = std::mem::take(&mut self.decision);
         decision.reset(self.scenario.settings.refusal, self.class_priority);
@@ -279,6 +380,7 @@ impl Simulation {
             regulator.regulate(seen, &mut decision)
         })?;
         let period_end = self.now + self.scenario.settings.control_period;
+        self.guide(&decision.guidance, period_end)?;
         Stations::apply(
             &self.worlds.network,
             &self.layout,
@@ -286,6 +388,10 @@ impl Simulation {
             &decision,
             period_end,
         )?;
+        self.set_tolls(&decision)?;
+        if let Some(log) = &mut self.accounts.log {
+            log.note(&decision, self.now, period_end);
+        }
         self.period_start = self.now;
         self.decision = decision;
         self.detectors

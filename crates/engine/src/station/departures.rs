@@ -11,7 +11,10 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{Arrivals, ClassId, Duration, PairId, Scenario, Time, TripSpan};
+use tollflow_model::{
+    Arrivals, ById, ClassId, Demand, Duration, PairId, Plans, Scenario, Time, TripSpan,
+    WishedArrival,
+};
 
 /// Trips are drawn for this long at a time, while a station's demand is in cache. Stations take
 /// turns.
@@ -24,6 +27,7 @@ pub struct Departure {
     pub pair: PairId,
     pub id: u32,
     pub class: Option<ClassId>,
+    pub arrive: Option<WishedArrival>,
     /// Its vehicle, if it was put off and is coming back.
     pub vehicle: Option<Entity>,
 }
@@ -33,6 +37,7 @@ pub struct Departure {
 struct Batch {
     pair: PairId,
     class: Option<ClassId>,
+    arrive: Option<WishedArrival>,
     remaining: u32,
     start: Time,
     end: Time,
@@ -82,7 +87,7 @@ impl Departures {
             let mut batches = Vec::new();
             demand
                 .pairs_from(station)
-                .for_each(|pair| rounding.add_batches(pair, demand.spans(pair), &mut batches));
+                .for_each(|pair| rounding.add_batches(pair, demand, &mut batches));
             batches.sort_by_key(|batch| batch.start);
             let next_id = trips_before;
             trips_before += batches.iter().map(|batch| batch.remaining).sum::<u32>();
@@ -112,6 +117,36 @@ impl Departures {
         stations
     }
 
+    /// Every station's departures where drivers follow plans.
+    pub fn planned(scenario: &Scenario, plans: &Plans) -> Vec<Self> {
+        let mut trips = ById::filled(scenario.network().stations().len(), Vec::new());
+        for (id, plan) in (0..).zip(&plans.trips).filter(|(_, plan)| plan.is_made) {
+            trips[scenario.demand().pairs()[plan.pair].origin].push(Departure {
+                time: plan.leave,
+                pair: plan.pair,
+                id,
+                class: Some(plan.class),
+                arrive: plan.arrive,
+                vehicle: None,
+            });
+        }
+
+        let all_drawn = |mut upcoming: Vec<Departure>| {
+            upcoming.sort_by_key(|trip| trip.time);
+            Self {
+                batches: Vec::new(),
+                started: 0,
+                next: BinaryHeap::new(),
+                random: None,
+                next_id: 0,
+                numbers: Vec::new(),
+                drawn: Time::NEVER,
+                upcoming: upcoming.into(),
+            }
+        };
+        Vec::from(trips).into_iter().map(all_drawn).collect()
+    }
+
     /// A driver's traits follow from the trip's number. Numbered by time, no recorded trip depends
     /// on any later one.
     fn number_by_time(stations: &mut [Self]) {
@@ -128,12 +163,14 @@ impl Departures {
             .for_each(|(number, (_, station))| stations[station].numbers.push(number));
     }
 
-    /// The trips that are not drawn yet.
-    pub fn undrawn(&self) -> u64 {
-        self.batches
+    /// The trips that have yet to come.
+    pub fn to_come(&self) -> u64 {
+        let undrawn: u64 = self
+            .batches
             .iter()
             .map(|batch| u64::from(batch.remaining))
-            .sum()
+            .sum();
+        undrawn + self.upcoming.len() as u64
     }
 
     /// Draws at least the trips that want to leave before `end`. The times do not depend on how far
@@ -176,6 +213,7 @@ impl Departures {
                     .copied()
                     .unwrap_or(self.next_id),
                 class: batch.class,
+                arrive: batch.arrive,
                 vehicle: None,
             });
             self.next_id += 1;
@@ -223,7 +261,9 @@ struct Rounding {
 }
 
 impl Rounding {
-    fn add_batches(&mut self, pair: PairId, spans: &[TripSpan], batches: &mut Vec<Batch>) {
+    fn add_batches(&mut self, pair: PairId, demand: &Demand, batches: &mut Vec<Batch>) {
+        let spans = demand.spans(pair);
+        let number = demand.pairs()[pair].number as usize;
         let scale = self.scale;
         let total: f64 = spans.iter().map(|span| span.trips * scale).sum();
         let is_whole = spans.iter().all(|span| (span.trips * scale).fract() == 0.0);
@@ -236,7 +276,7 @@ impl Rounding {
             self.carry += total - trips;
             (
                 trips,
-                (self.offset + random::spread(pair.index()))
+                (self.offset + random::spread(number))
                     .fract()
                     .clamp(1e-4, 1.0 - 1e-4),
             )
@@ -253,6 +293,7 @@ impl Rounding {
                 batches.push(Batch {
                     pair,
                     class: span.class,
+                    arrive: span.arrive,
                     remaining,
                     start: span.start,
                     end: span.end,

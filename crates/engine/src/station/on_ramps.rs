@@ -24,6 +24,8 @@ pub struct OnRamps<'a, 'w> {
     pub tick: &'a Tick,
     pub leaving: &'a mut Vec<Leaver>,
     pub reserve: &'a mut Reserve,
+    /// Whether the waits at the gate in hand tell of its on-ramps.
+    pub notes_waits: bool,
 }
 
 impl Beyond for OnRamps<'_, '_> {
@@ -35,7 +37,7 @@ impl Beyond for OnRamps<'_, '_> {
         } else {
             Knowledge::Closures
         };
-        let cursor = self.router.choose(pair, class, waiting.id);
+        let cursor = self.router.choose(pair, waiting.driver, waiting.id);
         let cursor = self.router.detour(cursor, time, class, knowledge);
         let layout = self.roads.layout;
         let hop = self.router.routes().hop(cursor);
@@ -48,7 +50,9 @@ impl Beyond for OnRamps<'_, '_> {
         let vehicles = &mut self.roads.traffic[inlet.position()].vehicles;
         let ahead = vehicles.len() as i64 - i64::from(CARRY_OVER);
         if exit.headway * ahead > self.tick.span.end - self.tick.span.start {
-            self.router.note_ramp_wait(first, time - waiting.asked);
+            if self.notes_waits {
+                self.router.note_ramp_wait(first, time - waiting.asked);
+            }
             return false;
         }
 

@@ -5,5 +5,7 @@
 
 pub mod detours;
 pub mod fleet;
+pub mod guidance;
 pub mod off_peak;
+pub mod plans;
 pub mod routing;

@@ -5,11 +5,18 @@
 //! moves a part of it to the quickest, in proportion to the time to be saved. Travel times look
 //! ahead along their trend, which damps the swing.
 
+use std::sync::Arc;
+
 use tollflow_model::paths::{Cursor, Pathfinder, Routes};
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{ById, ClassId, Duration, Id, PairId, Routing, Scenario, SegmentId, Time};
+use tollflow_model::{
+    ById, ClassId, Duration, Id, PairId, Plans, Routing, Scenario, SegmentId, Time,
+};
 
 use crate::traveller::detours::{Detours, Knowledge, RouteQuery};
+use crate::traveller::fleet::Driver;
+use crate::traveller::guidance::Guide;
+use crate::traveller::plans::PlannedRoutes;
 
 /// A smaller saving than this sends no one to a new route.
 const WORTHWHILE: Duration = Duration::whole_seconds(20);
@@ -55,6 +62,12 @@ pub struct Router {
     live: Option<LiveRouting>,
     /// `None` without incidents.
     pub detours: Option<Detours>,
+    /// `None` unless drivers come with plans.
+    pub planned: Option<PlannedRoutes>,
+    /// Each trip's route by its number, if drivers are to learn from the day.
+    pub taken: Vec<Option<Cursor>>,
+    /// `None` until a regulator guides anyone.
+    pub guide: Option<Box<Guide>>,
 }
 
 #[derive(Clone, Debug)]
@@ -75,9 +88,13 @@ struct LiveRouting {
 }
 
 impl Router {
-    pub fn new(scenario: &Scenario) -> Self {
+    pub fn new(scenario: &Scenario, plans: Option<Arc<Plans>>) -> Self {
         let network = scenario.network();
-        let live = (scenario.settings.routing == Routing::Dynamic).then(|| {
+        // A driver who has learned no route yet goes by the traffic.
+        let all_have_routes = plans
+            .as_ref()
+            .is_some_and(|plans| plans.trips.iter().all(|plan| plan.route.is_some()));
+        let live = (scenario.settings.routing != Routing::Static && !all_have_routes).then(|| {
             let free: ById<_, _> = network
                 .segments()
                 .iter()
@@ -111,9 +128,15 @@ impl Router {
         Self {
             scenario: scenario.clone(),
             main_class,
-            routes: scenario.demand().routes().clone(),
+            routes: plans
+                .as_ref()
+                .map_or(scenario.demand().routes(), |plans| &plans.routes)
+                .clone(),
             live,
             detours,
+            planned: plans.map(PlannedRoutes::new),
+            taken: Vec::new(),
+            guide: None,
         }
     }
 
@@ -156,6 +179,10 @@ impl Router {
         &self.routes
     }
 
+    pub fn routes_mut(&mut self) -> &mut Routes {
+        &mut self.routes
+    }
+
     /// Takes in the current travel times. Pairs answer to them when they next have a vehicle to
     /// send.
     pub fn refresh(&mut self, travel_time: impl Fn(SegmentId) -> Duration) {
@@ -191,7 +218,45 @@ impl Router {
 
     /// The route that a trip takes if it is admitted now.
     #[inline]
-    pub fn choose(&mut self, pair: PairId, class: ClassId, trip: u32) -> Cursor {
+    pub fn choose(&mut self, pair: PairId, driver: Driver, trip: u32) -> Cursor {
+        if self.planned.is_none() && self.guide.is_none() {
+            return self.choose_by_traffic(pair, driver.class(), trip);
+        }
+        self.choose_by_guide_or_plan(pair, driver, trip)
+    }
+
+    #[inline(never)]
+    fn choose_by_guide_or_plan(&mut self, pair: PairId, driver: Driver, trip: u32) -> Cursor {
+        let guide = self.guide.as_mut().filter(|_| !driver.is_defiant());
+        let given = guide.and_then(|guide| {
+            guide.route_for(pair, driver.class(), trip, &self.scenario, &self.routes)
+        });
+        let plan = self
+            .planned
+            .as_ref()
+            .map(|planned| &planned.plans.trips[trip as usize]);
+        // A driver who was sent to other stations has no plan for them.
+        let route = given.or(plan
+            .filter(|plan| plan.pair == pair)
+            .and_then(|plan| plan.route));
+        let route = route.unwrap_or_else(|| self.choose_by_traffic(pair, driver.class(), trip));
+        if let Some(taken) = self.taken.get_mut(trip as usize) {
+            *taken = Some(route);
+        }
+        route
+    }
+
+    /// The guide, which is made when first needed, with the store of routes.
+    pub fn guide_mut(&mut self) -> (&mut Guide, &mut Routes) {
+        (
+            self.guide
+                .get_or_insert_with(|| Guide::new(&self.scenario).into()),
+            &mut self.routes,
+        )
+    }
+
+    #[inline(always)]
+    fn choose_by_traffic(&mut self, pair: PairId, class: ClassId, trip: u32) -> Cursor {
         let (usual, _) = self.scenario.demand().route_for(pair, class);
         let Some(live) = &mut self.live else {
             return usual;
@@ -219,20 +284,22 @@ impl Router {
     }
 
     /// The routes that a pair's traffic takes now, each with its share.
-    pub fn split(&self, pair: PairId) -> impl Iterator<Item = (Cursor, f64)> {
-        let alternatives = self.live.as_ref().map_or(&[][..], |live| {
+    pub fn split(&self, pair: PairId, now: Time) -> impl Iterator<Item = (Cursor, f64)> {
+        let demand = self.scenario.demand();
+        let learned = self.planned.as_ref().map_or(Vec::new(), |planned| {
+            planned.split(pair, demand.pairs().len(), now)
+        });
+        let live = self.live.as_ref().filter(|_| learned.is_empty());
+        let alternatives = live.map_or(&[][..], |live| {
             &live.splits[live.place_of(pair, self.main_class)].alternatives
         });
-        let usual = alternatives.is_empty().then(|| {
-            (
-                self.scenario.demand().route_for(pair, self.main_class).0,
-                1.0,
-            )
-        });
+        let usual = (alternatives.is_empty() && learned.is_empty())
+            .then(|| (demand.route_for(pair, self.main_class).0, 1.0));
         alternatives
             .iter()
             .filter(|other| other.share > 0.0)
             .map(|other| (other.route, other.share))
+            .chain(learned)
             .chain(usual)
     }
 }

@@ -138,6 +138,8 @@ pub fn classes(parts: &NetworkParts) -> List<'_> {
             "pce" => class.pce,
             "top_speed_kmh" => class.top_speed.map(Speed::kmh),
             "value_of_time_per_h" => class.value_of_time_per_h,
+            "early_cost" => class.early_cost,
+            "late_cost" => class.late_cost,
         ]
     })
 }
@@ -209,6 +211,34 @@ pub fn incidents(parts: &NetworkParts) -> List<'_> {
     })
 }
 
+pub fn tolls(parts: &NetworkParts) -> List<'_> {
+    List::of(&parts.tolls, |toll| {
+        let stations = |listed: &[StationId]| {
+            Vec::from_iter(listed.iter().map(|&station| &*parts.stations[station].name))
+        };
+        let roads: Vec<&str> = toll
+            .links
+            .iter()
+            .map(|&link| &*parts.links[link].name)
+            .collect();
+        let classes: Vec<&str> = toll
+            .classes
+            .iter()
+            .map(|&class| &*parts.classes[class].name)
+            .collect();
+        entry![
+            "roads" => roads,
+            "from" => stations(&toll.from),
+            "to" => stations(&toll.to),
+            "amount" => toll.amount,
+            "per_km" => unless(toll.per_km, 0.0),
+            "classes" => classes,
+            "start" => toll.hours.as_ref().map(|hours| exact(hours.start)),
+            "end" => toll.hours.as_ref().map(|hours| exact(hours.end)),
+        ]
+    })
+}
+
 pub fn detectors(parts: &NetworkParts) -> List<'_> {
     List::of(&parts.detectors, |detector| {
         entry![
@@ -234,6 +264,10 @@ pub fn rows<'a>(draft: &'a Draft, [from, to, trips]: [&'static str; 3]) -> List<
             ("end", exact(row.span.end).into()),
             (trips, row.span.trips.into()),
             ("class", class_name(&draft.parts, row.span.class).into()),
+            (
+                "arrive",
+                row.span.arrive.map(|wished| exact(wished.time())).into(),
+            ),
         ]
     })
 }

@@ -1,8 +1,8 @@
 //! A scenario as RON text, with its long lists in tables beside it.
 
-use tollflow_model::Settings;
 use tollflow_model::daily::PROFILES;
 use tollflow_model::text::printable;
+use tollflow_model::{Settings, Uncertainty};
 
 use super::list::{List, quoted};
 use super::lists;
@@ -109,14 +109,26 @@ impl Written {
         self.list("classes", &lists::classes(&draft.parts));
         self.list("plazas", &lists::plazas(&draft.parts));
         self.list("incidents", &lists::incidents(&draft.parts));
+        self.list("tolls", &lists::tolls(&draft.parts));
         self.list("detectors", &lists::detectors(&draft.parts));
         let usual = Settings::default();
-        let changed = draft
-            .choices
-            .settings
+        let settings = &draft.choices.settings;
+        let is_in_block =
+            |key: &str| settings.uncertainty.is_on && Uncertainty::KEYS.contains(&key);
+        if settings.uncertainty.is_on {
+            let line = |(key, value)| format!("        {key}: {value},\n");
+            let lines: String = settings
+                .listed()
+                .filter(|(key, _)| is_in_block(key))
+                .map(line)
+                .collect();
+            self.field("uncertainty", &format!("(\n{lines}    )"));
+        }
+
+        let changed = settings
             .listed()
             .zip(usual.listed())
-            .filter(|(own, usual)| own != usual);
+            .filter(|(own, usual)| own != usual && own.0 != "uncertain" && !is_in_block(own.0));
         self.map(
             "settings",
             changed.map(|((key, value), _)| (key.to_owned(), value)),

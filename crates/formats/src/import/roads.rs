@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use tollflow_model::text::{grouped, within};
 use tollflow_model::{
     ById, Density, Flow, Highway, Length, Link, NetworkParts, Node, NodeId, Place, Road, Speed,
-    limits,
+    Toll, limits,
 };
 
 use super::sense::{Frame, Lengths, could_be_degrees, fitting_unit, median};
@@ -30,6 +30,8 @@ pub struct RawRoad {
     pub link_capacity: Option<f64>,
     pub jam_density: Option<f64>,
     pub drop_factor: Option<f64>,
+    /// The money for each vehicle.
+    pub toll: f64,
     /// The highway's length, speed and capacity.
     pub highway: [Option<f64>; 3],
     pub shape: Vec<Point>,
@@ -262,6 +264,7 @@ impl RawNetwork {
             .zip(&self.points)
             .for_each(|(node, point)| node.position = point.map(|point| frame.position(point)));
         let mut links = ById::default();
+        let mut tolls = Vec::new();
         let mut ids = Names::new("link");
         let mut tally = Tally::default();
         let mut parallels: HashMap<String, u32> = HashMap::new();
@@ -303,7 +306,7 @@ impl RawNetwork {
                 let name = told_apart(name, [from, to], &ids, &mut parallels, &mut tally);
                 log.keep(&place, ids.define(&name, [from, to]));
                 let shape = shape::placed(&inner, self.nodes[from].position);
-                links.push(Link {
+                let id = links.push(Link {
                     name,
                     road_name: raw.name.clone(),
                     from,
@@ -312,6 +315,11 @@ impl RawNetwork {
                     highway,
                     shape,
                 });
+                tolls.extend((raw.toll > 0.0).then(|| Toll {
+                    links: vec![id],
+                    amount: raw.toll,
+                    ..Toll::default()
+                }));
                 inner.reverse();
             }
         }
@@ -327,6 +335,7 @@ impl RawNetwork {
         NetworkParts {
             nodes: self.nodes,
             links,
+            tolls,
             ..NetworkParts::default()
         }
     }

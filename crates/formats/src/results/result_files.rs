@@ -1,11 +1,13 @@
 //! The tables of a run. `docs/results.md` describes their columns.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use tollflow_model::load::PeakLoad;
+use tollflow_model::response::CostTotals;
 use tollflow_model::results::{RunResults, TripTotals, by_city_pair};
 use tollflow_model::validation::{Quantity, geh};
-use tollflow_model::{ById, DetectorLog, Network, Scenario, SegmentId};
+use tollflow_model::{ById, DetectorLog, Network, Pair, Scenario, SegmentId};
 
 use crate::{OutputFolder, Sheet, WriteError};
 
@@ -70,7 +72,7 @@ pub fn write_table(
 ) -> io::Result<()> {
     match name {
         "links" => write_links(out, scenario.network(), loads, run),
-        "stations" => write_stations(out, scenario.network(), run),
+        "stations" => write_stations(out, scenario, run),
         "od" => write_pairs(out, scenario, run),
         "classes" => write_classes(out, scenario.network(), run),
         "validation" => write_checks(out, scenario.network(), run),
@@ -103,6 +105,46 @@ fn trip_cells<'a, W: Write>(sheet: &'a mut Sheet<W>, trips: &TripTotals) -> &'a 
     sheet
         .number(trips.mean_delay_min(), 3)
         .number(trips.longest_wait.minutes(), 3)
+}
+
+const COST_COLUMNS: [&str; 4] = [
+    "tolls_paid",
+    "schedule_cost_veh_h",
+    "forgone_trips",
+    "forgone_cost_veh_h",
+];
+
+/// The columns of [`cost_cells`], which only a run with such costs has.
+fn cost_columns(run: &RunResults) -> impl Iterator<Item = &'static str> {
+    run.costs.iter().flat_map(|_| COST_COLUMNS)
+}
+
+fn cost_cells<W: Write>(sheet: &mut Sheet<W>, costs: Option<&CostTotals>) {
+    if let Some(costs) = costs {
+        sheet
+            .number(costs.tolls.amount(), 4)
+            .number(costs.schedule.hours(), 4)
+            .count(costs.forgone)
+            .number(costs.forgone_loss.hours(), 4);
+    }
+    sheet.end_row();
+}
+
+/// A run's costs, summed over the pairs that have the same key.
+fn costs_by<K: Ord>(
+    scenario: &Scenario,
+    run: &RunResults,
+    key: impl Fn(&Pair) -> K,
+) -> BTreeMap<K, CostTotals> {
+    let mut sums = BTreeMap::<K, CostTotals>::new();
+    let by_pair = run.costs.iter().flat_map(|costs| costs.pairs.iter());
+    scenario
+        .demand()
+        .pairs()
+        .iter()
+        .zip(by_pair)
+        .for_each(|(pair, costs)| sums.entry(key(pair)).or_default().add(costs));
+    sums
 }
 
 fn write_links(
@@ -151,22 +193,28 @@ fn write_links(
     sheet.finish()
 }
 
-fn write_stations(out: impl Write, network: &Network, run: &RunResults) -> io::Result<()> {
+fn write_stations(out: impl Write, scenario: &Scenario, run: &RunResults) -> io::Result<()> {
+    let network = scenario.network();
+    let mut costs = costs_by(scenario, run, |pair| pair.origin);
     let own_columns = [
         "admitted_veh",
         "inbound_veh",
         "intensity",
         "queue_max_veh",
         "overflow_h",
+        "peak_intensity",
+        "sent_round_trips",
+        "sent_round_km",
     ];
     let mut sheet = Sheet::new(
         out,
         ["station", "city"]
             .into_iter()
             .chain(TRIP_COLUMNS)
-            .chain(own_columns),
+            .chain(own_columns)
+            .chain(cost_columns(run)),
     );
-    for (station, totals) in network.stations().iter().zip(run.stations.iter()) {
+    for ((id, station), totals) in network.stations().entries().zip(run.stations.iter()) {
         trip_cells(
             sheet
                 .text(&station.name)
@@ -178,8 +226,15 @@ fn write_stations(out: impl Write, network: &Network, run: &RunResults) -> io::R
         sheet
             .number(totals.intensity, 6)
             .count(totals.longest_queue)
-            .number(totals.overflow.hours(), 3)
-            .end_row();
+            .number(totals.overflow.hours(), 3);
+        sheet
+            .number(totals.peak_intensity, 6)
+            .count(totals.sent_round)
+            .number(totals.sent_round_km, 1);
+        cost_cells(
+            &mut sheet,
+            run.costs.as_ref().map(|_| &*costs.entry(id).or_default()),
+        );
     }
     sheet.finish()
 }
@@ -192,8 +247,13 @@ fn write_pairs(out: impl Write, scenario: &Scenario, run: &RunResults) -> io::Re
         ["origin", "destination"]
             .into_iter()
             .chain(TRIP_COLUMNS)
-            .chain(["free_flow_min"]),
+            .chain(["free_flow_min"])
+            .chain(cost_columns(run)),
     );
+    let city = |station| network.stations()[station].city;
+    let costs = costs_by(scenario, run, |pair| {
+        (city(pair.origin), city(pair.destination))
+    });
     for ((origin, destination), totals) in by_city_pair(
         pairs.map(|pair| (pair.origin, pair.destination)),
         &run.pairs,
@@ -203,8 +263,8 @@ fn write_pairs(out: impl Write, scenario: &Scenario, run: &RunResults) -> io::Re
             .text(&network.cities()[origin].name)
             .text(&network.cities()[destination].name);
         trip_cells(&mut sheet, &totals)
-            .number(60.0 * totals.free_flow.hours() / totals.trips() as f64, 3)
-            .end_row();
+            .number(60.0 * totals.free_flow.hours() / totals.trips() as f64, 3);
+        cost_cells(&mut sheet, costs.get(&(origin, destination)));
     }
     sheet.finish()
 }
@@ -215,12 +275,16 @@ fn write_classes(out: impl Write, network: &Network, run: &RunResults) -> io::Re
         ["class"]
             .into_iter()
             .chain(TRIP_COLUMNS)
-            .chain(["delay_cost"]),
+            .chain(["delay_cost"])
+            .chain(cost_columns(run)),
     );
-    for (class, totals) in network.classes().iter().zip(run.classes.iter()) {
+    for ((id, class), totals) in network.classes().entries().zip(run.classes.iter()) {
         trip_cells(sheet.text(&class.name), totals)
-            .number(totals.delay().hours() * class.value_of_time_per_h, 2)
-            .end_row();
+            .number(totals.delay().hours() * class.value_of_time_per_h, 2);
+        cost_cells(
+            &mut sheet,
+            run.costs.as_ref().map(|costs| &costs.classes[id]),
+        );
     }
     sheet.finish()
 }

@@ -34,7 +34,8 @@ impl<W: Write> TripSheet<W> {
     pub fn new(table: TripTable, out: W) -> Self {
         let header = match table {
             TripTable::Trips => {
-                "trip,origin,destination,class,outcome,wanted_s,entered_s,arrived_s,wait_s,delay_s"
+                "trip,origin,destination,class,outcome,wanted_s,entered_s,arrived_s,wait_s,\
+                 delay_s,schedule_or_loss_s,toll"
             }
             TripTable::TollRecords => "trip,entry_station,exit_station,class,entry_time,exit_time",
         };
@@ -67,11 +68,17 @@ impl<W: Write> TripSheet<W> {
                     Outcome::Completed => "completed",
                     Outcome::Diverted => "diverted",
                     Outcome::Unfinished => "unfinished",
+                    Outcome::Forgone => "forgone",
                 });
                 let times = [Some(trip.wanted), trip.entered, trip.arrived].map(seconds);
                 times
                     .into_iter()
-                    .chain([trip.wait.seconds(), trip.delay.seconds()])
+                    .chain([
+                        trip.wait.seconds(),
+                        trip.delay.seconds(),
+                        trip.sacrifice.seconds(),
+                        trip.toll.amount(),
+                    ])
                     .for_each(|value| _ = sheet.number(value, 6));
             }
             sheet.end_row();

@@ -197,3 +197,14 @@ impl Directory {
         record.read_present("class", |name| self.classes.find(name, record.log))
     }
 }
+
+/// The things that a list names. A name that holds a semicolon itself is found as a whole.
+pub fn find_all<T: Copy>(record: &Record, column: &str, names: &Names<T>) -> Option<Vec<T>> {
+    record.read(column, |list| match names.get(list) {
+        Some(only) => Ok(vec![only]),
+        None => list
+            .split(';')
+            .map(|name| names.find(name.trim(), record.log))
+            .collect(),
+    })
+}

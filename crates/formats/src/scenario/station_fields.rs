@@ -22,6 +22,13 @@ const FIELDS: &[Field] = &[
         read: |record, station| station.merge_lanes = record.number("merge_lanes", &Road::LANES),
         value: |station| station.merge_lanes,
     },
+    Field {
+        column: Column::optional(&["max_queue_veh"]),
+        read: |record, station| {
+            station.max_queue_veh = record.number("max_queue_veh", &(0.0..=1e9))
+        },
+        value: |station| station.max_queue_veh,
+    },
 ];
 
 /// A table's other columns, and then these.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use tollflow_model::daily::{self, DailyTrips};
 use tollflow_model::{
-    ClassId, DemandRow, Duration, End, Place, Time, TripSpan, clock, limits, text,
+    ClassId, DemandRow, Duration, End, Place, TripSpan, WishedArrival, clock, limits, text,
 };
 
 use crate::scenario::names::{Directory, Names};
@@ -66,6 +66,7 @@ pub const TIMED_COLUMNS: &[Column] = &[
     Column::optional(&["class"]),
     HOUR,
     DATE,
+    Column::optional(&["arrive", "wished_arrival", "desired_arrival"]),
 ];
 pub const DAILY_COLUMNS: &[Column] = &[FROM, TO, TRIPS];
 
@@ -117,6 +118,7 @@ struct TimedRow {
     start: Timestamp,
     /// None for a whole day's trips, which follow the profile.
     end: Option<Timestamp>,
+    arrive: Option<Timestamp>,
 }
 
 impl TimedRows {
@@ -138,12 +140,14 @@ impl TimedRows {
             ));
         }
         if self.0.len() <= limits::DEMAND_ROWS {
+            let arrive = record.read_present("arrive", |text| stamp_in(record, text));
             self.0.push(TimedRow {
                 place: record.place.clone(),
                 trips,
                 class,
                 start,
                 end,
+                arrive,
             });
         }
     }
@@ -154,7 +158,7 @@ impl TimedRows {
         let stamps = self
             .0
             .iter()
-            .flat_map(|row| std::iter::once(row.start).chain(row.end));
+            .flat_map(|row| std::iter::once(row.start).chain(row.end).chain(row.arrive));
         let Some(calendar) = self
             .0
             .first()
@@ -187,17 +191,28 @@ impl TimedRows {
             class,
             start,
             end,
+            arrive,
         } in self.0
         {
             let (origin, destination, count) = trips;
             let Some(start) = log.keep(&place, calendar.time(start)) else {
                 continue;
             };
+            let wished = |stamp| match calendar.time(stamp)? {
+                time if time + Duration::HOUR * 12 < start => Err(format!(
+                    "arrive: {time} is long before these trips leave; if it is on the next day, \
+                     write {}",
+                    time + Duration::DAY
+                )),
+                time => Ok(WishedArrival::at(time)),
+            };
+            let arrive = arrive.and_then(|stamp| log.keep(&place, wished(stamp)));
             let Some(end) = end else {
                 for row in daily::spread(&[trips], profile, 1) {
                     let period = row.span.start + start.elapsed()..row.span.end + start.elapsed();
                     let span = TripSpan {
                         class,
+                        arrive,
                         ..TripSpan::new(period, row.span.trips)
                     };
                     rows.push((DemandRow { span, ..row }, place.clone()));
@@ -210,6 +225,7 @@ impl TimedRows {
             ) {
                 let span = TripSpan {
                     class,
+                    arrive,
                     ..TripSpan::new(period, count)
                 };
                 rows.push((
@@ -226,19 +242,20 @@ impl TimedRows {
     }
 }
 
+/// A time of a row, on the row's date if it has one.
+fn stamp_in(record: &Record, text: &str) -> Result<Timestamp, String> {
+    let date = record.text("date");
+    // Most rows hold plain clock times, and for those the clock's own message says the most.
+    match clock::parse(text).map(Timestamp::of_clock) {
+        Ok(stamp) => date.map_or(Ok(stamp), |date| stamp.on(date)),
+        Err(fault) => Timestamp::dated(text, date).map_err(|_| fault),
+    }
+}
+
 /// A row's start, and its end unless it gives only a date.
 fn period_in(record: &Record) -> Option<(Timestamp, Option<Timestamp>)> {
     let date = record.text("date");
-    let on_date = |time: Time| {
-        date.map_or(Ok(Timestamp::of_clock(time)), |date| {
-            Timestamp::of_clock(time).on(date)
-        })
-    };
-    // Most rows hold plain clock times, and for those the clock's own message says the most.
-    let stamp = |text: &str| match clock::parse(text) {
-        Ok(time) => on_date(time),
-        Err(fault) => Timestamp::dated(text, date).map_err(|_| fault),
-    };
+    let stamp = |text: &str| stamp_in(record, text);
     match [
         record.text("start"),
         record.text("end"),
@@ -260,7 +277,7 @@ fn period_in(record: &Record) -> Option<(Timestamp, Option<Timestamp>)> {
             })?;
             Some((start, Some(start.later_by(Duration::HOUR))))
         }
-        [false, false, false, true] => Some((record.read("date", |_| on_date(Time::START))?, None)),
+        [false, false, false, true] => Some((record.read("date", |_| stamp("00:00"))?, None)),
         [has_start, ..] => {
             let missing = if has_start { "end" } else { "start" };
             record.fault(format!(

@@ -22,6 +22,7 @@ pub fn command(name: &str, request: &str, progress: &dyn Progress) -> Result<Ans
         "report" => commands::report(&read(request)?, progress),
         "run" => commands::run(&read(request)?, progress),
         "sweep" => commands::sweep(&read(request)?, progress),
+        "tune" => commands::tune(&read(request)?, progress),
         "list" => commands::list(),
         "regulate" => commands::regulate(&read::<SnapshotChoice>(request)?.snapshot),
         _ => Err(Error::input(format!(

@@ -14,7 +14,7 @@ use tollflow_formats::packed::{pack, unpack};
 pub use by_name::command;
 pub use outcome::{Choice, Outcome, Picture, allocation, fit_results};
 pub use plan::{Plan, Task};
-pub use stepper::{Keep, Stepper};
+pub use stepper::{Keep, Orders, Stepper, Way};
 
 use crate::{Error, Scenario, Strategy};
 
@@ -119,4 +119,8 @@ pub fn segments_named(scenario: &Scenario, name: &str) -> Result<Vec<usize>, Err
         .into_iter()
         .map(|segment| segment.index())
         .collect())
+}
+
+pub fn usual_seeds(scenario: &Scenario) -> usize {
+    crate::commands::usual_seeds(scenario)
 }

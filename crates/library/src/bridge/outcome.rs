@@ -101,7 +101,7 @@ impl Outcome {
             Self::Run(run, _) => {
                 json!({
                     "main": run.summary(),
-                    "finding": Vec::from_iter(finding::poor_fit(run.summary()).into_iter().chain(finding::trouble(run.summary()))),
+                    "finding": Vec::from_iter(finding::poor_fit(run.summary()).into_iter().chain(finding::trouble(run.summary())).chain(finding::doubts_on_response(run.summary()))),
                 })
             }
             Self::Study(study) => {
@@ -110,7 +110,12 @@ impl Outcome {
                 let sentences = finding::poor_fit(runs[0])
                     .into_iter()
                     .chain(finding::of_comparison(main));
-                json!({ "main": main, "runs": runs, "finding": Vec::from_iter(sentences) })
+                json!({
+                    "main": main,
+                    "runs": runs,
+                    "finding": Vec::from_iter(sentences),
+                    "warnings": finding::unsettled(main),
+                })
             }
             Self::Sweep(sweep) => {
                 json!({ "main": sweep.table(), "runs": Vec::from_iter(sweep.summaries()) })
@@ -190,6 +195,13 @@ impl Outcome {
         Ok(Picture(
             draw(&View::new(self.day()?.1, &appearance)?, name).ok_or_else(nothing)??,
         ))
+    }
+
+    pub fn save_plans(&self, folder: &Path) -> Result<(), Error> {
+        match self {
+            Self::Run(run, _) => run.save_plans(folder),
+            _ => Err(crate::studies::run::no_plans()),
+        }
     }
 
     pub fn write(&self, folder: &Path) -> Result<Vec<String>, Error> {

@@ -45,7 +45,10 @@ enum Work {
 }
 
 fn key_of(job: &Job) -> String {
-    format!("{} {}", job.scenario.settings.seed, job.contender.name)
+    format!(
+        "{} {:?} {}",
+        job.scenario.settings.seed, job.probe, job.contender.name
+    )
 }
 
 impl Plan {

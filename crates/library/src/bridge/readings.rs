@@ -70,6 +70,11 @@ pub fn read(seen: &Observation, table: &str, argument: f64) -> Result<Vec<f64>, 
             .route(PairId::at(argument as usize))
             .map(|segment| segment.index() as f64)
             .collect(),
+        "alternatives" if (0.0..seen.pairs().len() as f64).contains(&argument) => seen
+            .alternatives(PairId::at(argument as usize))
+            .iter()
+            .map(|pair| pair.index() as f64)
+            .collect(),
         _ => Err(Error::input(format!(
             "there is no {table} {argument}; give a row of the network's pairs"
         )))?,

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
+use tollflow_engine::Decision;
 use tollflow_formats::packed::pack_trial;
 use tollflow_model::results::TripRecord;
-use tollflow_model::{Flow, Id, PairId, StationId, Time};
-use tollflow_study::{Delays, Running, Sink};
+use tollflow_model::{Flow, Id, Money, PairId, SegmentId, StationId, Time};
+use tollflow_study::{Delays, Learning, Running, SharedStart, Sink};
 
 use super::{Outcome, readings};
 use crate::{Error, Run, Scenario, Simulation, Strategy};
@@ -39,6 +40,75 @@ impl Sink for Keep {
 pub struct Stepper {
     pub simulation: Simulation,
     kept: Keep,
+    /// While drivers learn, the simulation is one of their days.
+    learning: Option<Learning>,
+}
+
+/// What a regulator in another language decides for one control period. Each list is empty or has a
+/// number for each subject, and infinity sets no limit.
+#[derive(Default)]
+pub struct Orders {
+    pub rates: Vec<f64>,
+    pub quotas: Vec<f64>,
+    pub segment_tolls: Vec<f64>,
+    pub pair_tolls: Vec<f64>,
+    /// Each with its pair, its share and its segments.
+    pub routes: Vec<Way>,
+    /// Each with the segment that its drivers are on, its share and its segments.
+    pub advice: Vec<Way>,
+    /// Each with its pair, its share and the pair to go by.
+    pub stations: Vec<(usize, f64, usize)>,
+}
+
+/// A route for a share of the drivers at some place.
+pub type Way = (usize, f64, Vec<usize>);
+
+impl Orders {
+    fn give(&self, decision: &mut Decision) {
+        fn all_but(none: f64, values: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+            values
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(move |&(_, value)| value != none)
+        }
+
+        for (at, rate) in all_but(f64::INFINITY, &self.rates) {
+            decision.meter(StationId::at(at), Flow::from_veh_per_h(rate));
+        }
+
+        for (at, quota) in all_but(f64::INFINITY, &self.quotas) {
+            decision.quota(PairId::at(at), quota as u32);
+        }
+
+        for (at, toll) in all_but(0.0, &self.segment_tolls) {
+            decision.toll(SegmentId::at(at), Money::from_amount(toll));
+        }
+
+        for (at, toll) in all_but(0.0, &self.pair_tolls) {
+            decision.toll_trips(PairId::at(at), Money::from_amount(toll));
+        }
+
+        for (pair, share, route) in &self.routes {
+            decision.route(
+                PairId::at(*pair),
+                *share,
+                route.iter().copied().map(SegmentId::at),
+            );
+        }
+
+        for (on, share, route) in &self.advice {
+            decision.advise(
+                SegmentId::at(*on),
+                *share,
+                route.iter().copied().map(SegmentId::at),
+            );
+        }
+
+        for &(pair, share, to) in &self.stations {
+            decision.send(PairId::at(pair), share, PairId::at(to));
+        }
+    }
 }
 
 impl Stepper {
@@ -48,24 +118,49 @@ impl Stepper {
     }
 
     pub fn new(scenario: &Scenario, strategy: &Strategy, kept: Keep) -> Result<Self, Error> {
-        let running = Running::new(
+        let is_alone = !matches!(kept, Keep::Delays(_));
+        let learning = Learning::start(
             &scenario.model,
             &strategy.contender,
-            !matches!(kept, Keep::Delays(_)),
+            is_alone,
+            &SharedStart::default(),
         )?;
+        let running = match &learning {
+            Some(learning) => learning.next_day()?,
+            None => Running::new(&scenario.model, &strategy.contender, is_alone)?,
+        };
         Ok(Self {
             simulation: Simulation {
                 scenario: scenario.clone(),
                 running,
             },
             kept,
+            learning,
         })
+    }
+
+    /// `None` on the day whose results count, and otherwise whether this day of learning is
+    /// regulated.
+    pub fn day_of_learning(&self) -> Option<bool> {
+        self.learning.as_ref().map(Learning::is_regulated)
+    }
+
+    /// Lets drivers learn from a day that is over, and starts the next.
+    pub fn next_day(mut self) -> Result<Self, Error> {
+        let Some(mut learning) = self.learning.take() else {
+            return Ok(self);
+        };
+        learning.learn_from(self.simulation.running);
+        self.simulation.running = learning.next_day()?;
+        self.learning = Some(learning).filter(|learning| !learning.is_done());
+        Ok(self)
     }
 
     pub fn fork(&self) -> Result<Self, Error> {
         Ok(Self {
             simulation: self.simulation.fork()?,
             kept: self.kept.clone(),
+            learning: None,
         })
     }
 
@@ -74,24 +169,15 @@ impl Stepper {
             .observe(|seen| readings::read(seen, table, argument))
     }
 
-    /// Simulates one control period with a rate for each station and a quota for each pair.
-    /// Infinity sets no limit.
-    pub fn step(&mut self, rates: &[f64], quotas: &[f64]) -> Result<(), Error> {
-        fn limits(all: &[f64]) -> impl Iterator<Item = (usize, f64)> {
-            all.iter()
-                .copied()
-                .enumerate()
-                .filter(|&(_, limit)| limit != f64::INFINITY)
-        }
-        self.simulation.step_into(
-            |_, decision| {
-                limits(rates).for_each(|(at, rate)| {
-                    decision.meter(StationId::at(at), Flow::from_veh_per_h(rate))
-                });
-                limits(quotas).for_each(|(at, quota)| decision.quota(PairId::at(at), quota as u32));
-            },
-            &mut self.kept,
-        )
+    /// Simulates one control period.
+    pub fn step(&mut self, orders: &Orders) -> Result<(), Error> {
+        let sink: &mut dyn Sink = if self.learning.is_some() {
+            &mut ()
+        } else {
+            &mut self.kept
+        };
+        self.simulation
+            .step_into(|_, decision| orders.give(decision), sink)
     }
 
     /// Simulates towards `until` for a short stretch.
@@ -101,7 +187,7 @@ impl Stepper {
             && !self.simulation.is_over()
             && started.elapsed() < STRETCH
         {
-            self.step(&[], &[])?;
+            self.step(&Orders::default())?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use tollflow_study::Progress;
 use super::answer::Answer;
 use super::columns::{table, table_if_filled};
 use super::options::{
-    Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, commit, on_threads, warn,
+    Output, ScenarioChoice, chosen_strategies, commit, on_threads, usual_seeds, warn,
 };
 use crate::{Error, compare_with};
 
@@ -21,7 +21,7 @@ pub struct CompareRequest {
     /// The regulators; the first is the baseline. By default none, two-layer, predictive and the
     /// scenario's own.
     pub regulators: Vec<String>,
-    /// How many days to simulate, counting up from the seed; by default 5.
+    /// How many days to simulate, counting up from the seed; by default 5, or 20 where days differ.
     pub seeds: Option<usize>,
     /// Where the results go.
     pub output: Output,
@@ -31,7 +31,7 @@ pub struct CompareRequest {
 pub fn compare(request: &CompareRequest, progress: &dyn Progress) -> Result<Answer, Error> {
     let scenario = request.scenario.load(progress)?;
     let strategies = chosen_strategies(&request.regulators, &scenario)?;
-    let seeds = request.seeds.unwrap_or(USUAL_SEEDS);
+    let seeds = request.seeds.unwrap_or(usual_seeds(&scenario));
     scenario.model.check_runnable()?;
     let mut folder = request
         .output
@@ -56,10 +56,13 @@ pub fn compare(request: &CompareRequest, progress: &dyn Progress) -> Result<Answ
     }
 
     let comparison = study.comparison();
+    warn(progress, finding::unsettled(comparison));
     let baseline = &study.day.runs[0].summary;
     let caveat = finding::poor_fit(baseline);
     let days = if seeds == 1 {
         "one seed".into()
+    } else if comparison.uncertain {
+        format!("means over {seeds} days that differ")
     } else {
         format!("means over {seeds} seeds")
     };

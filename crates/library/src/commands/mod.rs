@@ -32,6 +32,7 @@ mod regulate;
 mod report;
 mod run;
 mod sweep;
+mod tune;
 
 pub use allocate::{AllocateRequest, allocate};
 pub use answer::Answer;
@@ -45,11 +46,13 @@ pub use import::{ImportRequest, import};
 pub use layers::{LayersRequest, layers};
 pub use list::list;
 pub use new::{NewRequest, new};
+pub(crate) use options::usual_seeds;
 pub use options::{Output, ScenarioChoice};
 pub use regulate::regulate;
 pub use report::{ReportRequest, report};
 pub use run::{RunRequest, run};
 pub use sweep::{SweepRequest, sweep};
+pub use tune::{TuneRequest, tune};
 
 /// Removes all that this process has half written, and ends it with `status`. It is for a handler
 /// of Ctrl-C.

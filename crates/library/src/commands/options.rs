@@ -6,7 +6,7 @@ use serde::Deserialize;
 use tollflow_formats::{OutputFolder, add_observed, file_name, replay_records};
 use tollflow_model::{Place, Problems};
 use tollflow_regulate::check_parameters;
-use tollflow_study::{Progress, StudyError};
+use tollflow_study::{Axis, Progress, StudyError};
 
 use crate::{Error, Scenario, Strategy};
 
@@ -21,6 +21,8 @@ pub struct ScenarioChoice {
     pub replay: Option<PathBuf>,
     /// A table of counts, speeds or travel times, to set the results against.
     pub observed: Option<PathBuf>,
+    /// A table of learned plans, from which drivers start.
+    pub plans: Option<PathBuf>,
     /// Settings that have a flag of their own, such as `("scale", "1.1")`. A fault is laid at that
     /// flag.
     pub flags: Vec<(String, String)>,
@@ -39,6 +41,15 @@ impl ScenarioChoice {
             add_observed(&mut scenario.model, path)?;
         }
         self.change_settings(&mut scenario.model)?;
+        if let Some(path) = &self.plans {
+            if !scenario.model.settings.drivers_learn() {
+                return Err(Error::input(
+                    "--plans: only drivers who learn have plans; add --routing equilibrium or \
+                     --departures chosen",
+                ));
+            }
+            scenario.start_from(path)?;
+        }
         warn(progress, &scenario.model.assumptions);
         Ok(scenario)
     }
@@ -145,8 +156,14 @@ pub fn chosen_strategies(names: &[String], scenario: &Scenario) -> Result<Vec<St
         .collect()
 }
 
-/// How many days a comparison simulates unless it is told.
-pub const USUAL_SEEDS: usize = 5;
+/// How many days a comparison simulates unless it is told. Days that differ take more.
+pub fn usual_seeds(scenario: &Scenario) -> usize {
+    if scenario.model.settings.uncertainty.is_on {
+        20
+    } else {
+        5
+    }
+}
 
 /// An option's value as `read` understands it. A fault is laid at its flag.
 pub fn parsed<T>(
@@ -194,4 +211,14 @@ pub fn commit(folder: OutputFolder, progress: &dyn Progress) -> Result<PathBuf, 
     let path = folder.path().to_owned();
     folder.commit()?;
     Ok(path)
+}
+
+pub fn parse_axis(text: &str) -> Result<Axis, String> {
+    let (key, values) = text
+        .rsplit_once('=')
+        .ok_or("there are no values; write KEY=A,B,C")?;
+    Ok((
+        key.trim().into(),
+        values.split(',').map(|value| value.trim().into()).collect(),
+    ))
 }

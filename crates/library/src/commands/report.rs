@@ -67,7 +67,8 @@ fn look_of(request: &ReportRequest) -> Result<Appearance, Error> {
         ..Appearance::default()
     };
     let is_figure = |name: &str| {
-        ["sweep", "replay"].contains(&name) || DAY_FIGURES.iter().any(|(known, _)| *known == name)
+        ["sweep", "balance", "replay"].contains(&name)
+            || DAY_FIGURES.iter().any(|(known, _)| *known == name)
     };
     for title in &request.titles {
         match title.split_once('=').filter(|(name, _)| is_figure(name)) {

@@ -14,6 +14,7 @@ use super::answer::Answer;
 use super::check::overload_paragraph;
 use super::columns::table_if_filled;
 use super::options::{Output, ScenarioChoice, commit, on_threads, one_strategy, warn};
+use crate::studies::run::no_plans;
 use crate::{Error, Run, Scenario, Strategy};
 
 /// What [`run`] is to do.
@@ -29,6 +30,8 @@ pub struct RunRequest {
     pub trips: bool,
     /// Whether to write `toll_records.csv`.
     pub records: bool,
+    /// Whether to write `plans.csv`.
+    pub save_plans: bool,
     /// Where the results go.
     pub output: Output,
 }
@@ -38,6 +41,10 @@ pub fn run(request: &RunRequest, progress: &dyn Progress) -> Result<Answer, Erro
     let scenario = request.scenario.load(progress)?;
     let strategy = one_strategy(request.regulator.as_deref(), &scenario)?;
     scenario.model.check_runnable()?;
+    if request.save_plans && !scenario.model.settings.drivers_learn() {
+        return Err(no_plans());
+    }
+
     let mut folder = request
         .output
         .open(&[scenario.name(), strategy.name()], &scenario.model.files)?;
@@ -54,6 +61,9 @@ pub fn run(request: &RunRequest, progress: &dyn Progress) -> Result<Answer, Erro
             &mut folder,
             progress,
         )?;
+        if request.save_plans {
+            run.write_plans(&mut folder)?;
+        }
         warn(
             progress,
             run.loaded
@@ -65,6 +75,7 @@ pub fn run(request: &RunRequest, progress: &dyn Progress) -> Result<Answer, Erro
 
     let summary = run.summary();
     warn(progress, finding::trouble(summary));
+    warn(progress, finding::doubts_on_response(summary));
     let caveat = finding::poor_fit(summary);
     let paragraphs = vec![
         caveat.clone().unwrap_or_default(),

@@ -9,9 +9,10 @@ use tollflow_study::{Axis, Progress};
 use super::answer::Answer;
 use super::columns::table;
 use super::options::{
-    Output, ScenarioChoice, USUAL_SEEDS, chosen_strategies, commit, on_threads, parsed, warn,
+    Output, ScenarioChoice, chosen_strategies, commit, on_threads, parsed, usual_seeds, warn,
 };
 use crate::Error;
+use crate::commands::options::parse_axis;
 use crate::studies::sweep::SweepWork;
 
 /// What [`sweep`] is to do.
@@ -28,7 +29,7 @@ pub struct SweepRequest {
     /// The regulators; the first is the baseline. By default none, two-layer, predictive and the
     /// scenario's own.
     pub regulators: Vec<String>,
-    /// How many days to simulate, counting up from the seed; by default 5.
+    /// How many days to simulate, counting up from the seed; by default 5, or 20 where days differ.
     pub seeds: Option<usize>,
     /// Where the results go.
     pub output: Output,
@@ -44,7 +45,7 @@ pub fn sweep(request: &SweepRequest, progress: &dyn Progress) -> Result<Answer, 
     let shard = parsed("--shard", &request.shard, parse_shard)?;
     let scenario = request.scenario.load(progress)?;
     let strategies = chosen_strategies(&request.regulators, &scenario)?;
-    let seeds = request.seeds.unwrap_or(USUAL_SEEDS);
+    let seeds = request.seeds.unwrap_or(usual_seeds(&scenario));
     let path = request.output.path(&[scenario.name(), "sweep"]);
     let work = SweepWork::new(&scenario, &axes, &strategies, seeds, Some(&path))?;
 
@@ -92,13 +93,30 @@ pub fn sweep(request: &SweepRequest, progress: &dyn Progress) -> Result<Answer, 
         ));
     }
 
+    let unsettled = sweep
+        .summaries()
+        .filter(|(_, summary)| {
+            summary
+                .equilibrium
+                .as_ref()
+                .is_some_and(|learned| !learned.converged)
+        })
+        .count();
+    if unsettled > 0 {
+        progress.warn(&format!(
+            "drivers had not settled in {unsettled} runs; runs.csv gives \
+             their gaps, and --max-days gives them longer"
+        ));
+    }
+
     let mut json = json!(sweep.table());
     json["simulated"] = simulated.into();
     json["reused"] = reused.into();
     let paragraphs = vec![
         format!(
-            "{}: total delay in veh-h, means over {seeds} seed(s)",
-            scenario.name()
+            "{}: {} in veh-h, means over {seeds} seed(s)",
+            scenario.name(),
+            measures::name_for_sweep(sweep.table())
         ),
         table(&measures::of_sweep(sweep.table()), axes.len()),
         tally,
@@ -108,16 +126,6 @@ pub fn sweep(request: &SweepRequest, progress: &dyn Progress) -> Result<Answer, 
         ),
     ];
     Answer::new(&json, paragraphs)
-}
-
-fn parse_axis(text: &str) -> Result<Axis, String> {
-    let (key, values) = text
-        .rsplit_once('=')
-        .ok_or("there are no values; write KEY=A,B,C")?;
-    Ok((
-        key.trim().into(),
-        values.split(',').map(|value| value.trim().into()).collect(),
-    ))
 }
 
 fn parse_shard(text: &str) -> Result<(usize, usize), String> {

@@ -5,8 +5,8 @@ use tollflow_formats::packed::{ARCHIVE, write_archive};
 use tollflow_formats::{OutputFolder, Sheet, file_name, write_geojson};
 use tollflow_model::stored::{Day, Stored};
 use tollflow_report::{
-    Appearance, Datum, Figure, Rasterizer, View, day_figures, day_report, day_tables, measures,
-    replay_gif, sweep_figure, sweep_report, typeset,
+    Appearance, Datum, Figure, Rasterizer, View, balance_figure, day_figures, day_report,
+    day_tables, measures, replay_gif, sweep_figure, sweep_report, typeset,
 };
 
 use crate::Error;
@@ -47,13 +47,13 @@ pub fn store_and_publish(
 pub fn publish(
     folder: &mut OutputFolder,
     stored: &Stored,
-    look: &Appearance,
+    appearance: &Appearance,
     with_plots: bool,
 ) -> Result<Vec<String>, Error> {
     let (view, figures, tables, report);
     match stored {
         Stored::Day(day) => {
-            let seen = View::new(day, look)?;
+            let seen = View::new(day, appearance)?;
             figures = if with_plots {
                 day_figures(&seen)?
             } else {
@@ -69,12 +69,18 @@ pub fn publish(
             view = Some(seen).filter(|_| with_plots);
         }
         Stored::Sweep(setup, sweep) => {
-            let name = look.name.as_ref().unwrap_or(&setup.name);
-            figures = Vec::from_iter(
-                with_plots
-                    .then(|| sweep_figure(sweep, name, look))
-                    .transpose()?,
-            );
+            let name = appearance.name.as_ref().unwrap_or(&setup.name);
+            let drawn = with_plots.then(|| {
+                [
+                    Some(sweep_figure(sweep, name, appearance)),
+                    balance_figure(sweep, name, appearance),
+                ]
+            });
+            figures = drawn
+                .into_iter()
+                .flatten()
+                .flatten()
+                .collect::<Result<_, _>>()?;
             view = None;
             tables = vec![("sweep", measures::of_sweep(sweep))];
             report = sweep_report(sweep, setup, name, &figures);

@@ -28,7 +28,7 @@ pub fn compare_with(
     progress: &dyn Progress,
 ) -> Result<Study, Error> {
     let jobs = tollflow_study::jobs(&scenario.model, &contenders(strategies), seeds)?;
-    let runs = seeds * strategies.len();
+    let runs = jobs.len() * strategies.len();
     tollflow_study::stage(progress, "simulating", runs, || {
         Study::of_jobs(scenario, &jobs, &|job| job.run(progress))
     })

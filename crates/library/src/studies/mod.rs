@@ -7,3 +7,4 @@ pub mod fit;
 pub mod run;
 pub mod simulation;
 pub mod sweep;
+pub mod tune;

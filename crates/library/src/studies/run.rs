@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use tollflow_formats::OutputFolder;
+use tollflow_formats::{OutputFolder, write_plans};
 use tollflow_model::results::{RunResults, Summary};
 use tollflow_model::stored::Day;
-use tollflow_study::{Progress, Running, Sink};
+use tollflow_study::{Progress, SharedStart, Sink, settled_day};
 
 use crate::output::folder::{write_folder, write_series};
 use crate::output::loaded::LoadedScenario;
@@ -40,16 +40,23 @@ impl Run {
         progress: &dyn Progress,
         sink: &mut dyn Sink,
     ) -> Result<Self, Error> {
-        let running = Running::new(&scenario.model, &strategy.contender, true)?;
         let mut loaded = None;
-        let results = rayon::in_place_scope(|scope| {
-            if running.simulation.is_parallel() {
-                scope.spawn(|_| loaded = Some(LoadedScenario::new(scenario)));
-            }
-            tollflow_study::stage(progress, "simulating", 1, || {
+        let simulate = || {
+            let running = settled_day(
+                &scenario.model,
+                &strategy.contender,
+                true,
+                &SharedStart::default(),
+                progress,
+            )?;
+            rayon::in_place_scope(|scope| {
+                if running.simulation.is_parallel() {
+                    scope.spawn(|_| loaded = Some(LoadedScenario::new(scenario)));
+                }
                 running.complete(progress, sink)
             })
-        })?;
+        };
+        let results = tollflow_study::stage(progress, "simulating", 1, simulate)?;
         Ok(Self::against(
             loaded.unwrap_or_else(|| LoadedScenario::new(scenario)),
             results,
@@ -80,6 +87,23 @@ impl Run {
         })
     }
 
+    /// [`Self::write`], and with that `plans.csv`: what its drivers learned, for
+    /// [`Scenario::start_from`].
+    pub fn save_plans(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let write = |folder: &mut OutputFolder| {
+            self.write_plans(folder)?;
+            self.write_into(folder, true)
+        };
+        write_folder(folder.as_ref(), &self.loaded.scenario, write).map(drop)
+    }
+
+    pub(crate) fn write_plans(&self, folder: &mut OutputFolder) -> Result<(), Error> {
+        let plans = self.day.runs[0].plans.as_ref().ok_or_else(no_plans)?;
+        Ok(folder.write_with("plans.csv", |file| {
+            write_plans(file, &self.loaded.scenario, plans)
+        })?)
+    }
+
     pub(crate) fn write_into(
         &self,
         folder: &mut OutputFolder,
@@ -88,4 +112,11 @@ impl Run {
         write_series(folder, &self.day)?;
         self.loaded.write(folder, &self.day, with_plots)
     }
+}
+
+pub(crate) fn no_plans() -> Error {
+    Error::input(
+        "only a lone run whose drivers learn has plans to save; use --routing equilibrium or \
+         --departures chosen",
+    )
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use tollflow_engine::{Decision, Foresight, Observation};
 use tollflow_model::Time;
-use tollflow_study::{Running, Sink};
+use tollflow_study::{Running, SharedStart, Sink, settled_day};
 
 use crate::{Error, Run, Scenario, Strategy};
 
@@ -32,11 +32,18 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// The scenario at 00:00 of its first day, under a strategy.
+    /// The scenario at 00:00 of its first day, under a strategy. Where drivers learn, they have
+    /// settled under it.
     pub fn new(scenario: &Scenario, strategy: &Strategy) -> Result<Self, Error> {
         Ok(Self {
             scenario: scenario.clone(),
-            running: Running::new(&scenario.model, &strategy.contender, true)?,
+            running: settled_day(
+                &scenario.model,
+                &strategy.contender,
+                true,
+                &SharedStart::default(),
+                &(),
+            )?,
         })
     }
 

@@ -15,6 +15,9 @@ pub const DETECTORS: usize = 20_000;
 pub const CLASSES: usize = 16;
 /// Links under incidents, counted once for each incident.
 pub const INCIDENT_LINKS: usize = 10_000_000;
+/// Links and pairs of stations, counted once for each toll on them.
+pub const TOLL_CHARGES: usize = 20_000_000;
+
 /// Rows of demand, after a daily matrix has been spread over its profile.
 pub const DEMAND_ROWS: usize = 20_000_000;
 /// Trips in one run.

@@ -8,6 +8,7 @@ pub mod date;
 pub mod ids;
 pub mod limits;
 pub mod matrix;
+pub mod money;
 pub mod problem;
 pub mod random;
 pub mod text;

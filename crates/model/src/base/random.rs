@@ -33,6 +33,24 @@ pub enum Purpose {
     EntryService = 13,
     /// How long exit booths take.
     ExitService = 14,
+    /// Whether a driver thinks again about the route on a given day.
+    Rethinking = 15,
+    /// Where a trip stands among those that could leave at the same time.
+    Timing = 16,
+    /// What a trip is worth to its driver.
+    Worth = 17,
+    /// How a day differs as a whole.
+    Day = 18,
+    /// How a station's hour differs.
+    StationHour = 19,
+    /// How a segment's capacity differs.
+    Capacity = 20,
+    /// Where and when incidents happen.
+    Incidents = 21,
+    /// How wrong a detector's reading is.
+    Reading = 22,
+    /// Which of a regulator's routes or stations a driver is given.
+    Advice = 23,
 }
 
 /// The output function of SplitMix64, which scatters neighbouring inputs.

@@ -30,16 +30,19 @@ impl Time {
     pub const LONG_AGO: Self = Self(-Self::NEVER.0);
 
     /// The moment this many hours after the start.
+    #[inline]
     pub fn from_hours(hours: f64) -> Self {
         Self::START + Duration::from_hours(hours)
     }
 
     /// The time since 00:00 of the first day.
+    #[inline]
     pub const fn elapsed(self) -> Duration {
         Duration(self.0)
     }
 
     /// Hours since 00:00 of the first day.
+    #[inline]
     pub fn hours(self) -> f64 {
         self.elapsed().hours()
     }
@@ -50,11 +53,13 @@ impl Time {
     }
 
     /// The first multiple of `step` strictly after this moment.
+    #[inline]
     pub const fn next_multiple(self, step: Duration) -> Self {
         Self((self.0.div_euclid(step.0) + 1) * step.0)
     }
 
     /// Whether this moment is a whole number of `step`s after the start.
+    #[inline]
     pub const fn is_multiple_of(self, step: Duration) -> bool {
         self.0 % step.0 == 0
     }
@@ -80,45 +85,54 @@ impl Duration {
     }
 
     /// Exactly this many microseconds.
+    #[inline]
     pub const fn from_micros(micros: i64) -> Self {
         Self(micros)
     }
 
     /// This many seconds, to the nearest microsecond.
+    #[inline]
     pub fn from_seconds(seconds: f64) -> Self {
         Self::nearest(seconds * MICROS_PER_SECOND)
     }
 
     /// This many hours, to the nearest microsecond.
+    #[inline]
     pub fn from_hours(hours: f64) -> Self {
         Self::nearest(hours * MICROS_PER_HOUR)
     }
 
+    #[inline]
     fn nearest(micros: f64) -> Self {
         Self((micros.clamp(-Self::LONGEST, Self::LONGEST) + 0.5f64.copysign(micros)) as i64)
     }
 
     /// In microseconds.
+    #[inline]
     pub const fn micros(self) -> i64 {
         self.0
     }
 
     /// In seconds.
+    #[inline]
     pub fn seconds(self) -> f64 {
         self.0 as f64 / MICROS_PER_SECOND
     }
 
     /// In minutes.
+    #[inline]
     pub fn minutes(self) -> f64 {
         self.seconds() / 60.0
     }
 
     /// In hours.
+    #[inline]
     pub fn hours(self) -> f64 {
         self.0 as f64 / MICROS_PER_HOUR
     }
 
     /// This duration times `factor`, to the nearest microsecond.
+    #[inline]
     pub fn scaled(self, factor: f64) -> Self {
         Self::nearest(self.0 as f64 * factor)
     }
@@ -183,16 +197,19 @@ additive!(VehicleTime);
 
 impl VehicleTime {
     /// From vehicle-microseconds.
+    #[inline]
     pub const fn from_micros(micros: i128) -> Self {
         Self(micros)
     }
 
     /// In vehicle-microseconds.
+    #[inline]
     pub const fn micros(self) -> i128 {
         self.0
     }
 
     /// In vehicle-hours.
+    #[inline]
     pub fn hours(self) -> f64 {
         self.0 as f64 / MICROS_PER_HOUR
     }

@@ -5,4 +5,6 @@
 
 pub mod cities;
 pub mod daily;
+pub mod plans;
+pub mod station_choice;
 pub mod trips;

@@ -1,10 +1,13 @@
 //! Who wants to go where and when, with each pair's quickest free-flow route.
 
+use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::{limits, random};
+use crate::demand::station_choice;
 use crate::network::paths::{Cursor, Routes, Tree};
 use crate::{ById, ClassId, Duration, Id, Network, PairId, SegmentId, StationId, Time};
 
@@ -30,6 +33,24 @@ pub struct TripSpan {
     pub trips: f64,
     /// Their class, unless it is drawn by the classes' shares.
     pub class: Option<ClassId>,
+    /// When they wish to arrive, if the demand says.
+    pub arrive: Option<WishedArrival>,
+}
+
+/// A time to the second, in few bytes, since a demand may have millions of rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct WishedArrival(NonZeroU32);
+
+impl WishedArrival {
+    /// The nearest second.
+    pub fn at(time: Time) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(time.elapsed().seconds().round() as u32))
+    }
+
+    /// As a time.
+    pub fn time(self) -> Time {
+        Time::START + Duration::whole_seconds(i64::from(self.0.get()) - 1)
+    }
 }
 
 impl TripSpan {
@@ -40,6 +61,7 @@ impl TripSpan {
             end: period.end,
             trips,
             class: None,
+            arrive: None,
         }
     }
 
@@ -64,6 +86,20 @@ impl TripSpan {
         }
     }
 
+    /// Cut at each full hour.
+    pub fn by_hour(self) -> impl Iterator<Item = Self> {
+        let next = move |start: Time| start.next_multiple(Duration::HOUR).min(self.end);
+        let starts = std::iter::successors(Some(self.start), move |&start| {
+            Some(next(start)).filter(|&end| end < self.end)
+        });
+        starts.map(move |start| Self {
+            start,
+            end: next(start),
+            trips: self.trips_in(&(start..next(start))),
+            ..self
+        })
+    }
+
     /// The trips that fall inside `period`.
     pub fn trips_in(&self, period: &Range<Time>) -> f64 {
         let overlap = self.end.min(period.end) - self.start.max(period.start);
@@ -82,6 +118,9 @@ pub struct Pair {
     pub route: Cursor,
     /// The time of that route.
     pub free_time: Duration,
+    /// The pairs before it that have trips. Chance goes by this, so listing a pair without trips
+    /// changes no result.
+    pub number: u32,
     spans: Range<usize>,
 }
 
@@ -99,13 +138,44 @@ pub struct Demand {
     class_routes: Vec<(Cursor, Duration)>,
     /// Whether its list of pairs depends on what one recorded day happened to hold.
     lists_recorded_pairs: bool,
+    /// For each pair whose trips may use other stations of their cities, the pairs of those.
+    alternatives: BTreeMap<PairId, Vec<PairId>>,
 }
 
 impl Demand {
     /// Groups rows by pair and routes each pair. The order of the rows does not matter.
     pub fn new(network: &Network, mut rows: Vec<DemandRow>) -> Self {
         rows.retain(|row| row.span.trips > 0.0);
-        Self::of_listed_pairs(network, rows)
+        let choices = station_choice::alternatives(
+            network,
+            rows.iter().map(|row| (row.origin, row.destination)),
+        );
+        let no_trips = TripSpan::new(Time::START..Time::START + Duration::HOUR, 0.0);
+        rows.extend(
+            choices
+                .values()
+                .flatten()
+                .map(|&(origin, destination)| DemandRow {
+                    origin,
+                    destination,
+                    span: no_trips,
+                }),
+        );
+
+        let mut demand = Self::of_listed_pairs(network, rows);
+        let pair_of = |&(origin, destination): &(StationId, StationId)| {
+            demand.pair_between(origin, destination)
+        };
+        let listed = choices.iter().filter_map(|(own, others)| {
+            Some((pair_of(own)?, others.iter().filter_map(pair_of).collect()))
+        });
+        demand.alternatives = listed.collect();
+        let mut number = 0;
+        for pair in demand.pairs.iter_mut() {
+            pair.number = number;
+            number += u32::from(!pair.spans.is_empty());
+        }
+        demand
     }
 
     /// A recorded day and the usual one, with the same pairs, so that an id means the same in both.
@@ -145,6 +215,7 @@ impl Demand {
                 row.span.end,
                 row.span.trips.to_bits(),
                 row.span.class,
+                row.span.arrive,
             )
         });
         let groups: Vec<&[DemandRow]> = rows
@@ -166,11 +237,13 @@ impl Demand {
                     let first = demand.spans.len();
                     demand.spans.extend(rows.map(|row| row.span));
                     let spans = first..demand.spans.len();
+                    let number = demand.pairs.len() as u32;
                     demand.pairs.push(Pair {
                         origin,
                         destination,
                         route,
                         free_time,
+                        number,
                         spans,
                     });
                 }
@@ -189,6 +262,30 @@ impl Demand {
             demand.route_slow_classes(network);
         }
         demand
+    }
+
+    /// The same pairs, with each station's trips in each hour multiplied by a factor. Recorded
+    /// trips stay as they are.
+    pub(crate) fn scaled(&self, factor: impl Fn(StationId, Time) -> f64) -> Self {
+        let mut scaled = self.clone();
+        scaled.spans.clear();
+        for (id, pair) in self.pairs.entries() {
+            let first = scaled.spans.len();
+            for hour in self.spans(id).iter().flat_map(|span| span.by_hour()) {
+                let factor = if hour.is_recorded() {
+                    1.0
+                } else {
+                    factor(pair.origin, hour.start)
+                };
+                scaled.spans.push(TripSpan {
+                    trips: hour.trips * factor,
+                    ..hour
+                });
+            }
+            scaled.spans[first..].sort_by_key(|span| span.start);
+            scaled.pairs[id].spans = first..scaled.spans.len();
+        }
+        scaled
     }
 
     /// A slow class gains less by a fast road, so its quickest route may be a shorter one.
@@ -245,13 +342,14 @@ impl Demand {
         let Pair {
             origin,
             destination,
+            number,
             ..
         } = self.pairs[pair];
         let by_ends = origin.index() * limits::STATIONS + destination.index();
         random::spread(if self.lists_recorded_pairs {
             by_ends
         } else {
-            pair.index()
+            number as usize
         })
     }
 
@@ -300,6 +398,16 @@ impl Demand {
     /// A pair's trips, in order of start.
     pub fn spans(&self, pair: PairId) -> &[TripSpan] {
         &self.spans[self.pairs[pair].spans.clone()]
+    }
+
+    /// The other pairs of stations that a pair's trips may use, quickest first.
+    pub fn alternatives(&self, pair: PairId) -> &[PairId] {
+        self.alternatives.get(&pair).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether any trips have a wished time of arrival.
+    pub fn has_wished_arrivals(&self) -> bool {
+        self.spans.iter().any(|span| span.arrive.is_some())
     }
 
     /// All of a pair's trips.
@@ -367,6 +475,19 @@ impl Demand {
         self.unroutable
             .iter()
             .fold(0.0, |sum, row| sum + row.span.trips)
+    }
+
+    /// The number of the first hour in which the most trips want to leave.
+    pub fn busiest_hour(&self) -> usize {
+        let mut trips = vec![0.0; self.period().end.hours() as usize + 1];
+        for span in &self.spans {
+            span.by_hour()
+                .for_each(|hour| trips[hour.start.hours() as usize] += hour.trips);
+        }
+        (0..trips.len())
+            .rev()
+            .max_by(|&a, &b| trips[a].total_cmp(&trips[b]))
+            .unwrap_or(0)
     }
 
     /// From when the first trip may leave to when the last has wanted to.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::network::parts::{City, Link, NetworkParts, Node, Station};
 use crate::network::segment;
+use crate::network::toll::Toll;
 use crate::{
     ById, CityId, ClassId, DetectorId, DetectorSite, Duration, Id, Incident, LinkId, NodeId,
     Restriction, Segment, SegmentId, Speed, StationId, Time, VehicleClass, suggestion,
@@ -175,6 +176,11 @@ impl Network {
         &self.parts.incidents
     }
 
+    /// The tolls; most networks have none.
+    pub fn tolls(&self) -> &[Toll] {
+        &self.parts.tolls
+    }
+
     /// The detectors; most networks have none.
     pub fn detectors(&self) -> &ById<DetectorId, DetectorSite> {
         &self.parts.detectors
@@ -272,6 +278,35 @@ impl Network {
                 NodeId::at(edge.source().index()),
             )
         })
+    }
+
+    /// Checks that these segments lead from one node to another, and through no node that routes
+    /// may not pass.
+    pub fn check_route(&self, from: NodeId, to: NodeId, route: &[SegmentId]) -> Result<(), String> {
+        let name = |node: NodeId| &self.nodes()[node].name;
+        let mut reached = from;
+        for (place, &id) in route.iter().enumerate() {
+            let segment = self
+                .segments
+                .get(id.index())
+                .ok_or("it has a segment of another scenario")?;
+            if segment.from != reached || (place > 0 && !self.nodes()[reached].is_through) {
+                return Err(format!(
+                    "its segment number {} does not go on from {}",
+                    place + 1,
+                    name(reached)
+                ));
+            }
+            reached = segment.to;
+        }
+        if reached != to || route.is_empty() {
+            return Err(format!(
+                "it ends at {}, and not at {}",
+                name(reached),
+                name(to)
+            ));
+        }
+        Ok(())
     }
 
     /// The station with this name.

@@ -11,4 +11,5 @@ pub mod paths;
 pub mod plaza;
 pub mod road;
 pub mod segment;
+pub mod toll;
 pub mod vehicle_class;

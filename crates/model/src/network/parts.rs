@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::network::toll::Toll;
 use crate::{
     ById, CityId, ClassId, DetectorId, DetectorSite, End, Highway, Incident, Length, LinkId,
     NodeId, Plaza, Road, Speed, StationId, VehicleClass,
@@ -105,6 +106,8 @@ pub struct Station {
     pub entry_plaza: Option<Plaza>,
     /// The booths on the way out; unlimited if absent.
     pub exit_plaza: Option<Plaza>,
+    /// The most vehicles that a regulator may hold here.
+    pub max_queue_veh: Option<f64>,
 }
 
 impl Station {
@@ -118,6 +121,7 @@ impl Station {
             merge_lanes: None,
             entry_plaza: None,
             exit_plaza: None,
+            max_queue_veh: None,
         }
     }
 }
@@ -142,6 +146,7 @@ pub struct NetworkParts {
     pub classes: ById<ClassId, VehicleClass>,
     pub incidents: Vec<Incident>,
     pub detectors: ById<DetectorId, DetectorSite>,
+    pub tolls: Vec<Toll>,
 }
 
 impl NetworkParts {

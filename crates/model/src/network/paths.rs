@@ -99,7 +99,7 @@ impl Hop {
 }
 
 /// Many routes laid end to end, so that a vehicle carries only a cursor.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Routes(Vec<SegmentId>);
 
 impl Routes {
@@ -111,6 +111,16 @@ impl Routes {
         self.0.extend(route);
         self.0.push(SegmentId::END);
         start
+    }
+
+    /// The segments that it holds, counting each route's end as one.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether a cursor of a longer copy of this store lies within this one too.
+    pub fn holds(&self, cursor: Cursor) -> bool {
+        (cursor.0 as usize) < self.0.len()
     }
 
     /// What comes at `cursor`.

@@ -18,4 +18,8 @@ pub struct VehicleClass {
     pub top_speed: Option<Speed>,
     /// What an hour of its delay costs, in the scenario's money.
     pub value_of_time_per_h: f64,
+    /// The hours of travel that an hour early is worth, in place of the setting.
+    pub early_cost: Option<f64>,
+    /// The same for an hour late.
+    pub late_cost: Option<f64>,
 }

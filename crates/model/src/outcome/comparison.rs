@@ -23,7 +23,7 @@ impl Estimate {
     }
 }
 
-/// How a regulator's total delay stands against the baseline's.
+/// How a regulator stands against the baseline, by [`Comparison::measure`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -65,6 +65,22 @@ pub struct Standing {
     pub mean: BTreeMap<String, f64>,
     /// The paired difference of each measure from the baseline's.
     pub change: BTreeMap<String, Estimate>,
+    /// The share of days on which it beats the baseline.
+    #[serde(default)]
+    pub win_share: f64,
+    /// The seed on which it does worst against the baseline.
+    #[serde(default)]
+    pub worst_seed: u64,
+    /// The change from the baseline on that day.
+    #[serde(default)]
+    pub worst_change_veh_h: f64,
+    /// The mean trip's time on the day that only one in twenty exceeds. Its excess over the mean
+    /// day's is what a driver must allow for.
+    #[serde(default)]
+    pub bad_day_trip_min: f64,
+    /// About how many days it would take to tell its change from noise, if these do not.
+    #[serde(default)]
+    pub seeds_needed: Option<u64>,
 }
 
 /// The same days under several regulators: the contents of `comparison.json`.
@@ -79,6 +95,45 @@ pub struct Comparison {
     pub seeds: Vec<u64>,
     /// Each regulator; the first is the baseline.
     pub regulators: Vec<Standing>,
+    /// Whether the days were drawn from the scenario's uncertainty, and are not one assumed day.
+    #[serde(default)]
+    pub uncertain: bool,
+    /// What the verdict hinges on: single days with one setting changed.
+    #[serde(default)]
+    pub probes: Vec<Probe>,
+}
+
+/// The usual day, on the first seed, with one setting changed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Probe {
+    /// `scale`, `capacity_drop` or `queue_limits`.
+    pub setting: String,
+    /// Its value; 1 or 0 for true or false.
+    pub value: f64,
+    /// Each regulator's [`Comparison::measure`].
+    pub costs_veh_h: Vec<f64>,
+}
+
+impl Comparison {
+    /// The key of the measure that verdicts and ranks go by: social cost where drivers learn, and
+    /// otherwise delay.
+    pub fn measure(&self) -> &'static str {
+        let drivers_learn = self
+            .regulators
+            .first()
+            .is_some_and(|baseline| baseline.mean.contains_key("equilibrium.days"));
+        Self::measure_for(drivers_learn)
+    }
+
+    #[doc(hidden)]
+    pub fn measure_for(drivers_learn: bool) -> &'static str {
+        if drivers_learn {
+            "social_cost_veh_h"
+        } else {
+            "delay_veh_h"
+        }
+    }
 }
 
 /// One combination of a sweep's values.
@@ -103,4 +158,16 @@ pub struct SweepTable {
     pub keys: Vec<String>,
     /// Every combination; the last key changes fastest.
     pub points: Vec<SweepPoint>,
+}
+
+impl SweepTable {
+    /// Social cost if drivers learn at any point, and otherwise delay.
+    pub fn measure(&self) -> &'static str {
+        let by_delay = Comparison::measure_for(false);
+        Comparison::measure_for(
+            self.points
+                .iter()
+                .any(|point| point.comparison.measure() != by_delay),
+        )
+    }
 }

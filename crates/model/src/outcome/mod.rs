@@ -5,6 +5,7 @@
 
 pub mod balance;
 pub mod comparison;
+pub mod response;
 pub mod results;
 pub mod series;
 pub mod stored;

@@ -1,10 +1,14 @@
 //! What a run gives: a summary, totals by link, station and pair, and the day's series.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::money::Money;
+use crate::demand::plans::Plans;
 use crate::observed::validation::{Check, Fit};
+use crate::outcome::response::{Costs, DrawnDay, Equilibrium};
 use crate::outcome::series::{NetworkSample, Series};
 use crate::{
     ById, CityId, ClassId, DetectorLog, Duration, LinkId, Network, PairId, StationId, Time,
@@ -68,6 +72,40 @@ pub struct Measures {
     pub plaza_overflow_h: f64,
     /// Each class's delay times its value of time, in the scenario's money; absent without classes.
     pub delay_cost: Option<f64>,
+    /// The time early and late, weighted into hours of travel.
+    #[serde(default)]
+    pub schedule_cost_veh_h: f64,
+    /// The trips that were given up, which are not among `trips`.
+    #[serde(default)]
+    pub forgone_trips: u64,
+    /// What those trips were worth to their drivers, beyond the time of driving them at free speed.
+    #[serde(default)]
+    pub forgone_cost_veh_h: f64,
+    /// Delay, schedule cost and the loss on trips given up. Tolls only change hands, and are not in
+    /// it.
+    #[serde(default)]
+    pub social_cost_veh_h: f64,
+    /// The tolls paid, in the scenario's money.
+    #[serde(default)]
+    pub toll_revenue: f64,
+    /// The trips that left a locked ring by the highway. They are among `diverted`.
+    #[serde(default)]
+    pub last_resort_trips: u64,
+    /// The variance of city intensities over what was admitted in the hour of the most demand.
+    #[serde(default)]
+    pub peak_objective: f64,
+    /// The vehicles that passed a regulator's limits because their station's queue was full.
+    #[serde(default)]
+    pub overflow_trips: u64,
+    /// The trips that a regulator sent by another route than the quickest at free speed.
+    #[serde(default)]
+    pub sent_round_trips: u64,
+    /// The distance that this added.
+    #[serde(default)]
+    pub sent_round_km: f64,
+    /// The most that it added to one trip at free speed.
+    #[serde(default)]
+    pub detour_max_min: f64,
 }
 
 /// The trips of one class of vehicles.
@@ -86,6 +124,12 @@ pub struct ClassSummary {
     pub wait_veh_h: f64,
     /// Their delay times their value of time.
     pub delay_cost: f64,
+    /// The tolls that they paid.
+    #[serde(default)]
+    pub tolls_paid: f64,
+    /// Their part of the social cost.
+    #[serde(default)]
+    pub social_cost_veh_h: f64,
 }
 
 /// Links whose vehicles all wait for one another.
@@ -131,6 +175,12 @@ pub struct Summary {
     pub classes: Vec<ClassSummary>,
     /// How well it matches what was observed, if anything was.
     pub validation: Option<Fit>,
+    /// How drivers settled, if they learn.
+    #[serde(default)]
+    pub equilibrium: Option<Equilibrium>,
+    /// How its day differs from the usual one, if days differ.
+    #[serde(default)]
+    pub drawn_day: Option<DrawnDay>,
 }
 
 impl Summary {
@@ -145,6 +195,8 @@ impl Summary {
                 ("trips", class.trips as f64),
                 ("delay_veh_h", class.delay_veh_h),
                 ("delay_cost", class.delay_cost),
+                ("tolls_paid", class.tolls_paid),
+                ("social_cost_veh_h", class.social_cost_veh_h),
             ]
             .map(|(key, value)| (format!("{key}.{}", class.name), value))
         });
@@ -152,6 +204,7 @@ impl Summary {
             .filter(|(key, _)| key != "version" && key != "seed")
             .filter_map(|(key, value)| Some((key, value.as_f64()?)))
             .chain(by_class)
+            .chain(self.equilibrium.iter().flat_map(Equilibrium::numbers))
             .collect()
     }
 }
@@ -237,6 +290,12 @@ pub struct StationTotals {
     pub intensity: f64,
     /// How long the queue outgrew the entry plaza's storage, looked at each minute.
     pub overflow: Duration,
+    /// Its city's share of the traffic admitted in the hour of the most demand.
+    pub peak_intensity: f64,
+    /// The trips from here that a regulator sent round.
+    pub sent_round: u64,
+    /// The distance that this added.
+    pub sent_round_km: f64,
 }
 
 /// The totals of each city's stations together.
@@ -249,6 +308,9 @@ pub fn by_city(stations: &[StationTotals], network: &Network) -> ById<CityId, St
         city.overflow += totals.overflow;
         city.longest_queue = city.longest_queue.max(totals.longest_queue);
         city.intensity = totals.intensity;
+        city.peak_intensity = totals.peak_intensity;
+        city.sent_round += totals.sent_round;
+        city.sent_round_km += totals.sent_round_km;
     }
     cities
 }
@@ -279,6 +341,8 @@ pub enum Outcome {
     Diverted,
     /// It had not arrived when the run ended.
     Unfinished,
+    /// Its driver stayed at home.
+    Forgone,
 }
 
 /// One trip.
@@ -302,6 +366,12 @@ pub struct TripRecord {
     pub wait: Duration,
     /// All the time that it lost.
     pub delay: Duration,
+    /// The tolls that it paid.
+    pub toll: Money,
+    /// Its schedule cost, or what it was worth if it was given up.
+    pub sacrifice: Duration,
+    /// All that it cost its driver beyond free-flow time, with tolls as time.
+    pub burden: Duration,
 }
 
 /// Everything that a run gives.
@@ -323,6 +393,10 @@ pub struct RunResults {
     pub checks: Vec<Check>,
     /// What the detectors measured.
     pub detectors: DetectorLog,
+    /// What trips cost besides time on the way, if anything.
+    pub costs: Option<Costs>,
+    /// The plans that drivers followed, if they had any. They are not stored.
+    pub plans: Option<Arc<Plans>>,
 }
 
 /// What a comparison needs of one run.

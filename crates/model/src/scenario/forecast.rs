@@ -7,6 +7,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::base::random::{self, Purpose};
+use crate::demand::plans::Plans;
 use crate::{ById, Duration, PairId, Scenario, StationId, Time, TripSpan};
 
 /// Expected trips by pair and time.
@@ -19,10 +20,41 @@ pub struct Forecast {
 impl Forecast {
     /// The forecast under the scenario's `scale`, `forecast_bias` and `forecast_error`.
     pub fn new(scenario: &Scenario) -> Self {
-        let scenario = scenario.as_expected();
+        let usual = scenario.as_expected();
+        Self::of_spans(scenario, scenario.settings.scale, |pair| {
+            usual.demand().spans(pair)
+        })
+    }
+
+    /// The same where drivers have settled on these plans, which an operator has seen day after
+    /// day.
+    pub fn of_plans(scenario: &Scenario, plans: &Plans) -> Self {
+        const STEP: Duration = Duration::whole_seconds(600);
+        if !plans.differ_from_demand() {
+            return Self::new(scenario);
+        }
+
+        let made = plans.trips.iter().filter(|plan| plan.is_made);
+        let mut steps: Vec<(PairId, Time)> = made
+            .map(|plan| (plan.pair, plan.leave.next_multiple(STEP)))
+            .collect();
+        steps.sort_unstable();
+        let mut spans = ById::filled(scenario.demand().pairs().len(), Vec::new());
+        for alike in steps.chunk_by(|a, b| a == b) {
+            let (pair, end) = alike[0];
+            spans[pair].push(TripSpan::new(end - STEP..end, alike.len() as f64));
+        }
+        Self::of_spans(scenario, 1.0, |pair| &spans[pair])
+    }
+
+    fn of_spans<'a>(
+        scenario: &Scenario,
+        scale: f64,
+        spans_of: impl Fn(PairId) -> &'a [TripSpan],
+    ) -> Self {
         let demand = scenario.demand();
         let settings = &scenario.settings;
-        let level = settings.scale * (1.0 + settings.forecast_bias);
+        let level = scale * (1.0 + settings.forecast_bias);
         // One error for a whole station and hour: errors drawn pair by pair would cancel on the
         // road.
         let error = |origin: StationId, time: Time| {
@@ -33,16 +65,15 @@ impl Forecast {
         };
         let curve = |pair: PairId| match settings.forecast_error > 0.0 {
             true => cumulative(
-                demand
-                    .spans(pair)
+                spans_of(pair)
                     .iter()
-                    .flat_map(|&span| by_hour(span.smoothed()))
+                    .flat_map(|&span| span.smoothed().by_hour())
                     .map(|span| TripSpan {
                         trips: span.trips * level * error(demand.pairs()[pair].origin, span.start),
                         ..span
                     }),
             ),
-            false => cumulative(demand.spans(pair).iter().map(|&span| TripSpan {
+            false => cumulative(spans_of(pair).iter().map(|&span| TripSpan {
                 trips: span.trips * level,
                 ..span.smoothed()
             })),
@@ -71,14 +102,6 @@ impl Forecast {
             (None, _) => 0.0,
         }
     }
-}
-
-fn by_hour(span: TripSpan) -> impl Iterator<Item = TripSpan> {
-    let next = move |start: Time| start.next_multiple(Duration::HOUR).min(span.end);
-    let starts = std::iter::successors(Some(span.start), move |&start| {
-        Some(next(start)).filter(|&end| end < span.end)
-    });
-    starts.map(move |start| TripSpan::new(start..next(start), span.trips_in(&(start..next(start)))))
 }
 
 /// The corners of the cumulative curve of spans that may overlap.

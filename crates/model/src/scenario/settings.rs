@@ -1,11 +1,18 @@
 //! How a run is made. One table of settings serves scenario files, `--set` and `list`.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::clock;
-use crate::base::text::{choice, flag, number, whole};
+use crate::base::text::{choice, flag, number};
+use crate::scenario::response::{Response, Timing};
+use crate::scenario::setting_text::{
+    optional, read_automatic, read_days, read_interval, read_minutes, read_names, read_periods,
+    read_queue, read_scale, read_seed, read_share, read_whole_minutes, show_automatic,
+    show_minutes, show_names, show_optional, show_periods, show_seconds, word_for,
+};
+use crate::scenario::uncertainty::{Belief, Uncertainty};
 use crate::{Duration, Time, suggestion};
 
 /// How the trips of a demand row are spread over its period.
@@ -24,6 +31,8 @@ pub enum Routing {
     Static,
     /// The quickest on current travel times, chosen on admission.
     Dynamic,
+    /// The cheapest on what earlier days were like.
+    Equilibrium,
 }
 
 /// What drivers do when a regulator refuses them. Those who neither divert nor defer wait.
@@ -62,6 +71,12 @@ pub struct Settings {
     pub tagged_share: f64,
     pub informed_share: f64,
     pub detector_interval: Duration,
+    pub response: Response,
+    pub uncertainty: Uncertainty,
+    pub belief: Belief,
+    pub max_queue: Option<f64>,
+    pub has_queue_limits: bool,
+    pub probes: bool,
 }
 
 impl Default for Settings {
@@ -88,6 +103,12 @@ impl Default for Settings {
             tagged_share: 0.27,
             informed_share: 0.3,
             detector_interval: Duration::MINUTE * 5,
+            response: Response::default(),
+            uncertainty: Uncertainty::default(),
+            belief: Belief::default(),
+            max_queue: None,
+            has_queue_limits: true,
+            probes: true,
         }
     }
 }
@@ -114,8 +135,19 @@ macro_rules! setting {
     };
 }
 
+/// The costs of an hour early that are accepted. Above one, a driver would rather queue than
+/// arrive.
+pub const EARLY_COSTS: RangeInclusive<f64> = 0.01..=1.0;
+/// The costs of an hour late that are accepted.
+pub const LATE_COSTS: RangeInclusive<f64> = 0.01..=100.0;
+
 const ARRIVALS: [(&str, Arrivals); 2] = [("poisson", Arrivals::Poisson), ("even", Arrivals::Even)];
-const ROUTINGS: [(&str, Routing); 2] = [("dynamic", Routing::Dynamic), ("static", Routing::Static)];
+const ROUTINGS: [(&str, Routing); 3] = [
+    ("dynamic", Routing::Dynamic),
+    ("static", Routing::Static),
+    ("equilibrium", Routing::Equilibrium),
+];
+const TIMINGS: [(&str, Timing); 2] = [("fixed", Timing::Fixed), ("chosen", Timing::Chosen)];
 
 /// Every setting.
 #[rustfmt::skip]
@@ -132,7 +164,7 @@ pub const SETTINGS: &[Setting] = &[
         capacity_drop, |text| number(text, &(0.0..=0.9)), f64::to_string),
     setting!("drop_onset_s", "the time lost in a road queue at which capacity drops",
         drop_onset, |text| number(text, &(0.0..=3600.0)).map(Duration::from_seconds), show_seconds),
-    setting!("routing", "dynamic or static",
+    setting!("routing", "dynamic, static, or equilibrium for drivers who learn from day to day",
         routing, |text| choice(text, &ROUTINGS), |value| word_for(value, &ROUTINGS)),
     setting!("route_refresh_s", "how often dynamic routes see new travel times",
         route_refresh, read_interval, show_seconds),
@@ -168,6 +200,64 @@ pub const SETTINGS: &[Setting] = &[
         informed_share, read_share, f64::to_string),
     setting!("detector_interval_min", "the time step of detectors.csv",
         detector_interval, read_whole_minutes, show_minutes),
+    setting!("departures", "fixed, or chosen for drivers who learn when to leave",
+        response.departures, |text| choice(text, &TIMINGS), |value| word_for(value, &TIMINGS)),
+    setting!("departure_scale_min", "the saving that makes a departure time e times as likely",
+        response.departure_scale, read_scale, show_minutes),
+    setting!("early_cost", "the hours of travel that an hour early is worth",
+        response.early_cost, |text| number(text, &EARLY_COSTS), f64::to_string),
+    setting!("late_cost", "the hours of travel that an hour late is worth",
+        response.late_cost, |text| number(text, &LATE_COSTS), f64::to_string),
+    setting!("elasticity", "the per cent of trips given up for each per cent that a regulator \
+        adds to their cost; its sign is ignored",
+        response.elasticity, |text| number(text, &(-5.0..=5.0)), f64::to_string),
+    setting!("value_of_time_per_h", "the money that an hour is worth, if there are no classes",
+        response.value_of_time_per_h, |text| number(text, &(1e-3..=1e9)), f64::to_string),
+    setting!("max_days", "the most days for which drivers learn",
+        response.max_days, read_days, u32::to_string),
+    setting!("gap_target", "the share of their cost that drivers may still be able to save in \
+        an equilibrium",
+        response.gap_target, read_share, f64::to_string),
+    setting!("turn_away", "whether a driver who has stood for five minutes takes another turn; \
+        auto is true under equilibrium routing",
+        response.turn_away, read_automatic, show_automatic),
+    setting!("last_resort", "whether drivers in a locked ring leave by the highway; auto is \
+        true under equilibrium routing",
+        response.last_resort, read_automatic, show_automatic),
+    setting!("uncertain", "whether each seed is a different day; the next nine say how",
+        uncertainty.is_on, flag, bool::to_string),
+    setting!("demand_level", "the mean day's demand over the usual day's",
+        uncertainty.demand_level, |text| number(text, &(0.5..=2.0)), f64::to_string),
+    setting!("demand_sd", "the standard deviation of a day's whole demand, as a share",
+        uncertainty.demand_sd, read_share, f64::to_string),
+    setting!("station_hour_sd", "the same for one station's demand in one hour",
+        uncertainty.station_hour_sd, read_share, f64::to_string),
+    setting!("capacity_sd", "the same for the rate at which a queue leaves each segment",
+        uncertainty.capacity_sd, |text| number(text, &(0.0..=0.3)), f64::to_string),
+    setting!("drop_sd", "the same for each segment's capacity drop",
+        uncertainty.drop_sd, read_share, f64::to_string),
+    setting!("onset_sd", "the same for the time lost at which capacity drops",
+        uncertainty.onset_sd, read_share, f64::to_string),
+    setting!("compliance_sd", "the standard deviation of compliance, where that is neither 0 nor 1",
+        uncertainty.compliance_sd, read_share, f64::to_string),
+    setting!("incidents_per_million_km", "incidents that block a lane, for each million vehicle- \
+        kilometres",
+        uncertainty.incidents_per_million_km, |text| number(text, &(0.0..=100.0)), f64::to_string),
+    setting!("incident_min", "their mean length",
+        uncertainty.incident_min, |text| number(text, &(1.0..=1440.0)), f64::to_string),
+    setting!("believed_capacity", "the capacities that regulators are told, over the usual ones",
+        belief.capacity, |text| number(text, &(0.3..=2.0)), f64::to_string),
+    setting!("detector_noise", "the standard deviation of a regulator's detector readings, as a \
+        share",
+        belief.detector_noise, read_share, f64::to_string),
+    setting!("detector_gaps", "the share of those readings that are missing",
+        belief.detector_gaps, read_share, f64::to_string),
+    setting!("max_queue_veh", "the most that a regulator may hold at a station that has no limit of its own",
+        max_queue, read_queue, |most| show_optional(most, f64::to_string)),
+    setting!("queue_limits", "whether stations' limits on their queues hold",
+        has_queue_limits, flag, bool::to_string),
+    setting!("probes", "whether a comparison also tries what its verdict hinges on",
+        probes, flag, bool::to_string),
 ];
 
 impl Settings {
@@ -184,6 +274,13 @@ impl Settings {
                 )
             })?;
         (setting.read)(self, value).map_err(|fault| format!("{}: {fault}", setting.key))
+    }
+
+    /// Whether drivers change anything from one day to the next.
+    pub fn drivers_learn(&self) -> bool {
+        self.routing == Routing::Equilibrium
+            || self.response.departures == Timing::Chosen
+            || self.response.elasticity != 0.0
     }
 
     /// Every setting's key and value.
@@ -207,89 +304,6 @@ impl Refusal {
              them add up to 1 or less"
         ))
     }
-}
-
-fn read_seed(text: &str) -> Result<u64, String> {
-    text.trim()
-        .parse()
-        .map_err(|_| format!("`{text}` is not a seed; give a whole number from 0 up"))
-}
-
-fn read_share(text: &str) -> Result<f64, String> {
-    number(text, &(0.0..=1.0))
-}
-
-fn read_interval(text: &str) -> Result<Duration, String> {
-    Ok(Duration::whole_seconds(
-        whole(number(text, &(1.0..=86_400.0))?)? as i64,
-    ))
-}
-
-fn read_minutes(text: &str) -> Result<Duration, String> {
-    Ok(Duration::MINUTE.scaled(number(text, &(0.0..=1e5))?))
-}
-
-fn read_whole_minutes(text: &str) -> Result<Duration, String> {
-    Ok(Duration::MINUTE * whole(number(text, &(1.0..=1440.0))?)? as i64)
-}
-
-fn read_periods(text: &str) -> Result<Vec<Range<Time>>, String> {
-    text.split([',', ';', ' '])
-        .filter(|period| !period.is_empty())
-        .map(clock::parse_period)
-        .collect()
-}
-
-fn read_names(text: &str) -> Result<Vec<String>, String> {
-    let names = text
-        .split([',', ';'])
-        .map(str::trim)
-        .filter(|name| !name.is_empty() && !name.eq_ignore_ascii_case("none"));
-    Ok(names.map(str::to_owned).collect())
-}
-
-fn show_names(names: &[String]) -> String {
-    if names.is_empty() {
-        "none".into()
-    } else {
-        names.join(";")
-    }
-}
-
-fn optional<T>(text: &str, read: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
-    if text.trim().eq_ignore_ascii_case("none") {
-        Ok(None)
-    } else {
-        read(text).map(Some)
-    }
-}
-
-fn show_seconds(time: &Duration) -> String {
-    time.seconds().to_string()
-}
-
-fn show_minutes(time: &Duration) -> String {
-    time.minutes().to_string()
-}
-
-fn show_periods(periods: &[Range<Time>]) -> String {
-    periods
-        .iter()
-        .map(|period| format!("{}-{}", period.start, period.end))
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
-fn show_optional<T>(value: &Option<T>, show: impl Fn(&T) -> String) -> String {
-    value.as_ref().map_or_else(|| "none".into(), show)
-}
-
-fn word_for<T: PartialEq>(value: &T, words: &[(&str, T)]) -> String {
-    words
-        .iter()
-        .filter(|(_, meaning)| meaning == value)
-        .map(|(word, _)| *word)
-        .collect()
 }
 
 #[cfg(test)]

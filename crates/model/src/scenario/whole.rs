@@ -1,14 +1,19 @@
 //! A scenario: a network, its demand, and how to run them.
 
+use crate::network::incident::Restriction;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::ids::StationId;
 use crate::base::limits;
 use crate::base::text::{first_few, grouped};
+use crate::base::units::Duration;
 use crate::demand::cities;
+use crate::demand::plans::Plans;
 use crate::observed::validation::Observed;
+use crate::outcome::response::DrawnDay;
 use crate::{
     Date, Demand, DemandRow, End, Network, NetworkParts, Parameter, Place, Problem, Problems,
     Settings,
@@ -55,13 +60,27 @@ pub struct Scenario {
     /// The flags that would change it as it has been changed since it was read, each with its
     /// value.
     pub changes: Vec<(String, String)>,
-    network: Arc<Network>,
-    demand: Arc<Demand>,
+    /// Plans that were learned before, from which drivers start.
+    pub earlier_plans: Option<Arc<Plans>>,
+    pub(super) network: Arc<Network>,
+    pub(super) demand: Arc<Demand>,
     /// What regulators may know in advance, where that is not `demand` itself because that holds
     /// recorded trips.
-    usual: Option<Arc<Demand>>,
+    pub(super) usual: Option<Arc<Demand>>,
+    /// `None` until [`Self::on_its_day`] has drawn anything, or told regulators anything false.
+    #[serde(skip)]
+    pub(super) told: Option<Arc<Told>>,
     /// Where the input lists some of the trips that have no route.
     pub unroutable_places: Vec<Place>,
+}
+
+/// What regulators are told of a day, where that is not the truth.
+#[derive(Debug)]
+pub(super) struct Told {
+    pub network: Arc<Network>,
+    pub drop_onset: Duration,
+    pub compliance: f64,
+    pub day: Option<DrawnDay>,
 }
 
 impl Scenario {
@@ -80,9 +99,11 @@ impl Scenario {
             assumptions: Vec::new(),
             observed: Arc::default(),
             changes: Vec::new(),
+            earlier_plans: None,
             network,
             demand,
             usual,
+            told: None,
             unroutable_places: Vec::new(),
         }
     }
@@ -112,13 +133,55 @@ impl Scenario {
         self.unroutable_places.clear();
     }
 
-    /// The scenario as an operator knows it beforehand: with the usual demand, and no recorded trip
-    /// of the day itself.
+    /// The scenario as an operator knows it beforehand: with the usual demand and capacities, and
+    /// no recorded trip of the day itself.
     pub fn as_expected(&self) -> Self {
-        Self {
+        let mut expected = Self {
             demand: self.usual.clone().unwrap_or_else(|| self.demand.clone()),
             ..self.clone()
+        };
+        if let Some(told) = &self.told {
+            expected.network = told.network.clone();
+            expected.settings.drop_onset = told.drop_onset;
+            expected.settings.compliance = told.compliance;
         }
+        expected
+    }
+
+    /// The same roads on a day when nothing happens to them. Its ids are this one's.
+    pub fn without_incidents(&self) -> Self {
+        let mut parts = self.network.parts().clone();
+        for incident in &mut parts.incidents {
+            incident.effect = Restriction::NONE;
+            incident.stations.clear();
+        }
+        Self {
+            network: Network::with_mix(parts, self.network.mean_pce()).into(),
+            told: None,
+            ..self.clone()
+        }
+    }
+
+    /// The roads as regulators believe them to be.
+    pub fn believed_network(&self) -> &Network {
+        self.told
+            .as_ref()
+            .map_or(&self.network, |told| &told.network)
+    }
+
+    /// What was drawn for its day, if anything was.
+    pub fn drawn_day(&self) -> Option<DrawnDay> {
+        self.told.as_ref()?.day
+    }
+
+    /// The most vehicles that a regulator may hold at a station, if there is a limit.
+    pub fn queue_limit(&self, station: StationId) -> Option<u32> {
+        let limit = self.network.stations()[station]
+            .max_queue_veh
+            .or(self.settings.max_queue);
+        limit
+            .filter(|_| self.settings.has_queue_limits)
+            .map(|vehicles| vehicles as u32)
     }
 
     /// Whether all its trips are recorded, so that there is no usual demand to forecast from.
@@ -144,7 +207,13 @@ impl Scenario {
 
     /// All that a result depends on besides the settings and parameters, to take a fingerprint of.
     pub fn contents(&self) -> impl std::fmt::Debug {
-        (&self.network, &self.demand, &self.usual, &self.observed)
+        (
+            &self.network,
+            &self.demand,
+            &self.usual,
+            &self.observed,
+            &self.earlier_plans,
+        )
     }
 
     /// Changes a setting, or a regulator's parameter if the key has a dot.

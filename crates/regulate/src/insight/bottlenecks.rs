@@ -2,14 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use tollflow_model::load::peak_loads;
+use tollflow_model::load::{PeakLoad, peak_loads};
 use tollflow_model::{ById, Length, Scenario, Segment, SegmentId, StationId};
 
 /// Chance alone can jam a segment whose busiest hour fills this share of its capacity.
 const LEAST_LOAD: f64 = 0.85;
-/// A meter holds all of a station's traffic, so it serves a bottleneck only if this share goes
-/// through it.
-pub const LEAST_SHARE: f64 = 0.25;
+/// A meter serves a bottleneck only if at least this share of its traffic goes through it, and
+/// always if that share does.
+const SHARES: (f64, f64) = (0.25, 0.9);
+
+/// The least share of a station's traffic that must go through a bottleneck for a meter to pay.
+///
+/// A meter holds all of a station's traffic. To take an excess e off the bottleneck, it must hold e
+/// over that share. Left alone, the queue would grow by e and the drop, and hold up traffic bound
+/// elsewhere, which is taken to double that drop.
+pub fn least_share(scenario: &Scenario, bottleneck: SegmentId, load: &PeakLoad) -> f64 {
+    let drop = 1.0
+        - scenario.network().segments()[bottleneck].dropped_share(scenario.settings.capacity_drop);
+    let excess = (load.ratio - 1.0).max(0.0);
+    (excess / (excess + 2.0 * drop).max(1e-9)).clamp(SHARES.0, SHARES.1)
+}
 
 /// A bottleneck as one station's traffic meets it.
 #[derive(Clone, Copy, Debug)]
@@ -66,9 +78,9 @@ pub fn approaches(scenario: &Scenario, reach: Length) -> ById<StationId, Vec<App
             }
         }
 
-        let served = met
-            .into_iter()
-            .filter(|(_, (trips, _))| *trips > 0.0 && *trips >= LEAST_SHARE * all_trips);
+        let served = met.into_iter().filter(|&(segment, (trips, _))| {
+            trips > 0.0 && trips >= least_share(scenario, segment, &loads[segment]) * all_trips
+        });
         let mut found: Vec<_> = served
             .map(|(bottleneck, (_, distance))| Approach {
                 bottleneck,

@@ -6,3 +6,4 @@
 pub mod bottlenecks;
 pub mod commitments;
 pub mod outlook;
+pub mod waits;

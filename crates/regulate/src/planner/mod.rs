@@ -1,32 +1,38 @@
-//! The rolling plan behind `predictive` and `optimal`.
+//! The rolling plan behind `predictive`, `guided` and `optimal`.
 //!
 //! Every step it gathers each pair's claim on the roads and the room that is left on them, settles
 //! prices, and gives out the plan's first slot as quotas.
 
+mod capacities;
+mod claim;
+mod detours;
 mod expectation;
 mod incident_forecast;
 mod policy;
 mod prices;
+mod problem;
 mod release;
 mod resources;
 mod room;
 mod slots;
 
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, SegmentState};
-use tollflow_model::{ById, Duration, Flow, PairId, Scenario, SegmentId, Time, limits};
+use tollflow_model::{ById, Duration, Flow, PairId, Scenario, SegmentId, StationId, Time, limits};
 
 use crate::insight::bottlenecks::road_fed;
 use crate::insight::outlook::segment_states;
 use crate::parameters::{ParameterSpec, Parameters};
+use capacities::Capacities;
+use detours::Detours;
 use expectation::Expectation;
 use incident_forecast::IncidentForecast;
-use prices::{Claim, Room, ShadowPrices};
+use prices::{ShadowPrices, Share};
+use problem::{Problem, Setting};
 use release::{Allowance, Release};
-use resources::{Resource, Resources};
-use room::Bottleneck;
-use slots::{SlotUse, Slots};
+use resources::Resources;
+use slots::Slots;
 
-pub use policy::Policy;
+pub use policy::{Lever, Policy};
 
 /// The pair-slots that the steps of one plan may visit, and the fewest and most steps that it
 /// takes.
@@ -38,11 +44,9 @@ const WHOLE_DAY_EFFORT: (usize, usize) = (10, 8);
 const MOST_CELLS: usize = 200_000_000;
 /// A pair of which the plan lets this share go is not held at all.
 const FREE_SHARE: f64 = 0.97;
-/// Routes with less than this share of a pair's traffic are left out.
-const LEAST_ROUTE_SHARE: f64 = 0.02;
-/// A plan may queue vehicles on the road for this share of the time at which a bottleneck breaks
-/// down.
-const BUFFER_SHARE: f64 = 0.3;
+/// A meter stays on while more than this many wait behind it.
+const SHORT_QUEUE: u32 = 10;
+
 /// The first plan starts from no prices, so it gets this many times the usual steps.
 const COLD_START: usize = 10;
 
@@ -51,8 +55,9 @@ pub const SPECS: &[ParameterSpec] = &[
         "step_min",
         "5",
         "the length of a slot, and how often it plans again",
-    ),
-    ParameterSpec::new("horizon_h", "6", "how far ahead it plans"),
+    )
+    .tuned(&["3", "10"]),
+    ParameterSpec::new("horizon_h", "6", "how far ahead it plans").tuned(&["3", "10"]),
 ];
 
 /// What a planner knows of the trips to come.
@@ -74,6 +79,10 @@ pub struct Planner {
     expectation: Option<Expectation>,
     /// Stays empty with knowledge of the whole day.
     incident_forecast: IncidentForecast,
+    /// `None` with knowledge of the whole day.
+    capacities: Option<Capacities>,
+    /// `None` unless it gives routes.
+    detours: Option<Detours>,
     prices: ShadowPrices,
     release: Option<Release>,
     /// The fraction of a place that each pair carries into the slot.
@@ -106,6 +115,11 @@ impl Planner {
         let resources = Resources::of(scenario.network());
         Self {
             scenario: scenario.clone(),
+            capacities: (knowledge == Knowledge::Forecast).then(|| Capacities::new(scenario)),
+            detours: match policy.lever {
+                Lever::Guidance(longest) => Some(Detours::new(scenario, longest)),
+                _ => None,
+            },
             knowledge,
             policy,
             slot,
@@ -126,156 +140,34 @@ impl Planner {
         }
     }
 
-    fn uses(
-        &self,
-        seen: &Observation,
-        states: &ById<SegmentId, SegmentState>,
-        pair: PairId,
-    ) -> Vec<SlotUse> {
-        let entry = self.resources.entries[seen.ends(pair).0].map(|resource| SlotUse {
-            resource,
-            lag: 0.0,
-            share: 1.0,
-        });
-        let mut uses: Vec<SlotUse> = entry.into_iter().collect();
-        for (share, route) in seen
-            .routes(pair)
-            .filter(|(share, _)| *share >= LEAST_ROUTE_SHARE)
-        {
-            let mut lag = 0.0;
-            let earlier = uses.len();
-            let mut exit = None;
-            let mut add = |resource: Resource, lag: f32| match uses[..earlier]
-                .iter_mut()
-                .find(|used| used.resource == resource)
-            {
-                Some(shared) => shared.share += share as f32,
-                None => uses.push(SlotUse {
-                    resource,
-                    lag,
-                    share: share as f32,
-                }),
-            };
-            for segment in route {
-                add(segment.into(), lag);
-                lag += (states[segment].free_time / self.slot) as f32;
-                exit = self.resources.exit_after[segment];
-            }
-            exit.into_iter().for_each(|exit| add(exit, lag));
+    /// What the next plan goes by, beyond what is seen.
+    fn setting<'a>(
+        &'a self,
+        seen: &'a Observation,
+        states: &'a ById<SegmentId, SegmentState>,
+    ) -> Setting<'a> {
+        Setting {
+            seen,
+            states,
+            scenario: &self.scenario,
+            policy: &self.policy,
+            slot: self.slot,
+            resources: &self.resources,
+            is_road_fed: &self.is_road_fed,
+            incident_forecast: &self.incident_forecast,
+            estimates: self.capacities.as_ref().map(Capacities::estimates),
+            detours: self.detours.as_ref(),
+            prices: &self.prices,
         }
-        uses
-    }
-
-    /// The pairs with something to send, their claims, and the room for them, given the committed
-    /// entries.
-    fn problem(
-        &self,
-        seen: &Observation,
-        states: &ById<SegmentId, SegmentState>,
-        expectation: &Expectation,
-        mut room: Slots,
-    ) -> (Vec<PairId>, Vec<Claim>, Room) {
-        let slots = room.slots;
-        let mut pairs = Vec::new();
-        let mut claims = Vec::new();
-        for station in seen.stations() {
-            let corrections = expectation.corrections(station, slots);
-            for pair in seen.pairs_from(station) {
-                let mut arrivals = expectation.arrivals(pair, &corrections);
-                let overdue = self.policy.overdue(seen, pair, seen.now() + self.slot);
-                arrivals[0] += (seen.waiting(pair).len() - overdue) as f32;
-                if overdue > 0 || arrivals.iter().any(|&trips| trips > 0.0) {
-                    let uses = self.uses(seen, states, pair);
-                    uses.iter()
-                        .filter(|_| overdue > 0)
-                        .for_each(|&used| room.add(used, &[overdue as f32]));
-                    let waited = seen
-                        .waiting(pair)
-                        .next()
-                        .map_or(Duration::ZERO, |asked| seen.now() - asked);
-                    pairs.push(pair);
-                    claims.push(Claim {
-                        arrivals,
-                        uses,
-                        weight: self.policy.weight(waited),
-                    });
-                }
-            }
-        }
-        (pairs, claims, self.room(seen, states, room))
-    }
-
-    /// The room that the committed entries leave.
-    fn room(
-        &self,
-        seen: &Observation,
-        states: &ById<SegmentId, SegmentState>,
-        mut free: Slots,
-    ) -> Room {
-        let settings = &self.scenario.settings;
-        let onset = settings.drop_onset;
-        let buffer = |capacity: Flow| {
-            capacity.vehicles_in(onset.min(Duration::MINUTE).scaled(BUFFER_SHARE)) as f32
-        };
-        let mut buffers = ById::filled(self.resources.count, 0.0);
-        for (segment, state) in states.entries() {
-            let dropped_share =
-                seen.network().segments()[segment].dropped_share(settings.capacity_drop);
-            let fill = if self.is_road_fed[segment] && dropped_share < 1.0 {
-                self.policy.fill
-            } else {
-                self.policy.fill.max(1.0)
-            };
-            let may_change = !seen.network().segments()[segment].incidents.is_empty();
-            let capacity = |slot: usize| match may_change {
-                true => self.incident_forecast.capacity_at(
-                    seen,
-                    segment,
-                    seen.now() + self.slot.scaled(slot as f64 + 0.5),
-                ),
-                false => state.capacity,
-            };
-            room::leave_room(
-                free.of_mut(segment.into()),
-                Bottleneck {
-                    capacity,
-                    fill,
-                    dropped_share,
-                    is_dropped: state.is_dropped,
-                },
-                self.slot,
-                onset,
-            );
-            buffers[Resource::from(segment)] = buffer(state.capacity);
-        }
-
-        for (resource, flow) in self.resources.station_flows(seen, self.policy.fill) {
-            let flow = flow.unwrap_or(Flow::from_veh_per_h(1e9));
-            room::leave_room(
-                free.of_mut(resource),
-                Bottleneck {
-                    capacity: |_| flow,
-                    fill: 1.0,
-                    dropped_share: 1.0,
-                    is_dropped: false,
-                },
-                self.slot,
-                onset,
-            );
-            buffers[resource] = buffer(flow);
-        }
-        Room { free, buffers }
     }
 
     /// Plans every trip, with time enough after the last for any queue to clear, and returns the
     /// waiting in that plan.
     fn plan_whole_day(&mut self, seen: &Observation, expectation: &Expectation) -> f64 {
-        let (_, claims, room) = self.problem(
-            seen,
-            &segment_states(seen),
-            expectation,
-            Slots::new(self.resources.count, 2 * expectation.slots() + self.slots),
-        );
+        let no_entries = Slots::new(self.resources.count, 2 * expectation.slots() + self.slots);
+        let Problem { claims, room, .. } = self
+            .setting(seen, &segment_states(seen))
+            .problem(expectation, no_entries);
         let steps = (WORK / (claims.len() * room.free.slots).max(1)).clamp(STEPS.0 / 2, STEPS.1)
             * WHOLE_DAY_EFFORT.1;
         let plan = (0..WHOLE_DAY_EFFORT.0)
@@ -307,18 +199,20 @@ impl Planner {
         }
 
         let entries = room::committed(seen, &self.resources, &states, self.slot, self.slots);
-        let (pairs, claims, room) = self.problem(seen, &states, &expectation, entries);
-        let steps = (WORK / (claims.len() * self.slots).max(1)).clamp(STEPS.0, STEPS.1);
-        let shares = self.prices.settle(
-            &claims,
-            &room,
-            if seen.now() == Time::START {
-                steps * COLD_START
-            } else {
-                steps
-            },
-        );
-
+        let mut problem = self.setting(seen, &states).problem(&expectation, entries);
+        let stations = (self.policy.lever == Lever::Meter).then(|| problem.merge_by_station(seen));
+        let ways: usize = problem
+            .claims
+            .iter()
+            .map(|claim| claim.ways.len() + 1)
+            .sum();
+        let steps = (2 * WORK / (ways * self.slots).max(1)).clamp(STEPS.0, STEPS.1);
+        let steps = if seen.now() == Time::START {
+            steps * COLD_START
+        } else {
+            steps
+        };
+        let shares = self.prices.settle(&problem.claims, &problem.room, steps);
         for last in self
             .release
             .take()
@@ -328,27 +222,108 @@ impl Planner {
             self.carries[last.pair] = (last.carry + last.vehicles).fract();
         }
 
-        let allowances =
-            pairs
-                .into_iter()
-                .zip(claims)
-                .zip(shares)
-                .filter_map(|((pair, claim), share)| {
-                    let is_free = share.leaving > FREE_SHARE;
-                    let overdue = self.policy.overdue(seen, pair, seen.now() + self.slot) as f64;
-                    (!is_free || seen.waiting(pair).len() > 0).then(|| Allowance {
-                        pair,
-                        vehicles: share.leaving * f64::from(claim.arrivals[0]) + overdue,
-                        carry: self.carries[pair],
-                        is_free,
-                        admitted_before: seen.admitted(pair),
-                    })
-                });
-        self.release = Some(Release {
+        let mut release = Release {
             slot: seen.now()..seen.now() + self.slot,
-            allowances: allowances.collect(),
-        });
+            allowances: Vec::new(),
+            rates: Vec::new(),
+            routes: Vec::new(),
+        };
+        match stations {
+            Some(stations) => release.rates = self.rates(seen, &stations, &problem, &shares),
+            None => release.allowances = self.allowances(seen, &problem, &shares),
+        }
+        release.routes = self.routes(seen, &problem, &shares);
+        if let Some(detours) = &mut self.detours {
+            detours.revise(
+                seen,
+                &self.scenario,
+                &states,
+                &self.prices,
+                self.slot,
+                problem.pairs.iter().copied().zip(&shares),
+            );
+        }
+        self.release = Some(release);
         self.expectation = Some(expectation);
+    }
+
+    fn allowances(
+        &self,
+        seen: &Observation,
+        problem: &Problem,
+        shares: &[Share],
+    ) -> Vec<Allowance> {
+        let allowance = |(place, (&pair, share)): (usize, (&PairId, &Share))| {
+            let is_free = share.leaving > FREE_SHARE;
+            (!is_free || seen.waiting(pair).len() > 0).then(|| Allowance {
+                pair,
+                vehicles: share.leaving * f64::from(problem.claims[place].arrivals[0])
+                    + problem.unheld[place],
+                carry: self.carries[pair],
+                is_free,
+                admitted_before: seen.admitted(pair),
+            })
+        };
+        problem
+            .pairs
+            .iter()
+            .zip(shares)
+            .enumerate()
+            .filter_map(allowance)
+            .collect()
+    }
+
+    fn rates(
+        &self,
+        seen: &Observation,
+        stations: &[StationId],
+        problem: &Problem,
+        shares: &[Share],
+    ) -> Vec<(StationId, Flow)> {
+        let planned = stations.iter().zip(&problem.claims).zip(shares);
+        let limited = planned.filter(|&((&station, _), share)| {
+            share.leaving <= FREE_SHARE
+                || (share.dearest.1 > 0.0 && seen.station(station).waiting > SHORT_QUEUE)
+        });
+        limited
+            .map(|((&station, claim), share)| {
+                (
+                    station,
+                    Flow::of(share.leaving * f64::from(claim.arrivals[0]), self.slot),
+                )
+            })
+            .collect()
+    }
+
+    /// A pair that would take the quickest route by itself is given none.
+    fn routes(
+        &self,
+        seen: &Observation,
+        problem: &Problem,
+        shares: &[Share],
+    ) -> Vec<(PairId, f64, Vec<SegmentId>)> {
+        let Some(detours) = &self.detours else {
+            return Vec::new();
+        };
+        let mut routes = Vec::new();
+        for (&pair, share) in problem.pairs.iter().zip(shares) {
+            let quickest = self.scenario.demand().route_of(pair);
+            let mut rest = 1.0;
+            for (route, &(part, _)) in detours
+                .of(pair)
+                .iter()
+                .zip(&share.ways[1..])
+                .filter(|(_, taken)| taken.0 > 0.0)
+            {
+                let part = f64::from(part).min(rest);
+                routes.push((pair, part, route.clone()));
+                rest -= part;
+            }
+            if seen.routes(pair).any(|(_, own)| own.ne(quickest.clone())) {
+                routes.push((pair, rest, quickest.collect()));
+            }
+        }
+        routes
     }
 }
 
@@ -358,6 +333,13 @@ impl Regulator for Planner {
         seen: &Observation,
         decision: &mut Decision,
     ) -> Result<(), RegulatorError> {
+        if let Some(capacities) = &mut self.capacities {
+            capacities.observe(
+                seen,
+                seen.segments()
+                    .filter(|&segment| self.prices.watches(segment.into())),
+            );
+        }
         if self
             .release
             .as_ref()

@@ -8,6 +8,7 @@ use tollflow_model::{Duration, PairId, Time};
 pub struct Policy {
     pub fill: f64,
     pub max_wait: Option<Duration>,
+    pub lever: Lever,
 }
 
 impl Policy {
@@ -28,4 +29,15 @@ impl Policy {
         });
         1.0 + 4.0 * urgency
     }
+}
+
+/// What a planner can do to traffic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lever {
+    /// One rate for each station.
+    Meter,
+    /// A quota for each pair.
+    Booking,
+    /// That, and a route no more than this much longer than the quickest.
+    Guidance(Duration),
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use tollflow_engine::{Decision, Observation};
-use tollflow_model::{PairId, Time};
+use tollflow_model::{Flow, PairId, SegmentId, StationId, Time};
 
 use crate::planner::policy::Policy;
 
@@ -23,10 +23,25 @@ pub struct Allowance {
 pub struct Release {
     pub slot: Range<Time>,
     pub allowances: Vec<Allowance>,
+    /// The stations that are metered, where there are no quotas.
+    pub rates: Vec<(StationId, Flow)>,
+    /// The routes that are given, each with its pair and share.
+    pub routes: Vec<(PairId, f64, Vec<SegmentId>)>,
 }
 
 impl Release {
     pub fn decide(&self, seen: &Observation, policy: &Policy, decision: &mut Decision) {
+        self.routes
+            .iter()
+            .for_each(|(pair, share, route)| decision.route(*pair, *share, route.iter().copied()));
+        for &(station, rate) in &self.rates {
+            let overdue: usize = seen
+                .pairs_from(station)
+                .map(|pair| policy.overdue(seen, pair, seen.now() + seen.period()))
+                .sum();
+            decision.meter(station, rate.max(Flow::of(overdue as f64, seen.period())));
+        }
+
         // A vehicle that is refused once waits up to two control periods.
         if policy
             .max_wait

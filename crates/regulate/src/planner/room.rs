@@ -117,3 +117,17 @@ pub fn leave_room(
         *cell = room.max(LEAST_ROOM * capacity).max(1e-3) as f32;
     }
 }
+
+/// Leaves a gap in a segment's inflow for the vehicles that it holds beyond what it can pass. A
+/// queue on a road that is filled to capacity would otherwise stand all day.
+pub fn drain(cells: &mut [f32], mut backlog: f32) {
+    const MOST_OF_A_SLOT: f32 = 0.25;
+    for room in cells {
+        if backlog <= 0.0 {
+            break;
+        }
+        let gap = backlog.min(MOST_OF_A_SLOT * *room);
+        *room -= gap;
+        backlog -= gap;
+    }
+}

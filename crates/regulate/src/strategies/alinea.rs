@@ -3,8 +3,10 @@
 //! `rate = last rate + gain (set point - occupancy) - proportional gain (occupancy - last
 //! occupancy)`
 
+use std::collections::BTreeMap;
+
 use tollflow_engine::{Decision, Observation, Regulator, RegulatorError, StationState};
-use tollflow_model::{ById, Duration, Flow, Length, SegmentId, StationId, text};
+use tollflow_model::{ById, Duration, Flow, Length, Scenario, SegmentId, StationId, text};
 
 use crate::insight::bottlenecks::{Approach, approaches};
 use crate::parameters::{FLOWS, ParameterSpec, Parameters};
@@ -15,6 +17,8 @@ const MOST_AHEAD: Flow = Flow::from_veh_per_h(400.0);
 /// A meter goes dark once occupancy is below this share of the set point and next to no one waits.
 const DARK_OCCUPANCY: f64 = 0.85;
 const DARK_QUEUE: u32 = 5;
+/// The vehicles that a station is taken to hold at the least.
+const LEAST_ROOM: f64 = 500.0;
 
 pub const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(
@@ -22,6 +26,7 @@ pub const SPECS: &[ParameterSpec] = &[
         "1.2",
         "the occupancy to hold, as a multiple of the bottleneck's critical occupancy",
     )
+    .tuned(&["0.95", "1.05", "1.5", "2"])
     .by("STATION"),
     ParameterSpec::new(
         "gain",
@@ -29,25 +34,32 @@ pub const SPECS: &[ParameterSpec] = &[
         "veh/h for each per cent of occupancy; divided by the minutes to a bottleneck over one \
          away",
     )
+    .tuned(&["20", "40", "140"])
     .by("STATION"),
     ParameterSpec::new(
         "proportional_gain",
         "0",
         "veh/h for each per cent by which occupancy rose; helps at distant bottlenecks",
     )
+    .tuned(&["40", "120"])
     .by("STATION"),
-    ParameterSpec::new("min_rate_veh_per_h", "200", "the lowest rate").by("STATION"),
+    ParameterSpec::new("min_rate_veh_per_h", "200", "the lowest rate")
+        .tuned(&["0", "600"])
+        .by("STATION"),
     ParameterSpec::new(
         "max_queue_veh",
-        "500",
-        "the queue that queue control keeps to; a plaza's storage unless given",
+        "",
+        "the queue that queue control keeps to; if not given, the \
+         station's limit, its plaza's storage, or else half of its busiest \
+         hour's trips",
     )
     .by("STATION"),
     ParameterSpec::new(
         "reach_km",
         "10",
         "how far downstream a station looks for its bottleneck",
-    ),
+    )
+    .tuned(&["2", "30"]),
     ParameterSpec::new(
         "detector",
         "",
@@ -121,17 +133,17 @@ impl Meter {
         let gains = by_station("gain", 0.0..=1e5);
         let proportional_gains = by_station("proportional_gain", 0.0..=1e5);
         let min_rates = by_station("min_rate_veh_per_h", FLOWS);
-        let mut max_queues = by_station("max_queue_veh", 1.0..=1e9);
-        for (id, station) in network
+        let read_queue = |digits: &str| text::number(digits, &(1.0..=1e9));
+        let for_all = parameters.optional("max_queue_veh", read_queue);
+        let mut max_queues: ById<StationId, f64> = network
             .stations()
-            .entries()
-            .filter(|(_, station)| !parameters.has("max_queue_veh", &station.name))
-        {
-            max_queues[id] = station
-                .entry_plaza
-                .as_ref()
-                .map_or(max_queues[id], |plaza| plaza.storage().into());
-        }
+            .ids()
+            .map(|station| for_all.unwrap_or_else(|| room_at(parameters.scenario, station)))
+            .collect();
+        parameters.each("max_queue_veh", |station, digits| {
+            max_queues[network.station_named(station)?] = read_queue(digits)?;
+            Ok(())
+        });
 
         let meter = |(station, approach): (StationId, &Option<Approach>)| {
             let lag = approach.map_or(Duration::ZERO, |approach| {
@@ -173,6 +185,10 @@ impl Meter {
         self.waiting = waiting;
 
         let detector = seen.detector(self.detector?);
+        if detector.is_missing() {
+            return self.rate;
+        }
+
         let target = self.set_point * detector.critical_occupancy_percent;
         let rise = detector.occupancy_percent
             - std::mem::replace(&mut self.occupancy, detector.occupancy_percent);
@@ -227,4 +243,25 @@ impl Regulator for Alinea {
     fn fork(&self) -> Option<Box<dyn Regulator>> {
         Some(Box::new(self.clone()))
     }
+}
+
+/// The queue that a station has room for. Where nothing says, it is half an hour's wait at the
+/// peak: a meter that gives up sooner at a large station has held traffic for nothing.
+fn room_at(scenario: &Scenario, station: StationId) -> f64 {
+    let plaza = scenario.network().stations()[station].entry_plaza.as_ref();
+    let stated = scenario
+        .queue_limit(station)
+        .or(plaza.map(|plaza| plaza.storage()));
+    let from_demand = || {
+        let mut by_hour: BTreeMap<usize, f64> = BTreeMap::new();
+        let spans = scenario
+            .demand()
+            .pairs_from(station)
+            .flat_map(|pair| scenario.demand().spans(pair));
+        spans.flat_map(|span| span.by_hour()).for_each(|hour| {
+            *by_hour.entry(hour.start.hours() as usize).or_default() += hour.trips
+        });
+        (scenario.settings.scale * by_hour.into_values().fold(0.0, f64::max) / 2.0).max(LEAST_ROOM)
+    };
+    stated.map_or_else(from_demand, f64::from).max(1.0)
 }

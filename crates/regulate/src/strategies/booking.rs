@@ -26,6 +26,7 @@ const SPECS: &[ParameterSpec] = &[ParameterSpec::new(
     "0.98",
     "the share of each segment's capacity that is booked",
 )
+.tuned(&["0.94", "0.96", "1", "1.02"])
 .by("ROAD")];
 
 pub const STRATEGY: Strategy = Strategy {

@@ -2,35 +2,50 @@
 //!
 //! Where no rate is given it works out its own timetable by Wattleworth's (1967) linear programme:
 //! for each five minutes, the most that the stations can admit of the forecast without overloading
-//! a segment when they reach it.
+//! a segment when they reach it. It is used only if it pays on a simulated usual day.
 
+use crate::rehearsal::Rehearsed;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tollflow_engine::{Decision, Observation, Regulator, RegulatorError};
-use tollflow_model::{ById, Duration, Flow, Scenario, StationId, Time, clock, text};
+use tollflow_model::{
+    ById, Duration, Flow, Id, Length, Scenario, SegmentId, StationId, Time, clock, text,
+};
 use tollflow_two_layer::allocation::Passage;
 use tollflow_two_layer::programme::{Rows, minimise};
 
+use crate::insight::bottlenecks::approaches;
 use crate::insight::commitments::{Commitments, passages};
 use crate::parameters::{FLOWS, ParameterSpec, Parameters};
 use crate::strategy::Strategy;
 
 const STEP: Duration = Duration::whole_seconds(300);
-/// The share of capacity that the timetable fills, which leaves room for the chance in unmetered
-/// traffic.
-const FILL: f64 = 0.98;
 /// This share of a segment stays open however much is committed to it, so that the programme always
 /// has an answer.
 const LEAST_ROOM: f64 = 0.001;
 
-const SPECS: &[ParameterSpec] = &[ParameterSpec::new(
-    "rate_veh_per_h",
-    "",
-    "a station's rate, all day or in a daily period; 0 closes it. Without any, a timetable is \
-     made from the forecast",
-)
-.by("STATION[.HH:MM-HH:MM]")];
+const SPECS: &[ParameterSpec] = &[
+    ParameterSpec::new(
+        "rate_veh_per_h",
+        "",
+        "a station's rate, all day or in a daily period; 0 closes it. Without any, a timetable is \
+         made from the forecast",
+    )
+    .by("STATION[.HH:MM-HH:MM]"),
+    ParameterSpec::new(
+        "fill",
+        "0.98",
+        "the share of capacity that its own timetable fills",
+    )
+    .tuned(&["0.94", "0.96", "1", "1.03"]),
+    ParameterSpec::new(
+        "reach_km",
+        "30",
+        "how far from a bottleneck its own timetable meters",
+    )
+    .tuned(&["5", "100", "1000"]),
+];
 
 pub const STRATEGY: Strategy = Strategy {
     name: "fixed",
@@ -90,15 +105,24 @@ fn make(parameters: &Parameters) -> Box<dyn Regulator> {
         });
         Ok(())
     });
+    let fill = parameters.number("fill", 0.1..=2.0);
+    let reach = Length::from_km(parameters.number("reach_km", 0.0..=1e4));
     if entries.is_empty() {
+        let served = approaches(parameters.scenario, reach)
+            .iter()
+            .map(|met| met.iter().map(|approach| approach.bottleneck).collect())
+            .collect();
         let backlog = ById::filled(parameters.scenario.demand().pairs().len(), 0.0);
-        return Box::new(PreTimed {
+        let timetable = PreTimed {
+            fill,
+            served,
             scenario: parameters.scenario.clone(),
             backlog,
             commitments: Commitments::new(network),
             rates: Vec::new(),
             until: Time::START,
-        });
+        };
+        return Box::new(Rehearsed::new(timetable, parameters.scenario));
     }
 
     // The more particular entry holds.
@@ -144,6 +168,9 @@ impl Regulator for Timetable {
 #[derive(Clone)]
 struct PreTimed {
     scenario: Scenario,
+    fill: f64,
+    /// The bottlenecks for which each station is metered.
+    served: ById<StationId, Vec<SegmentId>>,
     /// The vehicles that the timetable expects to be waiting.
     backlog: ById<tollflow_model::PairId, f64>,
     commitments: Commitments,
@@ -175,15 +202,23 @@ impl PreTimed {
 
         let mut at_most = Rows::default();
         for (&passage, load) in &loads {
-            let whole = FILL * network.segments()[passage.0].capacity.vehicles_in(length);
-            let room = self
-                .commitments
-                .room_left(passage, whole)
-                .max(LEAST_ROOM * whole);
-            if load.values().sum::<f64>() > room {
+            let whole = self.fill * network.segments()[passage.0].capacity.vehicles_in(length);
+            // Only the stations at which a meter pays give way. The others' traffic takes its room
+            // first.
+            let gives_way =
+                |station: usize| self.served[StationId::at(station)].contains(&passage.0);
+            let unmetered: f64 = load
+                .iter()
+                .filter(|entry| !gives_way(*entry.0))
+                .map(|entry| entry.1)
+                .sum();
+            let metered = load.iter().filter(|entry| gives_way(*entry.0));
+            let metered_load: f64 = metered.clone().map(|entry| entry.1).sum();
+            let room =
+                (self.commitments.room_left(passage, whole) - unmetered).max(LEAST_ROOM * whole);
+            if metered_load > room {
                 at_most.add(
-                    load.iter()
-                        .map(|(&station, vehicles)| (station, vehicles / whole)),
+                    metered.map(|(&station, vehicles)| (station, vehicles / whole)),
                     room / whole,
                 );
             }

@@ -8,7 +8,7 @@ use tollflow_engine::{Decision, Observation, Regulator, RegulatorError};
 use tollflow_model::load::peak_loads;
 use tollflow_model::{ById, Duration, Flow, PairId, SegmentId, StationId, text};
 
-use crate::insight::bottlenecks::LEAST_SHARE;
+use crate::insight::bottlenecks::least_share;
 use crate::parameters::{ParameterSpec, Parameters};
 use crate::strategy::Strategy;
 
@@ -18,6 +18,9 @@ const PUBLISHED_STEP: Duration = Duration::whole_seconds(90);
 const MOST_AHEAD: f64 = 1.25;
 /// No station is held below this share of its recent demand.
 const LEAST_SERVED: f64 = 0.1;
+
+/// A station is gated if this share of its traffic enters a region that the user has drawn.
+const LEAST_SHARE: f64 = 0.25;
 
 const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(
@@ -36,12 +39,14 @@ const SPECS: &[ParameterSpec] = &[
         "proportional_gain",
         "20",
         "veh/h for each vehicle by which the region filled",
-    ),
+    )
+    .tuned(&["5", "50"]),
     ParameterSpec::new(
         "gain",
         "5",
         "veh/h for each vehicle under the set point, every 90 s",
-    ),
+    )
+    .tuned(&["1", "15"]),
 ];
 
 pub const STRATEGY: Strategy = Strategy {
@@ -91,14 +96,15 @@ impl Gating {
             "name the road after a dot, as in gating.region.G12=true",
         );
         parameters.each("region", |road, word| {
-            let is_chosen = text::flag(word)?;
+            let is_in = text::flag(word)?;
             network
                 .segments_named(road)?
                 .into_iter()
-                .for_each(|segment| is_inside[segment] = is_chosen);
+                .for_each(|segment| is_inside[segment] = is_in);
             Ok(())
         });
-        if !is_inside.contains(&true) {
+        let is_chosen = is_inside.contains(&true);
+        if !is_chosen {
             let overloading = demand
                 .pairs()
                 .ids()
@@ -118,10 +124,21 @@ impl Gating {
             demand.route_of(id).for_each(|segment| {
                 trips[segment] = (trips[segment].0 + all, trips[segment].1 + all / overload)
             });
-            let enters = demand.route_of(id).any(|segment| is_inside[segment]);
+            // A pair counts for as much as its worst bottleneck asks of a meter.
+            let worst = demand
+                .route_of(id)
+                .max_by(|&a, &b| loads[a].ratio.total_cmp(&loads[b].ratio));
+            let needed = worst.filter(|_| !is_chosen).map_or(LEAST_SHARE, |worst| {
+                least_share(parameters.scenario, worst, &loads[worst])
+            });
+            let enters = if is_chosen {
+                demand.route_of(id).any(|segment| is_inside[segment])
+            } else {
+                overload > 1.0001
+            };
             feeding[pair.origin] = (
                 feeding[pair.origin].0 + all,
-                feeding[pair.origin].1 + if enters { all } else { 0.0 },
+                feeding[pair.origin].1 + if enters { all / needed } else { 0.0 },
             );
         }
 
@@ -141,7 +158,7 @@ impl Gating {
             });
         let gated = feeding
             .entries()
-            .filter(|(_, (all, entering))| *entering > 0.0 && *entering >= LEAST_SHARE * all);
+            .filter(|(_, (all, entering))| *entering > 0.0 && entering >= all);
         Self {
             set_point: parameters
                 .optional("set_point_veh", |digits| text::number(digits, &(0.0..=1e9)))

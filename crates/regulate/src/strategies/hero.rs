@@ -22,7 +22,8 @@ const SPECS: &[ParameterSpec] = &[
         "recruit_at",
         "0.3",
         "the share of their storage at which a master and its recruits take on one more",
-    ),
+    )
+    .tuned(&["0.15", "0.6"]),
     ParameterSpec::new(
         "release_at",
         "0.15",
@@ -32,7 +33,8 @@ const SPECS: &[ParameterSpec] = &[
         "recruit_km",
         "30",
         "how far upstream of the bottleneck a recruit may be",
-    ),
+    )
+    .tuned(&["10", "80"]),
 ];
 
 pub const STRATEGY: Strategy = Strategy {

@@ -23,5 +23,7 @@ register! {
     gating,
     booking,
     predictive,
+    guided,
     optimal,
+    pricing,
 }

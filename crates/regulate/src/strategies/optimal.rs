@@ -4,7 +4,8 @@
 //! It plans the whole day before it starts, and corrects the plan step by step for what the roads
 //! really do.
 
-use crate::planner::{self, Knowledge, Planner, Policy};
+use crate::planner::{self, Knowledge, Lever, Planner, Policy};
+use crate::rehearsal::Rehearsed;
 use crate::strategy::Strategy;
 
 pub const STRATEGY: Strategy = Strategy {
@@ -15,13 +16,14 @@ pub const STRATEGY: Strategy = Strategy {
     knows: "every trip and incident of the day, in advance",
     specs: &[planner::SPECS],
     make: |parameters| {
-        Box::new(Planner::new(
-            parameters,
-            Knowledge::WholeDay,
-            Policy {
-                fill: 1.0,
-                max_wait: None,
-            },
+        let policy = Policy {
+            fill: 1.0,
+            max_wait: None,
+            lever: Lever::Booking,
+        };
+        Box::new(Rehearsed::new(
+            Planner::new(parameters, Knowledge::WholeDay, policy),
+            parameters.scenario,
         ))
     },
 };

@@ -1,46 +1,77 @@
 //! `predictive`: plans admissions over a rolling horizon from what an operator could know.
 
-use tollflow_model::{Duration, text};
+use tollflow_model::load::peak_loads;
+use tollflow_model::{Duration, Routing, Scenario, text};
 
 use crate::parameters::{ParameterSpec, Parameters};
-use crate::planner::{self, Knowledge, Planner, Policy};
+use crate::planner::{self, Knowledge, Lever, Planner, Policy};
+use crate::rehearsal::Rehearsed;
 use crate::strategy::Strategy;
 
-const SPECS: &[ParameterSpec] = &[
+/// Demand over capacity, in a road's busiest hour, from which queues grow long enough for drivers
+/// to go far round.
+const HEAVY_LOAD: f64 = 1.35;
+
+pub const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(
         "fill",
         "0.99",
         "the share of a bottleneck's capacity that is planned; the rest absorbs chance",
-    ),
+    )
+    .tuned(&["0.95", "0.97", "1.01"]),
     ParameterSpec::new(
         "max_wait_min",
         "",
         "the longest that it holds anyone, whatever that does to the road",
     ),
 ];
+const GATE: &[ParameterSpec] = &[ParameterSpec::new(
+    "gate",
+    "booking",
+    "booking: a quota for each pair; meter: one rate for each station",
+)];
 
 pub const STRATEGY: Strategy = Strategy {
     name: "predictive",
     summary: "Prices every segment's coming time slots, and holds the trips for which waiting \
               is cheaper.",
     gate: "booking",
-    knows: "vehicles on the road and their routes, station queues, current capacities and the \
-            forecast",
-    specs: &[planner::SPECS, SPECS],
+    knows: "vehicles on the road and their routes, station queues, detectors, current \
+            capacities and the forecast",
+    specs: &[planner::SPECS, SPECS, GATE],
     make: |parameters| {
-        Box::new(Planner::new(
-            parameters,
-            Knowledge::Forecast,
-            policy(parameters),
-        ))
+        let lever = parameters.value("gate", |word| {
+            text::choice(
+                word,
+                &[("booking", Lever::Booking), ("meter", Lever::Meter)],
+            )
+        });
+        let planner = Planner::new(parameters, Knowledge::Forecast, policy(parameters, lever));
+        if may_stop_drivers_going_round(parameters.scenario) {
+            Box::new(Rehearsed::new(planner, parameters.scenario))
+        } else {
+            Box::new(planner)
+        }
     },
 };
 
-fn policy(parameters: &Parameters) -> Policy {
+pub fn policy(parameters: &Parameters, lever: Lever) -> Policy {
+    let max_wait_min =
+        parameters.optional("max_wait_min", |digits| text::number(digits, &(0.0..=1e5)));
     Policy {
         fill: parameters.number("fill", 0.1..=1.5),
-        max_wait: parameters
-            .optional("max_wait_min", |digits| text::number(digits, &(0.0..=1e5)))
-            .map(|minutes| Duration::MINUTE.scaled(minutes)),
+        max_wait: max_wait_min.map(|minutes| Duration::MINUTE.scaled(minutes)),
+        lever,
     }
+}
+
+/// Drivers on dynamic routes go round a queue on the road, but not one at their station. Under a
+/// heavy load, holding them can so keep more on the full road than it saves.
+fn may_stop_drivers_going_round(scenario: &Scenario) -> bool {
+    let settings = &scenario.settings;
+    settings.routing == Routing::Dynamic
+        && !settings.drivers_learn()
+        && peak_loads(scenario)
+            .iter()
+            .any(|load| load.ratio > HEAVY_LOAD)
 }

@@ -3,7 +3,9 @@
 
 use tollflow_engine::{Observation, RegulatorError};
 use tollflow_model::{ById, Duration, Flow, PairId, Scenario, StationId, Time, limits, text};
-use tollflow_two_layer::allocation::{Method, USUAL_MIN_SHARE, allocate_rates, from_demand};
+use tollflow_two_layer::allocation::{
+    AllocationProblem, Method, USUAL_MIN_SHARE, allocate_rates, from_demand,
+};
 use tollflow_two_layer::apportion::apportion;
 
 use crate::insight::commitments::{Commitments, passages};
@@ -11,18 +13,40 @@ use crate::parameters::{FLOWS, ParameterSpec, Parameters};
 use crate::requests::{Layer, Layered, Request};
 use crate::strategy::Strategy;
 
+/// What is left over absorbs the chance in traffic that is not rationed.
+const USUAL_FILL: f64 = 0.96;
+/// Among more cities than this, the exact method takes longer than the rest of a run.
+const FEW_CITIES: usize = 50;
+
 pub const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(
-        "method",
-        "iteration",
-        "iteration, as published, or exact, which also keeps to the segments' capacities",
+        "ration",
+        "scarce",
+        "scarce: only pairs that meet an overloaded road, unless a total is given; all: every \
+         pair, as published",
     ),
-    ParameterSpec::new("period_min", "15", "how often volumes are allocated"),
+    ParameterSpec::new(
+        "method",
+        "auto",
+        "iteration, as published; exact, which also keeps to the segments' \
+             capacities; auto is exact where scarce capacity is rationed among few \
+             cities",
+    )
+    .tuned(&["iteration"]),
+    ParameterSpec::new(
+        "fill",
+        "",
+        "the share of capacity that is allocated; if not given 0.96, or 1 where \
+     all are rationed",
+    )
+    .tuned(&["0.92", "0.94", "0.98", "1"]),
+    ParameterSpec::new("period_min", "15", "how often volumes are allocated").tuned(&["5", "30"]),
     ParameterSpec::new(
         "min_share",
         "0.5",
         "the share of its demand that each pair is sure of, where the roads allow it",
-    ),
+    )
+    .tuned(&["0", "0.8", "1"]),
     ParameterSpec::new(
         "total_veh_per_h",
         "",
@@ -68,6 +92,8 @@ pub struct UpperLayer {
     method: Method,
     period: Duration,
     min_share: f64,
+    rations_all: bool,
+    fill: f64,
     total: Option<Flow>,
     minima: ById<PairId, Option<Flow>>,
     maxima: ById<PairId, Option<Flow>>,
@@ -87,16 +113,35 @@ impl UpperLayer {
             limits::MATRIX_CITIES,
             "cities to allocate among",
         ));
+        let total = parameters
+            .optional("total_veh_per_h", |digits| text::number(digits, &FLOWS))
+            .map(Flow::from_veh_per_h);
+        let rations_all = parameters.value("ration", |word| {
+            text::choice(word, &[("scarce", false), ("all", true)])
+        }) || total.is_some();
+        let is_small = parameters.scenario.network().cities().len() <= FEW_CITIES;
+        let usual_method = if is_small && !rations_all {
+            Method::Exact
+        } else {
+            Method::Iteration
+        };
         Self {
             scenario: parameters.scenario.clone(),
-            method: parameters.value("method", |word| text::choice(word, &Method::NAMED)),
+            method: parameters.value("method", |word| {
+                text::choice(
+                    word,
+                    &[Method::NAMED[0], Method::NAMED[1], ("auto", usual_method)],
+                )
+            }),
             period: Duration::MINUTE
                 .scaled(parameters.number("period_min", 1.0..=1440.0))
                 .max(parameters.scenario.settings.control_period),
+            rations_all,
+            fill: parameters
+                .optional("fill", |digits| text::number(digits, &(0.1..=2.0)))
+                .unwrap_or(if rations_all { 1.0 } else { USUAL_FILL }),
             min_share: parameters.number("min_share", 0.0..=1.0),
-            total: parameters
-                .optional("total_veh_per_h", |digits| text::number(digits, &FLOWS))
-                .map(Flow::from_veh_per_h),
+            total,
             minima: parameters.flows_by_pair("min_veh_per_h"),
             maxima: parameters.flows_by_pair("max_veh_per_h"),
             next_allocation: Time::START,
@@ -117,13 +162,17 @@ impl UpperLayer {
         let room = |passage: (_, _)| {
             self.commitments.room_left(
                 passage,
-                seen.segment(passage.0).capacity.vehicles_in(self.period),
+                self.fill * seen.segment(passage.0).capacity.vehicles_in(self.period),
             )
         };
         let mut problem = from_demand(&self.scenario, &period, self.min_share, wanted, route, room);
         let city = |station: StationId| seen.network().stations()[station].city.index();
         let cell_of = |pair| (city(seen.ends(pair).0), city(seen.ends(pair).1));
         let demand = problem.max.clone();
+        if !self.rations_all {
+            spare_the_unhindered(&mut problem);
+        }
+
         for pair in seen.pairs() {
             let cell = cell_of(pair);
             let vehicles = |flow: Option<Flow>| flow.map(|flow| flow.vehicles_in(self.period));
@@ -237,4 +286,25 @@ impl Layer for UpperLayer {
     fn fork(&self) -> Box<dyn Layer> {
         Box::new(self.clone())
     }
+}
+
+/// Gives their whole demand to the pairs that meet no overloaded road, since holding them frees
+/// nothing.
+fn spare_the_unhindered(problem: &mut AllocationProblem) {
+    let mut least = problem.max.clone();
+    for limit in &problem.limits {
+        if limit
+            .cells
+            .iter()
+            .map(|&cell| problem.max.cells[cell])
+            .sum::<f64>()
+            > limit.capacity
+        {
+            limit
+                .cells
+                .iter()
+                .for_each(|&cell| least.cells[cell] = problem.min.cells[cell]);
+        }
+    }
+    problem.min = least;
 }

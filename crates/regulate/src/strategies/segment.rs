@@ -21,12 +21,14 @@ pub const SPECS: &[ParameterSpec] = &[
         "0.7",
         "the highest congestion rate, 1 - speed / free speed, allowed on a segment",
     )
+    .tuned(&["0.05", "0.2", "0.4"])
     .by("ROAD"),
     ParameterSpec::new(
         "look_at",
         "first",
         "first: a trip's first segment, as published; route: each segment at the time of arrival",
-    ),
+    )
+    .tuned(&["route"]),
 ];
 
 pub const STRATEGY: Strategy = Strategy {

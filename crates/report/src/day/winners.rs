@@ -1,7 +1,6 @@
 //! Who wins and who loses: the chart that cities and pairs share.
 
-use tollflow_model::results::TripTotals;
-
+use crate::day::burden::Burden;
 use crate::day::view::View;
 use crate::draw::axis::Axis;
 use crate::draw::canvas::{Heading, Panel, SMALL_SIZE, fitted, gutter_for};
@@ -110,18 +109,18 @@ pub fn winners(
     view: &View,
     name: &'static str,
     [kind, things]: [&str; 2],
-    mut all: Vec<(String, Vec<TripTotals>)>,
+    mut all: Vec<(String, Vec<Burden>)>,
 ) -> Option<Drawn<Figure>> {
-    all.retain(|(_, totals)| totals[0].trips() > 0);
+    all.retain(|(_, totals)| totals[0].trips > 0);
     let first = usize::from(view.runs.len() > 1);
     let minutes = |subject: usize| -> Vec<f64> {
         let totals = &all[subject].1;
         totals[first..]
             .iter()
             .map(|own| {
-                own.mean_delay_min()
+                own.minutes_a_trip()
                     - if first == 1 {
-                        totals[0].mean_delay_min()
+                        totals[0].minutes_a_trip()
                     } else {
                         0.0
                     }
@@ -133,7 +132,7 @@ pub fn winners(
         let minutes = &minutes;
         move |subject: usize| {
             highest(minutes(subject).into_iter().map(|change| sign * change))
-                * all[subject].1[0].trips() as f64
+                * all[subject].1[0].trips as f64
                 + 1e-9
         }
     };
@@ -172,7 +171,7 @@ pub fn winners(
     let caption = format!(
         "{}.{reading}",
         selection(shown.len(), all.len(), things, which)
-    );
+    ) + view.burden_note();
     let subjects = shown
         .into_iter()
         .map(|subject| (all[subject].0.clone(), minutes(subject)))

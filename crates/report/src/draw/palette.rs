@@ -25,7 +25,7 @@ pub struct Pen {
 pub enum Marker {
     Disc,
     Ring,
-    Matrix,
+    Square,
     Diamond,
     Up,
     Down,
@@ -67,8 +67,8 @@ impl Pen {
 
 /// Colours from the sets of Okabe and Ito, and of Tol. `none` is wide and pale, so that a line on
 /// top of it shows.
-const REGULATOR_PENS: [(&str, Pen); 11] = [
-    ("none", Pen::solid(PALE, 4).marked(Marker::Matrix)),
+const REGULATOR_PENS: [(&str, Pen); 13] = [
+    ("none", Pen::solid(PALE, 4).marked(Marker::Square)),
     ("predictive", Pen::solid(BLUE, 2)),
     ("two-layer", Pen::dashed(VERMILION, 8, 4).marked(Marker::Up)),
     (
@@ -99,6 +99,14 @@ const REGULATOR_PENS: [(&str, Pen); 11] = [
     (
         "fixed",
         Pen::dashed(RGBColor(153, 153, 51), 10, 7).marked(Marker::Bow),
+    ),
+    (
+        "pricing",
+        Pen::solid(RGBColor(17, 119, 51), 2).marked(Marker::Square),
+    ),
+    (
+        "guided",
+        Pen::solid(RGBColor(170, 68, 153), 2).marked(Marker::Diamond),
     ),
 ];
 

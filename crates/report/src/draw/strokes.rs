@@ -29,7 +29,7 @@ pub fn marker(area: &Area, (x, y): (i32, i32), size: i32, pen: Pen) -> Drawn {
                 pen.colour.stroke_width(if size > 3 { 2 } else { 1 }),
             ))?);
         }
-        Marker::Matrix => &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
+        Marker::Square => &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
         Marker::Diamond => &[(0, -6), (5, 0), (0, 6), (-5, 0)],
         Marker::Up => &[(0, -6), (6, 4), (-6, 4)],
         Marker::Down => &[(0, 6), (6, -4), (-6, -4)],

@@ -14,11 +14,25 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         .iter()
         .map(|run| results::by_city(&run.stations, view.network))
         .collect();
-    let shown = worst(cities.ids(), MOST_ROWS, |city| runs[0][city].intensity);
+    // Results from before the peak was measured have only the whole day's.
+    let has_peak = runs[0].iter().any(|city| city.peak_intensity > 0.0);
+    let intensity = |city: &results::StationTotals| {
+        if has_peak {
+            city.peak_intensity
+        } else {
+            city.intensity
+        }
+    };
+    let shown = worst(cities.ids(), MOST_ROWS, |city| intensity(&runs[0][city]));
+    let when = if has_peak {
+        "in the hour of the most demand"
+    } else {
+        "over the whole day"
+    };
     let caption = format!(
-        "{}. Intensity is a city's share of all admitted traffic, outbound and inbound, and the \
-         line marks equal shares. A regulator that only delays trips leaves it unchanged over a \
-         whole day.",
+        "{}. Intensity is a city's share of the traffic admitted {when}, outbound and inbound, \
+         and the line marks equal shares. A city that loses a part of its share is the one that \
+         waits.",
         selection(
             shown.len(),
             cities.len(),
@@ -31,7 +45,9 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         .map(|city| {
             (
                 titled("Zone", &cities[city].name),
-                runs.iter().map(|run| 100.0 * run[city].intensity).collect(),
+                runs.iter()
+                    .map(|run| 100.0 * intensity(&run[city]))
+                    .collect(),
             )
         })
         .collect();
@@ -42,5 +58,14 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         guide: 100.0 / cities.len() as f64,
         columns: "city,regulator,intensity_percent",
     };
-    dots.draw(view, name, "City intensities", caption)
+    dots.draw(
+        view,
+        name,
+        if has_peak {
+            "Who gets the roads at the peak"
+        } else {
+            "City intensities"
+        },
+        caption,
+    )
 }

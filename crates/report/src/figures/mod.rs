@@ -21,6 +21,8 @@ macro_rules! register {
 
 register! {
     "time-split" => time_split,
+    "hinges" => hinges,
+    "learning" => learning,
     "congestion" => congestion,
     "map" => map,
     "heat-map" => heat_map,

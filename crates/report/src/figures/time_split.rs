@@ -1,7 +1,7 @@
 //! Where the time went under each regulator, and the change from the baseline with its interval.
 
 use plotters::prelude::*;
-use tollflow_model::comparison::Estimate;
+use tollflow_model::comparison::{Comparison, Estimate};
 
 use crate::day::view::View;
 use crate::draw::axis::Axis;
@@ -10,14 +10,25 @@ use crate::draw::figure::{Drawn, Figure, row};
 use crate::draw::marks::{line, points, whisker};
 use crate::draw::palette::{FAINT_INK, INK, Pen};
 use crate::draw::ranking::{highest, lowest};
+use crate::page::measures::names_of;
 
-const PARTS: [(&str, &str, RGBColor); 3] = [
+const PARTS: [(&str, &str, RGBColor); 5] = [
     ("on the road", "road_delay_veh_h", RGBColor(70, 50, 60)),
     ("before entering", "wait_veh_h", RGBColor(225, 195, 135)),
     (
         "on highways",
         "diversion_delay_veh_h",
         RGBColor(110, 145, 135),
+    ),
+    (
+        "early and late",
+        "schedule_cost_veh_h",
+        RGBColor(150, 185, 220),
+    ),
+    (
+        "trips given up",
+        "forgone_cost_veh_h",
+        RGBColor(180, 95, 110),
     ),
 ];
 
@@ -27,15 +38,17 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         .comparison
         .as_ref()
         .map_or(&[][..], |comparison| &comparison.regulators);
-    let delays: Vec<[f64; 3]> = (0..view.runs.len())
+    let key = Comparison::measure_for(view.runs[0].summary.equilibrium.is_some());
+    let [_, measure] = names_of(key);
+    let delays: Vec<[f64; 5]> = (0..view.runs.len())
         .map(|run| PARTS.map(|(_, key, _)| view.mean(run, key)))
         .collect();
     let changes: Vec<Estimate> = standings
         .iter()
-        .filter_map(|standing| standing.change.get("delay_veh_h").copied())
+        .filter_map(|standing| standing.change.get(key).copied())
         .collect();
     let is_used = |part: &usize| *part < 2 || delays.iter().any(|delay| delay[*part] != 0.0);
-    let legend: Vec<_> = (0..3)
+    let legend: Vec<_> = (0..PARTS.len())
         .filter(is_used)
         .map(|part| (PARTS[part].0, Pen::solid(PARTS[part].2, 12)))
         .collect();
@@ -88,7 +101,15 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         let mut chart = Panel {
             gutter: gutter_for(&names),
             x_title: "veh-h",
-            ..Panel::new("Delay", total, names.clone())
+            ..Panel::new(
+                if delays.iter().any(|parts| parts[3] + parts[4] != 0.0) {
+                    "Social cost"
+                } else {
+                    "Delay"
+                },
+                total,
+                names.clone(),
+            )
         }
         .draw(&left)?;
         for (row, parts) in delays.iter().enumerate() {
@@ -123,10 +144,11 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         };
         let across = Axis::amounts(lowest(ends()), highest(ends()), (width / 300) as usize);
         let unnamed = Axis::rows(vec![String::new(); changes.len()]);
+        let change_title = format!("Change in {measure}");
         let chart = Panel {
             gutter: 34,
             x_title: "veh-h",
-            ..Panel::new("Change in delay", across, unnamed)
+            ..Panel::new(&change_title, across, unnamed)
         }
         .draw(&right)?;
         line(
@@ -150,7 +172,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         Ok(())
     });
     let rows = delays.iter().zip(&view.legend).enumerate().map(
-        |(run, (&[road, wait, diversion], &(regulator, _)))| {
+        |(run, (&[road, wait, diversion, schedule, forgone], &(regulator, _)))| {
             let change = changes.get(run);
             row![
                 regulator,
@@ -159,11 +181,13 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
                 diversion,
                 change.map(|change| change.mean),
                 change.and_then(|change| change.low),
-                change.and_then(|change| change.high)
+                change.and_then(|change| change.high),
+                schedule,
+                forgone
             ]
         },
     );
     let columns = "regulator,road_delay_veh_h,wait_veh_h,diversion_delay_veh_h,change_veh_h,\
-        change_low_veh_h,change_high_veh_h";
+        change_low_veh_h,change_high_veh_h,schedule_cost_veh_h,forgone_cost_veh_h";
     Some(figure.map(|figure| figure.showing(columns, rows)))
 }

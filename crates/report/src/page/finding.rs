@@ -1,13 +1,17 @@
 //! What the results say, in plain sentences.
 
 use tollflow_model::comparison::{Comparison, Standing, SweepTable, Verdict};
-use tollflow_model::results::{Summary, by_city};
+use tollflow_model::results::Summary;
 use tollflow_model::text::{first_few, grouped};
 use tollflow_model::validation::Criterion;
 
 use crate::day::view::{View, titled};
 use crate::draw::ranking::worst;
-use crate::page::measures::signed;
+use crate::page::measures::{names_of, signed};
+use crate::page::range;
+use crate::page::response::{how_drivers_answer, settling};
+
+pub use crate::page::response::{doubts_on_response, unsettled};
 
 /// What went wrong in a run, if anything did.
 pub fn trouble(summary: &Summary) -> Option<String> {
@@ -30,7 +34,12 @@ pub fn trouble(summary: &Summary) -> Option<String> {
 
 /// That a run does not stand for the observed day, if it does not.
 pub fn poor_fit(summary: &Summary) -> Option<String> {
-    let shortfall = Criterion::shortfall(&summary.validation.as_ref()?.criteria())?;
+    // A drawn day is not meant to be the observed one.
+    let fit = summary
+        .validation
+        .as_ref()
+        .filter(|_| summary.drawn_day.is_none())?;
+    let shortfall = Criterion::shortfall(&fit.criteria())?;
     let consequence = match &*summary.regulator {
         "none" => "These results do not stand for the observed day.".into(),
         regulator => {
@@ -61,6 +70,8 @@ fn of_run(summary: &Summary) -> Vec<String> {
         summary.measures.delay_veh_h,
     ))
     .chain(trouble(summary))
+    .chain(settling(summary))
+    .chain(doubts_on_response(summary))
     .collect()
 }
 
@@ -82,15 +93,14 @@ fn gridlocks(comparison: &Comparison) -> impl Iterator<Item = String> {
 
 /// A sentence for each regulator but the baseline.
 pub fn of_comparison(comparison: &Comparison) -> Vec<String> {
-    let Some((baseline, others)) = comparison.regulators.split_first() else {
-        return Vec::new();
-    };
+    let others = comparison.regulators.get(1..).unwrap_or_default();
     gridlocks(comparison)
         .chain(
             others
                 .iter()
-                .filter_map(|standing| verdict(standing, baseline, comparison.seeds.len())),
+                .filter_map(|standing| verdict(standing, comparison)),
         )
+        .chain(range::one_day_only(comparison))
         .collect()
 }
 
@@ -115,30 +125,25 @@ fn outcome(view: &View) -> Vec<String> {
     let trips = view.mean(0, "trips");
     let delay = view.mean(0, "delay_veh_h");
     let judged = (1..view.runs.len()).filter_map(|run| {
-        Some(
-            verdict(
-                &comparison.regulators[run],
-                baseline,
-                comparison.seeds.len(),
-            )? + &payers(view, run),
-        )
+        Some(verdict(&comparison.regulators[run], comparison)? + &payers(view, run))
     });
     [overview(&baseline.name, trips, delay)]
         .into_iter()
         .chain(gridlocks(comparison))
+        .chain(unsettled(comparison))
         .chain(judged)
+        .chain(range::one_day_only(comparison))
         .collect()
 }
 
 /// The cities whose trips lose the most by a regulator, if any lose over a minute each.
 fn payers(view: &View, run: usize) -> String {
-    let [before, after] = [0, run].map(|run| by_city(&view.runs[run].stations, view.network));
-    let loss =
-        |city| after[city].outbound.mean_delay_min() - before[city].outbound.mean_delay_min();
+    let [before, after] = [0, run].map(|run| view.burden_by_city(run));
+    let loss = |city| after[city].minutes_a_trip() - before[city].minutes_a_trip();
     let losers = worst(
         before.ids().filter(|&city| loss(city) > 1.0),
         usize::MAX,
-        |city| loss(city) * before[city].outbound.trips() as f64,
+        |city| loss(city) * before[city].trips as f64,
     );
     let named = losers.iter().map(|&city| {
         format!(
@@ -202,11 +207,14 @@ pub(crate) fn of_sweep(sweep: &SweepTable) -> Vec<String> {
     .collect()
 }
 
-fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<String> {
+fn verdict(standing: &Standing, comparison: &Comparison) -> Option<String> {
+    let baseline = &comparison.regulators[0];
+    let seeds = comparison.seeds.len();
     let name = &standing.name;
     let against = &baseline.name;
-    let change = standing.change.get("delay_veh_h")?;
-    let before = *baseline.mean.get("delay_veh_h")?;
+    let [total, measure] = names_of(comparison.measure());
+    let change = standing.change.get(comparison.measure())?;
+    let before = *baseline.mean.get(comparison.measure())?;
     let hours = signed(change.mean.abs()).replace('+', "");
     // A percentage of next to nothing would mislead.
     let size = if before >= 1.0 {
@@ -219,25 +227,25 @@ fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<Str
     };
     let direction = if change.mean < 0.0 { "less" } else { "more" };
     let mut sentence = match standing.verdict {
-        Verdict::Better => format!("{name} pays: total delay is {size} less than under {against}."),
+        Verdict::Better => format!("{name} pays: {total} is {size} less than under {against}."),
         Verdict::Worse => {
-            format!("{name} is worse: total delay is {size} more than under {against}.")
+            format!("{name} is worse: {total} is {size} more than under {against}.")
         }
         Verdict::Same => {
-            format!("{name} makes no difference: total delay is the same as under {against}.")
+            format!("{name} makes no difference: {total} is the same as under {against}.")
         }
         Verdict::Indistinguishable => {
             format!(
-                "{name} makes no measurable difference: its {size} {direction} delay cannot be \
+                "{name} makes no measurable difference: its {size} {direction} {measure} cannot be \
                  told from noise."
             )
         }
         Verdict::Untested if seeds > 1 => format!(
-            "{name} has {size} {direction} delay than {against}, but the {seeds} seeds changed \
+            "{name} has {size} {direction} {measure} than {against}, but the {seeds} seeds changed \
              nothing, so this is one day; use --arrivals poisson to tell that from noise."
         ),
         Verdict::Untested => format!(
-            "{name} has {size} {direction} delay than {against} on one seed; use --seeds to \
+            "{name} has {size} {direction} {measure} than {against} on one seed; use --seeds to \
              tell that from noise."
         ),
         Verdict::Gridlock if standing.gridlocked_seeds.is_empty() => {
@@ -258,6 +266,23 @@ fn verdict(standing: &Standing, baseline: &Standing, seeds: usize) -> Option<Str
             grouped(mean(standing, "unfinished"), 0)
         );
     }
+    sentence += &how_drivers_answer(standing, baseline);
+    if mean(standing, "sent_round_trips") >= 0.5 {
+        let trips = mean(standing, "sent_round_trips");
+        sentence += &format!(
+            " It sends {} trips round, by {:.1} km more each on average and {:.0} min at most.",
+            grouped(trips, 0),
+            mean(standing, "sent_round_km") / trips,
+            mean(standing, "detour_max_min")
+        );
+    }
+    sentence += &range::of_regulator(
+        comparison,
+        comparison
+            .regulators
+            .iter()
+            .position(|other| other.name == *name)?,
+    );
     if standing.foresight {
         sentence += " It knew every trip in advance, which no operator does.";
     }

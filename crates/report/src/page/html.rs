@@ -180,8 +180,17 @@ pub fn day_report(view: &View, figures: &[Figure]) -> String {
             "Who pays",
             &format!(
                 "Intensity is a city's share of all traffic admitted under {}, outbound and \
-                 inbound.{}",
+                 inbound.{}{}",
                 summary.regulator,
+                view.burden_note(),
+                view.one_seed()
+            ),
+        ),
+        section(
+            "sent-round",
+            "Who is sent round",
+            &format!(
+                "Against the quickest route at free speed.{}",
                 view.one_seed()
             ),
         ),
@@ -209,11 +218,14 @@ pub fn sweep_report(sweep: &SweepTable, setup: &Setup, name: &str, figures: &[Fi
         flags.extend(["--vary".into(), format!("{key}={}", values.join(","))]);
     }
 
-    let remark = "Total delay in vehicle-hours, as means over seeds. In brackets, the paired \
-        change from the baseline with its 95% interval.";
-    let body = element("h2", "Delay")
+    let remark = format!(
+        "The {} in vehicle-hours, as means over seeds. In brackets, the paired change from the \
+         baseline with its 95% interval.",
+        measures::name_for_sweep(sweep)
+    );
+    let body = element("h2", "Results")
         + &typeset::html(&measures::of_sweep(sweep))
-        + &note(remark)
+        + &note(&remark)
         + &figures_part(figures)
         + &repeat_part(setup, "sweep", flags);
     page(name, &setup.description, &finding::of_sweep(sweep), &body)

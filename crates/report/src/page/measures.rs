@@ -10,6 +10,8 @@ enum Shown {
     Always,
     UnlessZero,
     InFull,
+    /// Where drivers learn, or have a time to arrive.
+    WithChoices,
 }
 
 /// A measure's key, label, decimals and factor, and when it is shown.
@@ -19,8 +21,13 @@ type Row = (&'static str, &'static str, usize, f64, Shown);
 const ROWS: &[Row] = &[
     ("trips", "Trips", 0, 1.0, Shown::Always),
     ("diverted", "  took the highway", 0, 1.0, Shown::UnlessZero),
+    ("last_resort_trips", "    of which from a locked ring", 0, 1.0, Shown::UnlessZero),
     ("deferred", "  left off-peak", 0, 1.0, Shown::UnlessZero),
     ("unfinished", "  unfinished", 0, 1.0, Shown::UnlessZero),
+    ("forgone_trips", "Trips given up", 0, 1.0, Shown::UnlessZero),
+    ("sent_round_trips", "Trips sent round", 0, 1.0, Shown::UnlessZero),
+    ("sent_round_km", "  distance added (veh-km)", 0, 1.0, Shown::UnlessZero),
+    ("overflow_trips", "Trips let in by a full queue", 0, 1.0, Shown::UnlessZero),
     ("intrazonal_trips", "Trips inside cities, not simulated", 0, 1.0, Shown::UnlessZero),
     ("unroutable_trips", "Trips without a route, left out", 0, 1.0, Shown::UnlessZero),
     ("total_time_veh_h", "Total time (veh-h)", 0, 1.0, Shown::Always),
@@ -29,6 +36,13 @@ const ROWS: &[Row] = &[
     ("wait_veh_h", "  before entering", 0, 1.0, Shown::Always),
     ("deferral_veh_h", "    of which leaving off-peak", 0, 1.0, Shown::UnlessZero),
     ("diversion_delay_veh_h", "  on highways", 0, 1.0, Shown::UnlessZero),
+    ("schedule_cost_veh_h", "Early and late (veh-h)", 0, 1.0, Shown::UnlessZero),
+    ("forgone_cost_veh_h", "Loss on trips given up (veh-h)", 0, 1.0, Shown::UnlessZero),
+    ("social_cost_veh_h", "Social cost (veh-h)", 0, 1.0, Shown::WithChoices),
+    ("first_day_social_cost_veh_h", "  on the first day", 0, 1.0, Shown::Always),
+    ("equilibrium.days", "Days of learning", 0, 1.0, Shown::Always),
+    ("equilibrium.gap", "  gap left (%)", 2, 100.0, Shown::Always),
+    ("toll_revenue", "Toll revenue", 0, 1.0, Shown::UnlessZero),
     ("delay_cost", "Cost of delay", 0, 1.0, Shown::UnlessZero),
     ("planned_delay_veh_h", "Planned delay (veh-h)", 0, 1.0, Shown::UnlessZero),
     ("gap_to_optimal_veh_h", "Gap to optimal (veh-h)", 0, 1.0, Shown::UnlessZero),
@@ -44,6 +58,7 @@ const ROWS: &[Row] = &[
     ("gini_trips", "Gini of delay over trips", 2, 1.0, Shown::InFull),
     ("gini_cities", "Gini of delay over cities", 2, 1.0, Shown::InFull),
     ("objective", "Variance of city intensities", 5, 1.0, Shown::Always),
+    ("peak_objective", "  in the busiest hour", 5, 1.0, Shown::InFull),
     ("hourly_objective", "  hour by hour", 5, 1.0, Shown::InFull),
 ];
 
@@ -56,6 +71,8 @@ fn table(
     value: impl Fn(usize, &str) -> Option<f64>,
 ) -> TextTable {
     let columns = names.len();
+    let has_choices =
+        value(0, "equilibrium.days").is_some() || value(0, "schedule_cost_veh_h") > Some(0.0);
     let mut rows = vec![std::iter::once(String::new()).chain(names).collect()];
     for &(key, label, decimals, factor, shown) in ROWS {
         let values: Vec<Option<f64>> = (0..columns).map(|column| value(column, key)).collect();
@@ -63,6 +80,7 @@ fn table(
             Shown::Always => true,
             Shown::UnlessZero => value != 0.0,
             Shown::InFull => in_full,
+            Shown::WithChoices => has_choices,
         });
         if is_shown {
             let cells = values.into_iter().map(|value| {
@@ -99,6 +117,8 @@ pub fn of_run(summary: &Summary, in_full: bool) -> TextTable {
 /// Each regulator's means over seeds, with the change in delay and its interval.
 pub fn of_comparison(comparison: &Comparison, in_full: bool) -> TextTable {
     let standings = &comparison.regulators;
+    let key = comparison.measure();
+    let [_, measure] = names_of(key);
     let names = standings.iter().map(|standing| {
         marked(
             &standing.name,
@@ -124,19 +144,35 @@ pub fn of_comparison(comparison: &Comparison, in_full: bool) -> TextTable {
             );
         }
     };
-    add("Change in delay (veh-h)", &|standing| {
-        Some(signed(standing.change.get("delay_veh_h")?.mean))
+    add(&format!("Change in {measure} (veh-h)"), &|standing| {
+        Some(signed(standing.change.get(key)?.mean))
     });
     add("  95% interval", &|standing| {
-        let change = standing.change.get("delay_veh_h")?;
+        let change = standing.change.get(key)?;
         Some(format!(
             "{} to {}",
             signed(change.low?),
             signed(change.high?)
         ))
     });
+    if comparison.uncertain {
+        add("  on its worst day", &|standing| {
+            Some(signed(standing.worst_change_veh_h))
+        });
+        add("Days won (%)", &|standing| {
+            Some(grouped(100.0 * standing.win_share, 0))
+        });
+        let bad_days = standings
+            .iter()
+            .map(|standing| grouped(standing.bad_day_trip_min, 1));
+        rows.push(
+            std::iter::once("Mean trip on 1 bad day in 20 (min)".to_owned())
+                .chain(bad_days)
+                .collect(),
+        );
+    }
     rows.push(
-        std::iter::once("Rank by delay".to_owned())
+        std::iter::once(format!("Rank by {measure}"))
             .chain(standings.iter().map(|standing| standing.rank.to_string()))
             .collect(),
     );
@@ -160,7 +196,17 @@ fn of_classes(
             ("trips", format!("{}: trips", class.name)),
             ("delay_veh_h", "  delay (veh-h)".into()),
             ("delay_cost", "  cost of delay".into()),
+            ("social_cost_veh_h", "  social cost (veh-h)".into()),
+            ("tolls_paid", "  tolls paid".into()),
         ] {
+            let is_any = |key: &str| (0..names.len()).any(|column| value(column, key) > Some(0.0));
+            if (key == "tolls_paid" && !is_any("toll_revenue"))
+                || (key == "social_cost_veh_h"
+                    && !is_any("schedule_cost_veh_h")
+                    && !is_any("forgone_trips"))
+            {
+                continue;
+            }
             let cells = (0..names.len()).map(|column| {
                 value(column, &format!("{key}.{}", class.name))
                     .map_or(String::new(), |value| grouped(value, 0))
@@ -223,6 +269,7 @@ pub fn by_class(summary: &Summary, comparison: Option<&Comparison>) -> TextTable
 /// A row for each point of a sweep: the baseline's delay, and each other regulator's with its
 /// change.
 pub fn of_sweep(sweep: &SweepTable) -> TextTable {
+    let key = sweep.measure();
     let first = sweep
         .points
         .iter()
@@ -234,8 +281,8 @@ pub fn of_sweep(sweep: &SweepTable) -> TextTable {
         .cloned()
         .chain(first.map(|standing| marked(&standing.name, standing.foresight, false)));
     let cell = |(column, standing): (usize, &Standing)| {
-        let mut cell = grouped(standing.mean.get("delay_veh_h").copied().unwrap_or(0.0), 0);
-        if let Some(change) = standing.change.get("delay_veh_h").filter(|_| column > 0) {
+        let mut cell = grouped(standing.mean.get(key).copied().unwrap_or(0.0), 0);
+        if let Some(change) = standing.change.get(key).filter(|_| column > 0) {
             let margin = change.high.map_or(String::new(), |high| {
                 format!(" ± {}", grouped(high - change.mean, 0))
             });
@@ -261,4 +308,18 @@ pub(crate) fn signed(change: f64) -> String {
         if change >= 0.05 { "+" } else { "" },
         grouped(change, usize::from(change != 0.0 && change.abs() < 10.0))
     )
+}
+
+/// What a measure that verdicts go by is called: as a total, and for short.
+pub(crate) fn names_of(measure: &str) -> [&'static str; 2] {
+    if measure == "delay_veh_h" {
+        ["total delay", "delay"]
+    } else {
+        ["social cost"; 2]
+    }
+}
+
+/// What a sweep's table shows.
+pub fn name_for_sweep(sweep: &SweepTable) -> &'static str {
+    names_of(sweep.measure())[0]
 }

@@ -3,5 +3,7 @@
 pub mod finding;
 pub mod html;
 pub mod measures;
+pub(crate) mod range;
+mod response;
 pub mod tables;
 pub mod typeset;

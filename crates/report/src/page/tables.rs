@@ -27,6 +27,7 @@ pub fn day_tables(view: &View) -> Vec<(&'static str, TextTable)> {
         ("validation", measures::of_fit(summary)),
         ("bottlenecks", bottlenecks(view)),
         ("cities", cities(view)),
+        ("sent-round", sent_round(view)),
     ];
     tables
         .into_iter()
@@ -91,38 +92,83 @@ fn bottlenecks(view: &View) -> TextTable {
 
 /// The cities whose trips lose the most, with the minutes that a trip loses under each regulator.
 fn cities(view: &View) -> TextTable {
-    let runs: Vec<_> = view
-        .runs
-        .iter()
-        .map(|run| by_city(&run.stations, view.network))
+    let runs: Vec<_> = (0..view.runs.len())
+        .map(|run| view.burden_by_city(run))
+        .collect();
+    let baseline = by_city(&view.runs[0].stations, view.network);
+    let tolled: Vec<usize> = (0..runs.len())
+        .filter(|&run| view.runs[run].summary.measures.toll_revenue > 0.0)
         .collect();
     let origins = view
         .network
         .cities()
         .ids()
-        .filter(|&city| runs[0][city].outbound.trips() > 0);
+        .filter(|&city| runs[0][city].trips > 0);
     let rows = worst(origins, MOST_CITIES, |city| {
-        1e-9 + highest(runs.iter().map(|run| run[city].outbound.delay().hours()))
+        1e-9 + highest(runs.iter().map(|run| run[city].hours()))
     })
     .into_iter()
     .map(|city| {
         let facts = [
             view.network.cities()[city].name.clone(),
-            grouped(runs[0][city].outbound.trips() as f64, 0),
-            grouped(runs[0][city].intensity, 3),
+            grouped(runs[0][city].trips as f64, 0),
+            grouped(baseline[city].intensity, 3),
         ];
+        let minutes = runs
+            .iter()
+            .map(|run| grouped(run[city].minutes_a_trip(), 1));
         facts
             .into_iter()
+            .chain(minutes)
             .chain(
-                runs.iter()
-                    .map(|run| grouped(run[city].outbound.mean_delay_min(), 1)),
+                tolled
+                    .iter()
+                    .map(|&run| grouped(runs[run][city].tolls.amount(), 0)),
             )
             .collect()
     });
-    std::iter::once(header(
+    let mut header = header(
         view,
         &["Minutes lost a trip, by origin", "trips", "intensity"],
-    ))
-    .chain(rows)
-    .collect()
+    );
+    header.extend(
+        tolled
+            .iter()
+            .map(|&run| format!("tolls paid, {}", view.legend[run].0)),
+    );
+    std::iter::once(header).chain(rows).collect()
+}
+
+/// The cities from which regulators send the most trips by a longer route.
+fn sent_round(view: &View) -> TextTable {
+    let mut rows = vec![
+        [
+            "Sent round, by origin",
+            "regulator",
+            "trips",
+            "of its trips (%)",
+            "km added to each",
+        ]
+        .map(String::from)
+        .to_vec(),
+    ];
+    for (run, &(regulator, _)) in view.runs.iter().zip(&view.legend) {
+        let cities = by_city(&run.stations, view.network);
+        for city in worst(
+            cities.ids().filter(|&city| cities[city].sent_round > 0),
+            MOST_CITIES,
+            |city| cities[city].sent_round as f64,
+        ) {
+            let trips = cities[city].sent_round as f64;
+            let share = 100.0 * trips / cities[city].outbound.trips().max(1) as f64;
+            rows.push(vec![
+                view.network.cities()[city].name.clone(),
+                regulator.into(),
+                grouped(trips, 0),
+                grouped(share, 1),
+                grouped(cities[city].sent_round_km / trips, 1),
+            ]);
+        }
+    }
+    rows
 }

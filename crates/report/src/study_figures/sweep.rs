@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
-use tollflow_model::comparison::{Estimate, Standing, SweepTable};
+use tollflow_model::comparison::{Comparison, Estimate, Standing, SweepTable};
 use tollflow_model::text::grouped;
 
 use crate::draw::appearance::Appearance;
@@ -14,19 +14,28 @@ use crate::draw::figure::{Datum, DrawError, Drawn, Figure, row};
 use crate::draw::marks::{band, line, pixel, points};
 use crate::draw::palette::{BLUE, FAINT_INK, INK, Pen, VERMILION, pens, tint};
 use crate::draw::ranking::{highest, lowest};
-use crate::page::measures::signed;
+use crate::page::measures::{names_of, signed};
 
 /// More rows than this share their labels.
 const MOST_ROWS_NAMED: usize = 30;
 
+/// Social cost where drivers learn, and otherwise delay.
+fn measure_of(standing: &Standing) -> &'static str {
+    Comparison::measure_for(standing.mean.contains_key("equilibrium.days"))
+}
+
 fn delay(standing: &Standing) -> f64 {
-    standing.mean.get("delay_veh_h").copied().unwrap_or(0.0)
+    standing
+        .mean
+        .get(measure_of(standing))
+        .copied()
+        .unwrap_or(0.0)
 }
 
 fn change(standing: &Standing) -> Estimate {
     standing
         .change
-        .get("delay_veh_h")
+        .get(measure_of(standing))
         .copied()
         .unwrap_or_default()
 }
@@ -67,7 +76,11 @@ pub fn sweep_figure(
         .flat_map(|point| &point.comparison.regulators)
         .map(|standing| &*standing.name);
     let legend: Vec<(&str, Pen)> = names.clone().zip(pens(names)).collect();
-    let title = format!("Delay by {}: {name}", sweep.keys.join(" and "));
+    let title = format!(
+        "{} by {}: {name}",
+        heading_for(sweep),
+        sweep.keys.join(" and ")
+    );
     let figure = if sweep.keys.len() == 1 {
         as_lines(sweep, &legend, title, appearance)
     } else {
@@ -92,7 +105,10 @@ pub fn sweep_figure(
         })
     });
     let mut figure = figure.showing(
-        "regulator,delay_veh_h,change_veh_h,change_low_veh_h,change_high_veh_h,gridlocked_seeds",
+        &format!(
+            "regulator,{},change_veh_h,change_low_veh_h,change_high_veh_h,gridlocked_seeds",
+            sweep.measure()
+        ),
         rows,
     );
     figure.columns.splice(..0, sweep.keys.iter().cloned());
@@ -161,7 +177,11 @@ fn as_lines(
         for (panel, (area, (title, up))) in area
             .split_evenly((panels, 1))
             .iter()
-            .zip(["Delay (veh-h)", &against].into_iter().zip(axes))
+            .zip(
+                [&format!("{} (veh-h)", heading_for(sweep)), &against]
+                    .into_iter()
+                    .zip(axes),
+            )
             .enumerate()
         {
             let chart = Panel {
@@ -273,9 +293,13 @@ fn as_heat_maps(
         .into();
     let draw_panel = |area: &Area, run: usize| {
         let title = if run == 0 {
-            format!("{}: delay (veh-h)", legend[0].0)
+            format!("{}: {} (veh-h)", legend[0].0, names_of(sweep.measure())[1])
         } else {
-            format!("{}: change in delay (veh-h)", legend[run].0)
+            format!(
+                "{}: change in {} (veh-h)",
+                legend[run].0,
+                names_of(sweep.measure())[1]
+            )
         };
         let mut chart = Panel {
             gutter,
@@ -354,4 +378,12 @@ fn as_heat_maps(
             .enumerate()
             .try_for_each(|(run, area)| draw_panel(area, run))
     })
+}
+
+fn heading_for(sweep: &SweepTable) -> &'static str {
+    if sweep.measure() == Comparison::measure_for(true) {
+        "Social cost"
+    } else {
+        "Delay"
+    }
 }

@@ -2,5 +2,8 @@
 //!
 //! Every regulator meets the same vehicles on each seed, so differences are paired.
 
+pub mod job;
 pub mod paired;
+mod probes;
 pub mod sweep;
+pub mod tune;

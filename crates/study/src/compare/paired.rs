@@ -3,20 +3,21 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use tollflow_model::comparison::{Comparison, Standing, Verdict};
+use tollflow_model::comparison::{Comparison, Probe, Standing, Verdict};
 use tollflow_model::results::{RESULTS_VERSION, RunResults, Summary, Trial};
 use tollflow_model::series::NetworkSample;
 use tollflow_model::{Duration, Place, Problems, Scenario, limits};
 
+use crate::compare::job::Job;
+use crate::compare::probes::probes;
+use crate::equilibrium::learning::SharedStart;
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
-use crate::run::job::Job;
-use crate::statistics::{estimate, mean};
+use crate::statistics::{estimate, mean, quantile};
 
 /// A trip is worse or better off if its delay differs from the baseline's by more than this many
 /// seconds.
 const NOTICEABLE_S: i64 = 60;
-const DELAY: &str = "delay_veh_h";
 
 /// Gives a job's trial, by simulating it or from where it was kept.
 pub type Fetch<'a> = &'a (dyn Fn(&Job) -> Result<Trial, StudyError> + Sync);
@@ -40,34 +41,74 @@ struct Scored {
     measures: BTreeMap<String, f64>,
 }
 
-/// For each of `seeds` days, counted up from the scenario's seed, a job for each contender.
+/// For each of `seeds` days, counted up from the scenario's seed, a job for each contender. The
+/// probes follow them.
 pub fn jobs(
     scenario: &Scenario,
     contenders: &[Contender],
     seeds: usize,
 ) -> Result<Vec<Vec<Job>>, Problems> {
     check(scenario, contenders, seeds)?;
+    let is_uncertain = scenario.settings.uncertainty.is_on;
+    let for_all_days = SharedStart::new();
     let of_day = |day: u64| {
         let mut scenario = scenario.clone();
         scenario.settings.seed = scenario.settings.seed.wrapping_add(day);
-        contenders
-            .iter()
-            .map(|contender| Job {
-                scenario: scenario.clone(),
-                contender: contender.clone(),
-                in_full: day == 0,
-                is_alone: seeds * contenders.len() == 1,
-            })
-            .collect()
+        let shared = if is_uncertain {
+            for_all_days.clone()
+        } else if contenders.len() > 1 {
+            SharedStart::new()
+        } else {
+            SharedStart::default()
+        };
+        let job = |contender: &Contender| Job {
+            scenario: scenario.clone(),
+            contender: contender.clone(),
+            in_full: day == 0,
+            is_alone: seeds * contenders.len() == 1,
+            shared: shared.clone(),
+            probe: None,
+        };
+        contenders.iter().map(job).collect()
     };
-    Ok((0..seeds as u64).map(of_day).collect())
+    let of_probe = |(probe, day): (_, Scenario)| {
+        let job = |contender: &Contender| Job {
+            scenario: day.clone(),
+            contender: contender.clone(),
+            in_full: false,
+            is_alone: false,
+            shared: SharedStart::default(),
+            probe: Some(probe),
+        };
+        contenders.iter().map(job).collect()
+    };
+    let probes = probes(scenario)
+        .into_iter()
+        .filter(|_| contenders.len() > 1)
+        .map(of_probe);
+    Ok((0..seeds as u64).map(of_day).chain(probes).collect())
 }
 
 /// Compares the contenders of [`jobs`]. The first is the baseline.
-pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyError> {
+pub fn compare(all_jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyError> {
+    // Where days differ, drivers learn once, on the first.
+    let settings = &all_jobs[0][0].scenario.settings;
+    let (first, others) = all_jobs.split_at(usize::from(
+        settings.drivers_learn() && settings.uncertainty.is_on,
+    ));
     // Collecting every outcome first keeps the error reported the same on any number of threads.
-    let days: Vec<_> = jobs.par_iter().map(|day| score_day(day, fetch)).collect();
+    let mut days: Vec<_> = first.iter().map(|day| score_day(day, fetch)).collect();
+    days.par_extend(
+        others
+            .par_iter()
+            .with_max_len(1)
+            .map(|day| score_day(day, fetch)),
+    );
     let mut days: Vec<Vec<Scored>> = days.into_iter().collect::<Result<_, _>>()?;
+    let (jobs, probe_jobs) =
+        all_jobs.split_at(all_jobs.partition_point(|day| day[0].probe.is_none()));
+    let probed = days.split_off(jobs.len());
+
     let scenario = &jobs[0][0].scenario;
     let contenders = 0..jobs[0].len();
 
@@ -78,14 +119,22 @@ pub fn compare(jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyError> 
         .iter()
         .map(|day| day[0].scenario.settings.seed)
         .collect();
+    let has_end_time = scenario.settings.until.is_some();
+    let measure = Comparison::measure_for(scenario.settings.drivers_learn());
     comparison.regulators = contenders
         .clone()
-        .map(|contender| standing(&days, contender, scenario.settings.until.is_some()))
+        .map(|contender| standing(&days, contender, measure, has_end_time))
         .collect();
-    rank(
-        &mut comparison.regulators,
-        scenario.settings.until.is_some(),
-    );
+    rank(&mut comparison.regulators, measure, has_end_time);
+    comparison.uncertain = scenario.settings.uncertainty.is_on;
+    for ((setting, value), day) in probe_jobs.iter().filter_map(|day| day[0].probe).zip(probed) {
+        let mut probe = Probe::default();
+        probe.setting = setting.into();
+        probe.value = value;
+        probe.costs_veh_h = day.iter().map(|run| run.measures[measure]).collect();
+        comparison.probes.push(probe);
+    }
+
     let curve = |scored: &mut Scored| {
         (
             scored.trial.interval,
@@ -140,12 +189,15 @@ fn check(scenario: &Scenario, contenders: &[Contender], seeds: usize) -> Result<
 }
 
 fn score_day(jobs: &[Job], fetch: Fetch) -> Result<Vec<Scored>, StudyError> {
-    let trials: Vec<Trial> = jobs
-        .par_iter()
-        .map(fetch)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect::<Result<_, _>>()?;
+    // Where drivers learn, the first run finds the equilibrium that the others start from.
+    let (first, others) = jobs.split_at(usize::from(jobs[0].scenario.settings.drivers_learn()));
+    let mut trials: Vec<_> = first.iter().map(fetch).collect();
+    trials.par_extend(others.par_iter().map(fetch));
+    if !jobs[0].scenario.settings.uncertainty.is_on {
+        jobs[0].shared.forget();
+    }
+
+    let trials: Vec<Trial> = trials.into_iter().collect::<Result<_, _>>()?;
     let baseline = trials[0].delays_s.clone();
     let optimal = trials
         .iter()
@@ -163,7 +215,7 @@ fn score_day(jobs: &[Job], fetch: Fetch) -> Result<Vec<Scored>, StudyError> {
             changes
                 .filter(|change| sign * change > NOTICEABLE_S)
                 .count() as f64
-                / summary.measures.trips.max(1) as f64
+                / (summary.measures.trips + summary.measures.forgone_trips).max(1) as f64
         };
         measures.extend([
             ("worse_off_share".into(), share(1)),
@@ -180,7 +232,7 @@ fn score_day(jobs: &[Job], fetch: Fetch) -> Result<Vec<Scored>, StudyError> {
     Ok(trials.into_iter().map(score).collect())
 }
 
-fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Standing {
+fn standing(days: &[Vec<Scored>], contender: usize, measure: &str, has_end_time: bool) -> Standing {
     let locked_seeds = |contender: usize| -> Vec<u64> {
         days.iter()
             .map(|day| &day[contender].trial.summary)
@@ -198,7 +250,7 @@ fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Stand
     let is_like_the_first = |day: &Vec<Scored>| {
         [0, contender]
             .iter()
-            .all(|&run| day[run].measures[DELAY] == days[0][run].measures[DELAY])
+            .all(|&run| day[run].measures[measure] == days[0][run].measures[measure])
     };
     let distinct_days = if days.iter().all(is_like_the_first) {
         1
@@ -220,7 +272,8 @@ fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Stand
             .extend(changes.map(|changes| (key.clone(), estimate(&changes[..distinct_days]))));
     }
 
-    let change = standing.change[DELAY];
+    let change = standing.change[measure];
+    add_range(&mut standing, days, contender, measure);
     // No noise between days could excuse trips that never end.
     let strands_trips = !has_end_time && standing.change["unfinished"].mean > 0.0;
     standing.verdict = match change.differs_from_zero() {
@@ -230,7 +283,7 @@ fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Stand
         }
         _ if days
             .iter()
-            .all(|day| day[contender].measures[DELAY] == day[0].measures[DELAY]) =>
+            .all(|day| day[contender].measures[measure] == day[0].measures[measure]) =>
         {
             Verdict::Same
         }
@@ -243,9 +296,41 @@ fn standing(days: &[Vec<Scored>], contender: usize, has_end_time: bool) -> Stand
     standing
 }
 
-/// Ranks by delay. Trips that never end have no true delay, so stranding them ranks last; a set end
-/// time strands no one.
-fn rank(standings: &mut [Standing], has_end_time: bool) {
+/// Adds how a regulator does from day to day.
+fn add_range(standing: &mut Standing, days: &[Vec<Scored>], contender: usize, measure: &str) {
+    let change = |day: &Vec<Scored>| {
+        (
+            day[contender].measures[measure] - day[0].measures[measure],
+            day[contender].trial.summary.seed,
+        )
+    };
+    let changes: Vec<(f64, u64)> = days.iter().map(change).collect();
+    standing.win_share =
+        changes.iter().filter(|(change, _)| *change < 0.0).count() as f64 / days.len() as f64;
+    (standing.worst_change_veh_h, standing.worst_seed) = changes.iter().copied().fold(
+        changes[0],
+        |worst, day| if day.0 > worst.0 { day } else { worst },
+    );
+    let trip_min = |day: &Vec<Scored>| {
+        let measures = &day[contender].trial.summary.measures;
+        60.0 * measures.total_time_veh_h / measures.trips.max(1) as f64
+    };
+    standing.bad_day_trip_min = quantile(days.iter().map(trip_min), 0.95).unwrap_or(0.0);
+
+    // An interval narrows with the square root of the days.
+    let estimate = standing.change[measure];
+    let is_open = estimate.differs_from_zero() == Some(false) && estimate.mean != 0.0;
+    let widths = estimate
+        .high
+        .filter(|_| is_open)
+        .map(|high| (high - estimate.mean) / estimate.mean.abs());
+    standing.seeds_needed =
+        widths.map(|widths| (days.len() as f64 * widths * widths).ceil() as u64 + 1);
+}
+
+/// Ranks by the measure. Trips that never end have no true delay, so stranding them ranks last; a
+/// set end time strands no one.
+fn rank(standings: &mut [Standing], measure: &str, has_end_time: bool) {
     let stranded = |standing: &Standing| {
         if has_end_time {
             standing.gridlocked_seeds.len() as f64
@@ -255,7 +340,7 @@ fn rank(standings: &mut [Standing], has_end_time: bool) {
     };
     let scores: Vec<(f64, f64)> = standings
         .iter()
-        .map(|standing| (stranded(standing), standing.mean[DELAY]))
+        .map(|standing| (stranded(standing), standing.mean[measure]))
         .collect();
     for (standing, score) in standings.iter_mut().zip(&scores) {
         standing.rank = 1 + scores.iter().filter(|&other| other < score).count();

@@ -12,10 +12,10 @@ use tollflow_model::results::{RESULTS_VERSION, Summary, Trial};
 use tollflow_model::{Parameter, Place, Problems, Scenario, limits};
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::compare::job::Job;
 use crate::compare::paired::{compare, jobs};
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
-use crate::run::job::Job;
 
 /// A setting or parameter, and the values that it takes.
 pub type Axis = (String, Vec<String>);
@@ -81,6 +81,7 @@ impl Grid {
         let mut points = Vec::new();
         for values in combinations {
             let mut varied = scenario.clone();
+            varied.settings.probes = false;
             axes.iter()
                 .zip(&values)
                 .for_each(|((key, _), value)| _ = problems.keep(varied.set(key, value, &place)));
@@ -88,9 +89,13 @@ impl Grid {
             let mut days = problems
                 .keep(jobs(&varied, contenders, seeds))
                 .unwrap_or_default();
-            days.iter_mut()
-                .flatten()
-                .for_each(|job| (job.in_full, job.is_alone) = (false, false));
+            days.iter_mut().flatten().for_each(|job| {
+                job.in_full = false;
+                job.is_alone = false;
+                if !job.scenario.settings.uncertainty.is_on {
+                    job.shared = Default::default();
+                }
+            });
             points.push((values, days));
         }
 

@@ -21,9 +21,11 @@ mod road;
 mod scenario;
 mod search;
 mod setup;
+mod spread;
 
 use tollflow_model::Scenario;
 use tollflow_model::fitting::{Contours, FitSummary, Milepost, Readings};
+use tollflow_model::validation::Criterion;
 
 use crate::run::error::StudyError;
 use crate::run::progress::Progress;
@@ -64,8 +66,22 @@ pub fn fit(
     let best = search::best_day(&setup, progress)?;
     let results = search::simulate(&best.scenario)?;
     let (summary, contours) = assessment::assess(&setup, &best, &results);
+    let mut scenario = best.scenario;
+    if let Some(uncertainty) = spread::learn(&setup, &scenario, progress)? {
+        scenario.settings.uncertainty = uncertainty;
+        // A drawn day is not held against the typical one, so a poor fit must be said here.
+        let shortfall = results
+            .summary
+            .validation
+            .and_then(|fit| Criterion::shortfall(&fit.criteria()));
+        scenario.description = shortfall
+            .into_iter()
+            .chain([scenario.description])
+            .collect::<Vec<_>>()
+            .join(" ");
+    }
     Ok(Fitted {
-        scenario: best.scenario,
+        scenario,
         summary,
         contours,
     })

@@ -86,6 +86,7 @@ impl Setup {
         .into();
 
         let settings = &mut self.base.settings;
+        settings.uncertainty.is_on = false;
         settings.detector_interval = self.day.interval.min(Duration::MINUTE * 15);
         if !(tollflow_model::Time::START + self.day.steps.length)
             .is_multiple_of(settings.sample_interval)

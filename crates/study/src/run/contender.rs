@@ -17,3 +17,10 @@ pub struct Contender {
     /// Whether it comes with Tollflow, so that its name and parameters say all that it does.
     pub is_built_in: bool,
 }
+
+impl Contender {
+    /// Whether it is `none`.
+    pub fn is_unregulated(&self) -> bool {
+        self.is_built_in && self.name == "none"
+    }
+}

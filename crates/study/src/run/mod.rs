@@ -4,6 +4,5 @@
 
 pub mod contender;
 pub mod error;
-pub mod job;
 pub mod progress;
 pub mod running;

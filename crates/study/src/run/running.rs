@@ -2,7 +2,9 @@
 
 use tollflow_engine::{
     Decision, Foresight, Observation, Regulator, RegulatorError, Simulation, side_by_side,
+    usual_plans,
 };
+use tollflow_model::response::Equilibrium;
 use tollflow_model::results::{RunResults, TripRecord};
 use tollflow_model::series::Interval;
 use tollflow_model::{Duration, Scenario};
@@ -69,8 +71,12 @@ pub struct Running {
     pub simulation: Simulation,
     scenario: Scenario,
     name: String,
-    regulator: Box<dyn Regulator>,
+    pub(crate) regulator: Box<dyn Regulator>,
     validator: Validator,
+    /// How its drivers came by their plans.
+    pub(crate) equilibrium: Option<Equilibrium>,
+    /// The share of a run's progress that is this day's to report.
+    pub(crate) share_of_work: f64,
 }
 
 impl Running {
@@ -80,26 +86,60 @@ impl Running {
         contender: &Contender,
         is_alone: bool,
     ) -> Result<Self, StudyError> {
-        let mut simulation = Simulation::new(scenario).map(|simulation| {
-            if is_alone {
-                simulation.on_all_threads()
-            } else {
-                simulation
+        let scenario = &scenario.on_its_day();
+        // Only plans carry a wished time of arrival.
+        let simulation = match scenario.demand().has_wished_arrivals() {
+            true => {
+                scenario.check_runnable()?;
+                Simulation::with_plans(scenario, usual_plans(scenario).into())?
             }
-        })?;
+            false => Simulation::new(scenario)?,
+        };
+        Ok(Self::of(
+            simulation,
+            scenario,
+            &contender.name,
+            (contender.make)(scenario)?,
+            is_alone,
+        ))
+    }
+
+    pub(crate) fn of(
+        simulation: Simulation,
+        scenario: &Scenario,
+        name: &str,
+        regulator: Box<dyn Regulator>,
+        is_alone: bool,
+    ) -> Self {
+        let mut simulation = if is_alone {
+            simulation.on_all_threads()
+        } else {
+            simulation
+        };
         if !scenario.observed.passages.is_empty() {
             simulation.record_trips();
         }
-
-        let regulator = (contender.make)(scenario)?;
-        let name = contender.name.clone();
-        Ok(Self {
+        Self {
             simulation,
             scenario: scenario.clone(),
-            name,
+            name: name.into(),
             regulator,
             validator: Validator::default(),
-        })
+            equilibrium: None,
+            share_of_work: 1.0,
+        }
+    }
+
+    /// Simulates a day of which only the log is wanted.
+    pub(crate) fn run_to_end(&mut self, progress: &dyn Progress) -> Result<(), StudyError> {
+        while !self.simulation.is_over() {
+            if progress.should_stop() {
+                return Err(StudyError::Stopped);
+            }
+            let stepped = self.simulation.step(&mut *self.regulator);
+            stepped.map_err(|error| StudyError::Regulator(self.name.clone(), error))?;
+        }
+        Ok(())
     }
 
     /// A copy that goes on exactly as this one would, if its regulator can be copied.
@@ -112,6 +152,8 @@ impl Running {
             name: self.name.clone(),
             regulator,
             validator: self.validator.clone(),
+            equilibrium: self.equilibrium.clone(),
+            share_of_work: self.share_of_work,
         })
     }
 
@@ -177,11 +219,11 @@ impl Running {
             let (stepped, ()) = side_by_side(is_parallel, step, pass_on);
             stepped.map_err(|error| StudyError::Regulator(self.name.clone(), error))?;
             if self.simulation.progress() > reported + 0.002 {
-                progress.advance(self.simulation.progress() - reported);
+                progress.advance(self.share_of_work * (self.simulation.progress() - reported));
                 reported = self.simulation.progress();
             }
         }
-        progress.advance(1.0 - reported);
+        progress.advance(self.share_of_work * (1.0 - reported));
         Ok(self.finish(sink))
     }
 
@@ -195,6 +237,7 @@ impl Running {
             sink,
         )();
         let mut results = self.simulation.into_results(&self.name, &*self.regulator);
+        results.summary.equilibrium = self.equilibrium;
         self.validator.finish(&self.scenario, &mut results);
         results
     }

@@ -154,22 +154,8 @@ pub fn from_scenario(
 }
 
 fn busiest_hour(scenario: &Scenario) -> Range<Time> {
-    let demand = scenario.demand();
-    let hour = |number: usize| {
-        Time::START + Duration::HOUR * number as i64
-            ..Time::START + Duration::HOUR * (number as i64 + 1)
-    };
-    let mut trips = vec![0.0; demand.period().end.hours() as usize + 1];
-    for span in demand.pairs().ids().flat_map(|pair| demand.spans(pair)) {
-        (span.start.hours() as usize..=span.end.hours() as usize)
-            .for_each(|number| trips[number] += span.trips_in(&hour(number)));
-    }
-    hour(
-        (0..trips.len())
-            .rev()
-            .max_by(|&a, &b| trips[a].total_cmp(&trips[b]))
-            .unwrap_or(0),
-    )
+    let start = Time::START + Duration::HOUR * scenario.demand().busiest_hour() as i64;
+    start..start + Duration::HOUR
 }
 
 /// Adds the capacities that a scenario's segments have over `period`, and the demand if the problem

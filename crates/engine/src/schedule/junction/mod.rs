@@ -346,6 +346,11 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         entrance.room -= if MIXED { queued.driver.room.into() } else { 1 };
         entrance.entered += 1;
         entrance.entering_times += now.elapsed().micros();
+        if let Some(segment) = drive_times.and_then(|drive_times| drive_times.tolled[outlet]) {
+            self.moves
+                .tolled_entries
+                .push((queued.vehicle, segment, now));
+        }
 
         // Time lost counts towards a drop only while one queue reaches through the junction.
         let cursor = queued.cursor.advanced();

@@ -7,6 +7,7 @@
 //!
 //! A limit that cannot bind is slack: it is reported, and has no effect at all.
 
+mod overflow;
 mod refusal;
 
 use std::cmp::Reverse;
@@ -94,6 +95,8 @@ pub struct Tally {
     /// How long the regulator has limited it, and the vehicles that it allowed in that time.
     pub limited: Duration,
     pub allowed: f64,
+    /// The vehicles that passed its limits because the queue was full.
+    pub overflowed: u32,
 }
 
 /// A station's component: who waits, and what the regulator allows.
@@ -117,6 +120,8 @@ pub struct Gate {
     blocked: Vec<usize>,
     /// Whether an incident has closed it.
     pub is_closed: bool,
+    /// The most that a regulator may hold.
+    pub max_queue: Option<u32>,
     pub waiting: u32,
     pub tally: Tally,
 }
@@ -136,6 +141,7 @@ impl Gate {
             recalled: Vec::new(),
             blocked: Vec::new(),
             is_closed: false,
+            max_queue: None,
             waiting: 0,
             tally: Tally::default(),
         }
@@ -190,6 +196,10 @@ impl Gate {
         }
     }
 
+    pub fn is_rationed(&self) -> bool {
+        self.is_rationed
+    }
+
     /// Takes back a vehicle that did not get from its on-ramp onto the road. The last in an on-ramp
     /// comes back first.
     pub fn recall(&mut self, pair: PairId, vehicle: Waiting) {
@@ -225,6 +235,10 @@ impl Gate {
                 .waiting
                 .push_back(vehicle);
             self.waiting += 1;
+        }
+
+        if is_limited && !self.is_closed {
+            self.let_overflow_pass(tick, beyond);
         }
 
         let unbooked = if self.waiting > 0 && !self.is_closed {

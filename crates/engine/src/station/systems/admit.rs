@@ -94,6 +94,8 @@ impl Stations {
             .zip(&self.coming_ends)
             .zip(network.stations().iter())
         {
+            // A wait for a quota is the same on every route, and must not send drivers round.
+            on_ramps.notes_waits = !gate.is_rationed();
             match &mut booths.0 {
                 None => gate.feed(&self.coming[start..end], tick, on_ramps),
                 Some(plaza) => {

@@ -13,11 +13,11 @@ use tollflow_model::{ById, ClassId, PairId, Scenario, StationId, Time};
 
 use crate::entities::columns::NetworkWorld;
 use crate::entities::vehicles::Trip;
-use crate::station::departures::Departures;
+use crate::station::departures::{Departure, Departures};
 use crate::station::entry_plaza::{EntryBooths, EntryPlaza};
 use crate::station::gate::Gate;
 use crate::station::queues::{StationQueues, Waiting};
-use crate::traveller::fleet::Fleet;
+use crate::traveller::fleet::{Driver, Fleet};
 use crate::traveller::off_peak::Peaks;
 
 /// When a trip comes back, its number, and what it is.
@@ -42,9 +42,12 @@ pub struct Stations {
 }
 
 impl Stations {
-    pub fn spawn(world: &mut NetworkWorld, scenario: &Scenario) -> Self {
-        let departures = Departures::of_stations(scenario);
-        let unreleased = departures.iter().map(Departures::undrawn).sum();
+    pub fn spawn(
+        world: &mut NetworkWorld,
+        scenario: &Scenario,
+        departures: Vec<Departures>,
+    ) -> Self {
+        let unreleased = departures.iter().map(Departures::to_come).sum();
         let network = scenario.network();
         let settings = &scenario.settings;
         let stations = departures
@@ -62,11 +65,10 @@ impl Stations {
                     1 + usize::from(settings.compliance < 1.0),
                     1 + usize::from(plaza.is_some()),
                 ];
-                (
-                    departures,
-                    Gate::new(StationQueues::new(scenario.demand().pairs_from(id), kinds)),
-                    EntryBooths(plaza),
-                )
+                let mut gate =
+                    Gate::new(StationQueues::new(scenario.demand().pairs_from(id), kinds));
+                gate.max_queue = scenario.queue_limit(id);
+                (departures, gate, EntryBooths(plaza))
             });
         world.spawn_all(stations);
         Self {
@@ -105,6 +107,10 @@ impl Stations {
                 .filter(|(_, waiting)| !waiting.has_vehicle());
             without.for_each(|(pair, waiting)| visit(waiting.new_trip(pair)));
         }
+    }
+
+    pub fn driver(&self, trip: &Departure) -> Driver {
+        self.fleet.driver(trip.id, trip.class)
     }
 
     /// The vehicles waiting at each station, those in its plaza included.

@@ -38,6 +38,7 @@ impl Stations {
                 pair,
                 id,
                 class: Some(class),
+                arrive: None,
                 vehicle: Some(vehicle),
             });
         }
@@ -70,6 +71,7 @@ impl Stations {
                 id,
                 class,
                 vehicle,
+                ..
             }) = departures.upcoming.front().filter(|next| next.time < end)
             {
                 departures.upcoming.pop_front();

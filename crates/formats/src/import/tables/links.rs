@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tollflow_model::{NetworkParts, Road, limits};
+use tollflow_model::{NetworkParts, Road, Toll, limits};
 
 use super::Config;
 use super::nodes::Places;
@@ -108,6 +108,7 @@ pub const COLUMNS: &[Column] = &[
     Column::optional(&["highway_speed_kmh"]),
     Column::optional(&["highway_capacity_veh_per_h"]),
     Column::optional(&["drop_factor"]),
+    Column::optional(&["toll"]).with_gaps(),
     ALLOWED_USES,
 ];
 /// The columns that tell a table of roads from others.
@@ -310,6 +311,7 @@ fn read_road(record: &Record, lines: &HashMap<String, String>, tally: &mut Tally
         link_capacity: flow("capacity_veh_per_h"),
         jam_density: written("lane_jam_density_veh_per_km", 1e-3).or(written("jam_density", 1e-3)),
         drop_factor: record.number("drop_factor", &Road::DROP_FACTORS),
+        toll: record.number("toll", &Toll::AMOUNTS).unwrap_or(0.0),
         highway: [
             ("highway_length_km", Road::LENGTHS),
             ("highway_speed_kmh", Road::SPEEDS),

@@ -1,10 +1,12 @@
 //! GMNS's `link_tod`: lanes, capacities and speeds that hold for part of the day. They become
-//! incidents.
+//! incidents. It may also hold tolls.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
-use tollflow_model::{Duration, Incident, Restriction, Road, Speed, Time, clock, limits};
+use tollflow_model::{
+    Duration, Incident, LinkId, Restriction, Road, Speed, Time, Toll, clock, limits,
+};
 
 use super::link_ids::LinkIds;
 use super::uses::{ALLOWED_USES, Uses};
@@ -22,6 +24,7 @@ const COLUMNS: &[Column] = &[
     Column::optional(&["free_speed"]),
     Column::optional(&["lanes"]),
     Column::optional(&["link_tod_id"]),
+    Column::optional(&["toll"]).with_gaps(),
     ALLOWED_USES,
 ];
 /// The days of the week come first, from Sunday.
@@ -149,6 +152,7 @@ pub fn read(
     let parts = &mut draft.parts;
     let mut tally = Tally::default();
     let mut count = 0;
+    let mut timed_tolls: BTreeMap<LinkId, Vec<(Range<Time>, f64)>> = BTreeMap::new();
     // Links that change alike share an incident, so that they can still join up into one segment.
     let mut incidents: BTreeMap<(Time, Time, String), Incident> = BTreeMap::new();
     table.records(COLUMNS, |record| {
@@ -191,6 +195,20 @@ pub fn read(
         } else {
             hours.end
         };
+        if let Some(amount) = record.number("toll", &Toll::AMOUNTS) {
+            if (0..days).any(|day| holds_on[weekday(day)]) {
+                links.iter().for_each(|&link| {
+                    timed_tolls
+                        .entry(link)
+                        .or_default()
+                        .push((hours.start..end, amount))
+                });
+            }
+            if (0..days).any(|day| holds_on[weekday(day)] != holds_on[weekday(0)]) {
+                tally.note("have a toll on only some of these days, which is charged on all");
+            }
+        }
+
         for shift in (-1..days)
             .filter(|&day| holds_on[weekday(day)])
             .map(|day| Duration::DAY * day)
@@ -226,9 +244,45 @@ pub fn read(
     };
     table.log.assume(&table.place, days_taken);
     tally.report(&table.place, table.log);
+    replace_tolls(timed_tolls, &mut parts.tolls);
     for mut incident in incidents.into_values() {
         incident.links.sort_unstable();
         incident.links.dedup();
         parts.incidents.push(incident);
+    }
+}
+
+/// A toll for part of the day replaces the link's own for that time, and a later row an earlier
+/// one.
+fn replace_tolls(timed: BTreeMap<LinkId, Vec<(Range<Time>, f64)>>, tolls: &mut Vec<Toll>) {
+    let is_replaced = |toll: &mut Toll| {
+        toll.hours.is_none() && matches!(toll.links[..], [only] if timed.contains_key(&only))
+    };
+    let usual: BTreeMap<LinkId, f64> = tolls
+        .extract_if(.., is_replaced)
+        .map(|toll| (toll.links[0], toll.amount))
+        .collect();
+    for (link, periods) in timed {
+        let changes = periods
+            .iter()
+            .flat_map(|(hours, _)| [hours.start.time_of_day(), hours.end.time_of_day()]);
+        let changes: BTreeSet<Time> = changes
+            .chain([Time::START, Time::START + Duration::DAY])
+            .collect();
+        for (&start, &end) in changes.iter().zip(changes.iter().skip(1)) {
+            let holding = periods
+                .iter()
+                .rfind(|(hours, _)| clock::daily_contains(hours, start));
+            let amount = holding
+                .map(|period| period.1)
+                .or(usual.get(&link).copied())
+                .unwrap_or(0.0);
+            tolls.extend((amount > 0.0).then(|| Toll {
+                links: vec![link],
+                amount,
+                hours: Some(start..end),
+                ..Toll::default()
+            }));
+        }
     }
 }

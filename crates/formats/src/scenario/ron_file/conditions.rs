@@ -1,15 +1,15 @@
-//! A scenario's `classes`, `plazas`, `detectors` and `incidents`.
+//! A scenario's `classes`, `plazas`, `detectors`, `tolls` and `incidents`.
 
 use std::collections::BTreeMap;
 
 use tollflow_model::{
-    ByLaneKind, Duration, Incident, Length, LinkId, NetworkParts, Plaza, Restriction, Road, Speed,
-    VehicleClass, clock, limits, text,
+    ByLaneKind, Duration, EARLY_COSTS, Incident, LATE_COSTS, Length, LinkId, NetworkParts, Plaza,
+    Restriction, Road, Speed, VehicleClass, clock, limits, text,
 };
 
-use super::Lists;
+use super::{Lists, tolls};
 use crate::observed::readings::{DETECTOR_SITE_COLUMNS, DetectorList};
-use crate::scenario::names::{Directory, Names};
+use crate::scenario::names::{Directory, Names, find_all};
 use crate::scenario::ron_tree::{Fields, Value};
 use crate::table::record::{Column, Record};
 
@@ -19,6 +19,8 @@ const CLASS_COLUMNS: &[Column] = &[
     Column::optional(&["pce"]),
     Column::optional(&["top_speed_kmh"]),
     Column::optional(&["value_of_time_per_h"]),
+    Column::optional(&["early_cost"]),
+    Column::optional(&["late_cost"]),
 ];
 /// An entry with `hours` has only the first five of these.
 const PLAZA_COLUMNS: &[Column] = &[
@@ -75,6 +77,7 @@ pub fn read(root: &Fields, lists: &Lists, parts: &mut NetworkParts) {
         .get("plazas")
         .or(root.get("incidents"))
         .or(root.get("detectors"))
+        .or(root.get("tolls"))
         .is_none()
     {
         return;
@@ -90,20 +93,25 @@ pub fn read(root: &Fields, lists: &Lists, parts: &mut NetworkParts) {
         let mut detectors = DetectorList::new(&directory, parts);
         lists.each(list, DETECTOR_SITE_COLUMNS, |record| detectors.add(record));
     }
-    if let Some(list) = root.get("incidents") {
-        let mut by_name: BTreeMap<&str, Vec<LinkId>> =
-            BTreeMap::from([("all", parts.links.ids().collect())]);
-        for (id, link) in parts.links.entries() {
-            [&link.name, &link.road_name]
-                .into_iter()
-                .filter(|name| !name.is_empty())
-                .for_each(|name| by_name.entry(name).or_default().push(id));
-        }
 
-        let roads = Names::of(
-            "link or road",
-            by_name.iter().map(|(name, links)| (*name, &links[..])),
-        );
+    let mut by_name: BTreeMap<&str, Vec<LinkId>> =
+        BTreeMap::from([("all", parts.links.ids().collect())]);
+    for (id, link) in parts.links.entries() {
+        [&link.name, &link.road_name]
+            .into_iter()
+            .filter(|name| !name.is_empty())
+            .for_each(|name| by_name.entry(name).or_default().push(id));
+    }
+
+    let roads = Names::of(
+        "link or road",
+        by_name.iter().map(|(name, links)| (*name, &links[..])),
+    );
+    if let Some(list) = root.get("tolls") {
+        let tolls = tolls::read(list, lists, &roads, &directory, parts);
+        parts.tolls.extend(tolls);
+    }
+    if let Some(list) = root.get("incidents") {
         let mut incidents = Vec::new();
         let mut links = 0;
         lists.each(list, INCIDENT_COLUMNS, |record| {
@@ -145,6 +153,8 @@ fn read_classes(list: Value, lists: &Lists, parts: &mut NetworkParts) {
                 .number("top_speed_kmh", &Road::SPEEDS)
                 .map(Speed::from_kmh),
             value_of_time_per_h,
+            early_cost: record.number("early_cost", &EARLY_COSTS),
+            late_cost: record.number("late_cost", &LATE_COSTS),
         });
     });
     list.log().keep(
@@ -230,17 +240,6 @@ fn add_plaza(record: &Record, directory: &Directory, parts: &mut NetworkParts) -
         }
     }
     Some(())
-}
-
-/// The things that a list names. A name that holds a semicolon itself is found as a whole.
-fn find_all<T: Copy>(record: &Record, column: &str, names: &Names<T>) -> Option<Vec<T>> {
-    record.read(column, |list| match names.get(list) {
-        Some(only) => Ok(vec![only]),
-        None => list
-            .split(';')
-            .map(|name| names.find(name.trim(), record.log))
-            .collect(),
-    })
 }
 
 fn read_incident(

@@ -5,12 +5,14 @@ mod demand;
 mod places;
 mod plausibility;
 mod roads;
+mod tolls;
 
 use std::path::{Path, PathBuf};
 
 use tollflow_model::validation::Observed;
 use tollflow_model::{
     Date, Network, NetworkParts, Parameter, Place, Problems, Scenario, ScenarioParts, Settings,
+    Uncertainty,
 };
 
 use crate::observed::readings::read_readings;
@@ -37,10 +39,12 @@ const FIELDS: &[&str] = &[
     "classes",
     "plazas",
     "incidents",
+    "tolls",
     "detectors",
     "demand",
     "observed",
     "settings",
+    "uncertainty",
     "regulator",
     "parameters",
 ];
@@ -131,6 +135,21 @@ impl Choices {
                 .and_then(|name| Some((name.text()?, name.place()))),
             ..Self::default()
         };
+        if let Some(block) = root.get("uncertainty") {
+            choices.settings.uncertainty.is_on = true;
+            let fields = block.fields(&Uncertainty::KEYS);
+            for (key, value) in Uncertainty::KEYS
+                .into_iter()
+                .filter_map(|key| Some((key, fields.as_ref()?.get(key)?)))
+            {
+                value.text().map(|text| {
+                    value
+                        .log()
+                        .keep(&value.place(), choices.settings.set(key, &text))
+                });
+            }
+        }
+
         for (key, value) in root
             .get("settings")
             .and_then(|settings| settings.entries())
@@ -169,8 +188,10 @@ pub fn read_extras(path: &Path, parts: &mut NetworkParts, log: &Log) -> Option<(
         "classes",
         "plazas",
         "incidents",
+        "tolls",
         "detectors",
         "settings",
+        "uncertainty",
         "regulator",
         "parameters",
     ];

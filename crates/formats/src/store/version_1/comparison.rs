@@ -28,6 +28,10 @@ stored_struct! {
         scenario: String,
         seeds: Vec<u64>,
         regulators: Vec<Standing>,
+        #[serde(default)]
+        uncertain: bool,
+        #[serde(default)]
+        probes: Vec<Probe>,
     }
 }
 
@@ -40,6 +44,16 @@ stored_struct! {
         gridlocked_seeds: Vec<u64>,
         mean: BTreeMap<String, f64>,
         change: BTreeMap<String, Estimate>,
+        #[serde(default)]
+        win_share: f64,
+        #[serde(default)]
+        worst_seed: u64,
+        #[serde(default)]
+        worst_change_veh_h: f64,
+        #[serde(default)]
+        bad_day_trip_min: f64,
+        #[serde(default)]
+        seeds_needed: Option<u64>,
     }
 }
 
@@ -60,5 +74,13 @@ stored_enum! {
         "indistinguishable" => Indistinguishable,
         "untested" => Untested,
         "gridlock" => Gridlock,
+    }
+}
+
+stored_struct! {
+    Probe for comparison::Probe, from_default {
+        setting: String,
+        value: f64,
+        costs_veh_h: Vec<f64>,
     }
 }

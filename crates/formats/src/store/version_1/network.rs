@@ -22,6 +22,8 @@ stored_struct! {
         incidents: Vec<Incident>,
         #[serde(default)]
         detectors: List<DetectorId, Detector>,
+        #[serde(default)]
+        tolls: Vec<Toll>,
     }
 }
 
@@ -88,6 +90,8 @@ stored_struct! {
         merge_lanes: Option<f64>,
         entry_plaza: Option<Plaza>,
         exit_plaza: Option<Plaza>,
+        #[serde(default)]
+        max_queue_veh: Option<f64>,
     }
 }
 
@@ -122,6 +126,10 @@ stored_struct! {
         pce: f64,
         top_speed: Option<Kmh>,
         value_of_time_per_h: f64,
+        #[serde(default)]
+        early_cost: Option<f64>,
+        #[serde(default)]
+        late_cost: Option<f64>,
     }
 }
 
@@ -153,5 +161,17 @@ stored_struct! {
         link: Index<LinkId>,
         offset: Km,
         count_share: f64,
+    }
+}
+
+stored_struct! {
+    Toll for model::Toll {
+        links: Vec<Index<LinkId>>,
+        from: Vec<Index<StationId>>,
+        to: Vec<Index<StationId>>,
+        amount: f64,
+        per_km: f64,
+        classes: Vec<Index<ClassId>>,
+        hours: Option<Range<MicrosOfDay>>,
     }
 }

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-use tollflow_model::{ClassId, DetectorId, LinkId, PairId, StationId, results, validation};
+use tollflow_model::{
+    ClassId, DetectorId, LinkId, PairId, StationId, response, results, validation,
+};
 
 use super::series::{NetworkSample, Series};
 use super::summary::Summary;
-use super::units::{Micros, MicrosOfDay, VehMicros};
+use super::units::{Amount, Micros, MicrosOfDay, VehMicros};
 use crate::store::border::{Index, List, Stores, stored_enum, stored_struct};
 
 #[derive(Serialize, Deserialize)]
@@ -21,6 +23,8 @@ pub struct Run<'a> {
     checks: Vec<Check>,
     #[serde(default)]
     detectors: Option<DetectorLog>,
+    #[serde(default)]
+    costs: Option<Costs>,
 }
 
 impl<'a> Run<'a> {
@@ -34,12 +38,13 @@ impl<'a> Run<'a> {
             classes: Stores::of(&model.classes),
             checks: Stores::of(&model.checks),
             detectors: Some(Stores::of(&model.detectors)),
+            costs: Stores::of(&model.costs),
         }
     }
 
     pub fn restore(self) -> results::RunResults {
         results::RunResults {
-            summary: self.summary.restore(),
+            summary: with_social_cost(self.summary.restore()),
             links: self.links.restore(),
             stations: self.stations.restore(),
             pairs: self.pairs.restore(),
@@ -47,6 +52,8 @@ impl<'a> Run<'a> {
             classes: self.classes.restore(),
             checks: self.checks.restore(),
             detectors: self.detectors.restore().unwrap_or_default(),
+            costs: self.costs.restore(),
+            plans: None,
         }
     }
 }
@@ -74,7 +81,7 @@ impl<'a> Trial<'a> {
 
     pub fn restore(self) -> results::Trial {
         results::Trial {
-            summary: self.summary.restore(),
+            summary: with_social_cost(self.summary.restore()),
             delays_s: self.delays_s,
             interval: self.interval.restore(),
             network: self.network.restore(),
@@ -117,6 +124,12 @@ stored_struct! {
         longest_queue: u32,
         intensity: f64,
         overflow: Micros,
+        #[serde(default)]
+        peak_intensity: f64,
+        #[serde(default)]
+        sent_round: u64,
+        #[serde(default)]
+        sent_round_km: f64,
     }
 }
 
@@ -160,4 +173,34 @@ stored_struct! {
         count_veh: f32,
         speed_kmh: f32,
     }
+}
+
+stored_struct! {
+    Costs for response::Costs {
+        pairs: List<PairId, CostTotals>,
+        classes: List<ClassId, CostTotals>,
+    }
+}
+
+stored_struct! {
+    CostTotals for response::CostTotals {
+        tolls: Amount,
+        toll_time: VehMicros,
+        schedule: VehMicros,
+        forgone: u64,
+        forgone_loss: VehMicros,
+    }
+}
+
+/// Results that were stored without a social cost had no cost but delay.
+fn with_social_cost(mut summary: results::Summary) -> results::Summary {
+    let measures = &mut summary.measures;
+    if measures.social_cost_veh_h == 0.0 && measures.schedule_cost_veh_h == 0.0 {
+        measures.social_cost_veh_h = measures.delay_veh_h;
+        summary
+            .classes
+            .iter_mut()
+            .for_each(|class| class.social_cost_veh_h = class.delay_veh_h);
+    }
+    summary
 }

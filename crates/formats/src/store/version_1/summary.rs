@@ -22,6 +22,10 @@ stored_struct! {
         planned_delay_veh_h: Option<f64>,
         classes: Vec<ClassSummary>,
         validation: Option<Fit>,
+        #[serde(default)]
+        equilibrium: Option<Equilibrium>,
+        #[serde(default)]
+        drawn_day: Option<DrawnDay>,
     }
 }
 
@@ -51,6 +55,28 @@ stored_struct! {
         hourly_objective: f64,
         plaza_overflow_h: f64,
         delay_cost: Option<f64>,
+        #[serde(default)]
+        schedule_cost_veh_h: f64,
+        #[serde(default)]
+        forgone_trips: u64,
+        #[serde(default)]
+        forgone_cost_veh_h: f64,
+        #[serde(default)]
+        social_cost_veh_h: f64,
+        #[serde(default)]
+        toll_revenue: f64,
+        #[serde(default)]
+        last_resort_trips: u64,
+        #[serde(default)]
+        peak_objective: f64,
+        #[serde(default)]
+        overflow_trips: u64,
+        #[serde(default)]
+        sent_round_trips: u64,
+        #[serde(default)]
+        sent_round_km: f64,
+        #[serde(default)]
+        detour_max_min: f64,
     }
 }
 
@@ -62,6 +88,10 @@ stored_struct! {
         delay_veh_h: f64,
         wait_veh_h: f64,
         delay_cost: f64,
+        #[serde(default)]
+        tolls_paid: f64,
+        #[serde(default)]
+        social_cost_veh_h: f64,
     }
 }
 
@@ -96,5 +126,22 @@ stored_struct! {
         observed_veh_h: f64,
         simulated_veh_h: f64,
         wait_veh_h: f64,
+    }
+}
+
+stored_struct! {
+    Equilibrium for tollflow_model::response::Equilibrium, from_default {
+        days: u32,
+        gap: f64,
+        converged: bool,
+        gaps: Vec<f64>,
+        social_costs_veh_h: Vec<f64>,
+    }
+}
+
+stored_struct! {
+    DrawnDay for tollflow_model::response::DrawnDay, from_default {
+        demand_factor: f64,
+        incidents: u32,
     }
 }

@@ -15,3 +15,4 @@ stored_number!(Km(f64) for Length, Length::km, Length::from_km);
 stored_number!(Kmh(f64) for Speed, Speed::kmh, Speed::from_kmh);
 stored_number!(VehPerH(f64) for Flow, Flow::veh_per_h, Flow::from_veh_per_h);
 stored_number!(VehPerKm(f64) for Density, Density::veh_per_km, Density::from_veh_per_km);
+stored_number!(Amount(f64) for tollflow_model::Money, tollflow_model::Money::amount, tollflow_model::Money::from_amount);

@@ -46,6 +46,8 @@ pub struct ObservedDay {
     /// In words.
     pub name: String,
     pub date: Option<Date>,
+    /// The days of each sensor's history that it stands for.
+    pub days: Vec<usize>,
     /// They start before the readings do, if they can, so that the road is full by then.
     pub steps: Steps,
     /// When the readings start.
@@ -111,6 +113,7 @@ impl ObservedDay {
         Ok(Self {
             name,
             date,
+            days,
             steps: Steps {
                 start: Time::START + grid.step * start as i64,
                 length: grid.step,

@@ -3,10 +3,11 @@
 use tollflow_model::Scenario;
 use tollflow_model::results::{RunResults, Trial, TripRecord};
 
+use crate::equilibrium::learning::{SharedStart, settled_day};
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
 use crate::run::progress::Progress;
-use crate::run::running::{Running, Sink};
+use crate::run::running::Sink;
 
 /// One run of a study.
 #[derive(Clone)]
@@ -19,9 +20,13 @@ pub struct Job {
     pub in_full: bool,
     /// Whether no other run needs the threads.
     pub is_alone: bool,
+    /// What it shares with the other runs of its day.
+    pub shared: SharedStart,
+    /// The setting that it changes and its value, if it is no day of the comparison but a probe.
+    pub probe: Option<(&'static str, f64)>,
 }
 
-/// Each trip's delay in whole seconds, by its number.
+/// What each trip cost its driver beyond free flow, in whole seconds, by its number.
 #[derive(Clone, Default)]
 pub struct Delays(Vec<u32>);
 
@@ -49,7 +54,7 @@ impl Sink for Delays {
     fn take_trips(&mut self, trips: &mut [TripRecord]) {
         for trip in trips {
             self.0.resize(self.0.len().max(trip.id as usize + 1), 0);
-            self.0[trip.id as usize] = trip.delay.seconds().round() as u32;
+            self.0[trip.id as usize] = trip.burden.seconds().round() as u32;
         }
     }
 }
@@ -58,8 +63,14 @@ impl Job {
     /// Simulates it.
     pub fn run(&self, progress: &dyn Progress) -> Result<Trial, StudyError> {
         let mut delays = Delays::default();
-        let results = Running::new(&self.scenario, &self.contender, self.is_alone)?
-            .complete(progress, &mut delays)?;
+        let results = settled_day(
+            &self.scenario,
+            &self.contender,
+            self.is_alone,
+            &self.shared,
+            progress,
+        )?
+        .complete(progress, &mut delays)?;
         Ok(delays.into_trial(results, self.in_full))
     }
 }

@@ -1,0 +1,5 @@
+//! Drivers who pay, learn and choose.
+
+mod departures;
+mod routes;
+mod tolls;
