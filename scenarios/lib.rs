@@ -42,6 +42,11 @@ pub const SCENARIOS: &[Builtin] = &[
         "jilin-incident",
         "the same province with lorries, toll plazas, a crash and snow (invented)"
     ),
+    builtin!(
+        "",
+        "jilin-holiday",
+        "the province on a toll-free holiday, with Changchun's ring and days that differ (invented)"
+    ),
 ];
 
 /// The problems for `allocate`.

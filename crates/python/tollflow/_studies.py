@@ -30,7 +30,7 @@ def compare(
 ) -> Study:
     """Simulates the same `seeds` days under each regulator. The first is the baseline.
 
-    Without `seeds` there are 5, or 20 where days differ.
+    Without `seeds` there are 5, or 10 where days differ.
 
     Regulators are built-in names and Python callables; a dict gives the callables other names. The runs go to
     `executor`, or else to a thread for each core. Results are the same wherever they run.

@@ -83,7 +83,7 @@ pub struct ContenderArgs {
     /// scenario's own]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub regulators: Vec<String>,
-    /// How many days to simulate, counting up from the seed [default: 5, or 20 with --uncertain]
+    /// How many days to simulate, counting up from the seed [default: 5, or 10 with --uncertain]
     #[arg(long, value_name = "N",  value_parser = clap::value_parser!(u32).range(1..))]
     pub seeds: Option<u32>,
 }

@@ -15,7 +15,7 @@ pub struct Args {
     /// A parameter and the values to try; may be repeated [default: the regulator's own list]
     #[arg(long, value_name = "KEY=A,B,C")]
     vary: Vec<String>,
-    /// How many days to tune on, and to judge on [default: 5, or 20 with --uncertain]
+    /// How many days to tune on, and to judge on [default: 5, or 10 with --uncertain]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     seeds: Option<u32>,
     #[command(flatten)]

@@ -159,7 +159,7 @@ pub fn chosen_strategies(names: &[String], scenario: &Scenario) -> Result<Vec<St
 /// How many days a comparison simulates unless it is told. Days that differ take more.
 pub fn usual_seeds(scenario: &Scenario) -> usize {
     if scenario.model.settings.uncertainty.is_on {
-        20
+        10
     } else {
         5
     }

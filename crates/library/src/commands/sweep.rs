@@ -29,7 +29,7 @@ pub struct SweepRequest {
     /// The regulators; the first is the baseline. By default none, two-layer, predictive and the
     /// scenario's own.
     pub regulators: Vec<String>,
-    /// How many days to simulate, counting up from the seed; by default 5, or 20 where days differ.
+    /// How many days to simulate, counting up from the seed; by default 5, or 10 where days differ.
     pub seeds: Option<usize>,
     /// Where the results go.
     pub output: Output,

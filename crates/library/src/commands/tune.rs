@@ -22,7 +22,7 @@ pub struct TuneRequest {
     pub regulator: String,
     /// Each parameter with the values to try, as `KEY=A,B,C`; by default the regulator's own list.
     pub vary: Vec<String>,
-    /// How many days to tune on, and how many others to judge on; by default 5, or 20 where days
+    /// How many days to tune on, and how many others to judge on; by default 5, or 10 where days
     /// differ.
     pub seeds: Option<usize>,
     /// Where the results go.

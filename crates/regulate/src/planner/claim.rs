@@ -14,6 +14,8 @@ pub const SOFTNESS: f64 = 0.5;
 /// top, so that it is never taken for nothing.
 pub const WAY_SOFTNESS: f32 = 0.7;
 
+const MOST_ODDS: f64 = 1e250;
+
 /// A route, or a mix of routes that drivers choose themselves.
 #[derive(Clone, Debug)]
 pub struct Way {
@@ -43,6 +45,22 @@ pub struct Answer {
     /// Way by way, its share of each slot's departures; empty if the first takes all.
     way_shares: Vec<f32>,
     scratch: Vec<f32>,
+}
+
+/// e to the power of `x`, within 2e-5 of it from -80 to 80 and level beyond. Unlike `f32::exp`, a
+/// loop of these runs on vector instructions.
+#[inline]
+fn quick_exp(x: f32) -> f32 {
+    // Adding this rounds to a whole number, which then stands in the sum's low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let doublings = x.clamp(-80.0, 80.0) * std::f32::consts::LOG2_E;
+    let rounded = doublings + ROUNDER;
+    let rest = (doublings - (rounded - ROUNDER)) * std::f32::consts::LN_2;
+    let series = 1.0
+        + rest
+            * (1.0
+                + rest * (0.5 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0 + rest * (1.0 / 120.0)))));
+    series * f32::from_bits(rounded.to_bits().wrapping_add(127) << 23)
 }
 
 fn add_prices(costs: &mut [f32], way: &Way, prices: &ById<Resource, Vec<f32>>) {
@@ -120,11 +138,14 @@ impl Answer {
         }
     }
 
+    /// Each pass is kept simple, so that it runs on vector instructions or has a short chain from
+    /// slot to slot.
     fn choose_slots(&mut self, claim: &Claim) -> f64 {
         let Self {
             costs,
             leaving,
             departures,
+            scratch: stay_factors,
             ..
         } = self;
         leaving.clear();
@@ -135,25 +156,35 @@ impl Answer {
             return 0.0;
         };
 
+        // What waiting one slot saves, as a factor on the odds of staying.
+        let weight = claim.weight as f32;
+        let factor_for = |saving: f32| quick_exp((saving - weight) / SOFTNESS as f32);
+        stay_factors.clear();
+        stay_factors.extend(
+            costs[..last_priced]
+                .iter()
+                .zip(&costs[1..=last_priced])
+                .map(|(cost, next)| factor_for(cost - next)),
+        );
+        stay_factors.push(factor_for(costs[last_priced]));
+
         // `odds` is one plus the odds of staying against leaving.
-        let discount = (-claim.weight / SOFTNESS).exp();
-        let unpriced_odds = 1.0 / (1.0 - discount);
+        let unpriced_odds = 1.0 / (1.0 - f64::from(factor_for(0.0)));
         let mut odds = unpriced_odds;
-        let mut next_cost = 0.0;
-        for (leaving, &cost) in leaving
+        for (leaving, &factor) in leaving[..=last_priced]
             .iter_mut()
-            .zip(costs.iter())
-            .take(last_priced + 1)
+            .zip(stay_factors.iter())
             .rev()
         {
-            let saving = f64::from(cost - std::mem::replace(&mut next_cost, cost));
-            let staying = if saving == 0.0 {
-                discount
-            } else {
-                ((saving - claim.weight) / SOFTNESS).exp()
-            };
-            odds = (1.0 + staying * odds).min(1e250);
-            *leaving = (unpriced_odds / odds).min(1.0);
+            odds = 1.0 + f64::from(factor) * odds;
+            if odds > MOST_ODDS {
+                odds = MOST_ODDS;
+            }
+            *leaving = odds;
+        }
+        for leaving in &mut leaving[..=last_priced] {
+            let share = unpriced_odds / *leaving;
+            *leaving = if share < 1.0 { share } else { 1.0 };
         }
 
         let mut queue = 0.0;
@@ -163,15 +194,11 @@ impl Answer {
             .zip(leaving.iter())
             .take(last_priced + 2)
         {
-            queue += f64::from(*departing);
+            let present = queue + f64::from(*departing);
+            let going = present * leaving;
             // Dust would slow all later arithmetic down.
-            let going = if queue * leaving > 1e-9 {
-                queue * leaving
-            } else {
-                0.0
-            };
-            *departing = going as f32;
-            queue -= going;
+            *departing = if going > 1e-9 { going as f32 } else { 0.0 };
+            queue = present * (1.0 - leaving);
             waiting += queue;
         }
         waiting
@@ -216,6 +243,19 @@ impl Answer {
             way.uses
                 .iter()
                 .for_each(|&used| loads.add(used, &self.scratch));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_exponential_is_near_the_true_one() {
+        for step in -8000..=8000 {
+            let x = step as f32 / 100.0;
+            assert!((quick_exp(x) / x.exp() - 1.0).abs() < 2e-5, "{x}");
         }
     }
 }

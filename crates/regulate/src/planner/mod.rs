@@ -37,9 +37,10 @@ pub use policy::{Lever, Policy};
 /// The pair-slots that the steps of one plan may visit, and the fewest and most steps that it
 /// takes.
 const WORK: usize = 20_000_000;
-const STEPS: (usize, usize) = (10, 100);
+const STEPS: (usize, usize) = (10, 40);
 /// The plan for a whole day gets this many rounds, each with this many times the usual work.
 const WHOLE_DAY_EFFORT: (usize, usize) = (10, 8);
+const WHOLE_DAY_STEPS: (usize, usize) = (5, 100);
 /// The most pair-slots in one plan.
 const MOST_CELLS: usize = 200_000_000;
 /// A pair of which the plan lets this share go is not held at all.
@@ -168,7 +169,8 @@ impl Planner {
         let Problem { claims, room, .. } = self
             .setting(seen, &segment_states(seen))
             .problem(expectation, no_entries);
-        let steps = (WORK / (claims.len() * room.free.slots).max(1)).clamp(STEPS.0 / 2, STEPS.1)
+        let steps = (WORK / (claims.len() * room.free.slots).max(1))
+            .clamp(WHOLE_DAY_STEPS.0, WHOLE_DAY_STEPS.1)
             * WHOLE_DAY_EFFORT.1;
         let plan = (0..WHOLE_DAY_EFFORT.0)
             .map(|_| self.prices.settle(&claims, &room, steps))
@@ -193,7 +195,8 @@ impl Planner {
                 expectation
             }
         };
-        let states = segment_states(seen);
+        let mut states = segment_states(seen);
+        room::lay_queues_at_incidents(seen, &mut states);
         if self.knowledge == Knowledge::Forecast {
             self.incident_forecast.update(seen, &states);
         }

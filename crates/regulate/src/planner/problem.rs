@@ -247,8 +247,9 @@ impl Setting<'_> {
     /// a station, they would wait for an end that no one knows.
     fn is_left_to_drivers(&self, id: SegmentId) -> bool {
         let segment = &self.seen.network().segments()[id];
-        let drivers_go_round =
-            self.detours.is_none() && self.scenario.settings.routing == Routing::Dynamic;
+        let settings = &self.scenario.settings;
+        let drivers_go_round = self.detours.is_none()
+            && (settings.routing == Routing::Dynamic || settings.informed_share > 0.0);
         drivers_go_round
             && self.states[id].capacity < segment.capacity
             && self.incident_forecast.has_way_round(id)

@@ -18,6 +18,19 @@ pub fn queueing_time(state: &SegmentState) -> Duration {
     state.discharge.time_for(state.queued.into())
 }
 
+/// A queue that leaves through an incident makes the roads beyond look broken down too, though they
+/// have room. Holding trips for those would free nothing.
+pub fn lay_queues_at_incidents(seen: &Observation, states: &mut ById<SegmentId, SegmentState>) {
+    let network = seen.network();
+    for (id, segment) in network.segments().entries() {
+        if states[id].capacity < segment.capacity {
+            network
+                .leaving(segment.to)
+                .for_each(|(beyond, _)| states[beyond].is_dropped = false);
+        }
+    }
+}
+
 /// The vehicles on the road that will want to enter each segment in each slot.
 pub fn committed(
     seen: &Observation,
