@@ -49,7 +49,7 @@ const FREE_SHARE: f64 = 0.97;
 const SHORT_QUEUE: u32 = 10;
 
 /// The first plan starts from no prices, so it gets this many times the usual steps.
-const COLD_START: usize = 10;
+const COLD_START: usize = 25;
 
 pub const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(

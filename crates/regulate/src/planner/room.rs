@@ -118,9 +118,11 @@ pub fn leave_room(
         queue += f64::from(*cell);
         let room = if is_dropped {
             let busy = queue / dropped + RECOVERY_GAP / slot;
-            is_dropped = queue > dropped;
+            is_dropped = busy > 1.0;
             queue = (queue - dropped).max(0.0);
-            (1.0 - busy) * fill * capacity
+            // Vehicles come evenly through a slot, so at more than the dropped rate the break would
+            // never come.
+            (1.0 - busy) * dropped
         } else {
             let room = fill * capacity - queue;
             queue = (queue - capacity).max(0.0);

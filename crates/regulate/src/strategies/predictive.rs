@@ -10,7 +10,7 @@ use crate::strategy::Strategy;
 
 /// Demand over capacity, in a road's busiest hour, from which queues grow long enough for drivers
 /// to go far round.
-const HEAVY_LOAD: f64 = 1.35;
+const HEAVY_LOAD: f64 = 1.5;
 
 pub const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(

@@ -18,11 +18,15 @@ const IDLE_FALL: f64 = 0.1;
 /// chance.
 const SMOOTHING: Duration = Duration::whole_seconds(120);
 
+/// The gain halves in so many days. Ever fewer drivers think again each day, and tolls that moved
+/// faster than they do would swing.
+const HALVING_DAYS: f64 = 15.0;
+
 const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(
         "gain",
         "0.15",
-        "the share of a day's wait that is added to the toll",
+        "the share of the first day's wait that is added to the toll",
     )
     .tuned(&["0.08", "0.25"]),
     ParameterSpec::new(
@@ -68,6 +72,8 @@ struct Pricing {
     reach: usize,
     gates: ById<SegmentId, Tollgate>,
     is_heeded: bool,
+    /// The days that it has learned from.
+    days: u32,
 }
 
 fn note(values: &mut Vec<f64>, period: usize, value: f64) {
@@ -98,6 +104,7 @@ impl Pricing {
             value_of_a_second,
             reach: (SMOOTHING / scenario.settings.control_period) as usize,
             gates: ById::filled(scenario.network().segments().len(), Tollgate::default()),
+            days: 0,
             is_heeded: scenario.settings.drivers_learn(),
         }
     }
@@ -128,6 +135,7 @@ impl Pricing {
                 .sum::<f64>()
                 / near.len() as f64
         };
+        let gain = self.gain * HALVING_DAYS / (HALVING_DAYS + f64::from(self.days));
         let toll = |period: usize| {
             let today = gate.tolls_s.get(period).copied().unwrap_or(0.0);
             let excess_s = mean_round(&gate.waits_s, period) - self.target_wait_s;
@@ -136,7 +144,7 @@ impl Pricing {
             } else {
                 0.0
             };
-            (today * (1.0 - IDLE_FALL * idle) + self.gain * excess_s).clamp(0.0, self.max_toll_s)
+            (today * (1.0 - IDLE_FALL * idle) + gain * excess_s).clamp(0.0, self.max_toll_s)
         };
         let mut tolls_s: Vec<f64> = (0..gate.tolls_s.len().max(gate.waits_s.len()))
             .map(toll)
@@ -196,6 +204,7 @@ impl Regulator for Pricing {
         has_tolls.then(|| {
             Box::new(Self {
                 gates,
+                days: self.days + 1,
                 ..self.clone()
             }) as Box<dyn Regulator>
         })
