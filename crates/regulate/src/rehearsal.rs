@@ -20,7 +20,9 @@ pub struct Rehearsed<R> {
     regulator: R,
     /// The day to try it on, until that is done.
     stage: Option<Scenario>,
-    stands_down: bool,
+    has_failed: bool,
+    /// Whether the regulator takes the rehearsal to stand for the real day.
+    is_convinced: fn(&R) -> bool,
 }
 
 impl<R: Regulator + Clone> Rehearsed<R> {
@@ -44,7 +46,17 @@ impl<R: Regulator + Clone> Rehearsed<R> {
         Self {
             regulator,
             stage,
-            stands_down: false,
+            has_failed: false,
+            is_convinced: |_| true,
+        }
+    }
+
+    /// After a failed rehearsal it still acts, until this says that the real roads are no better
+    /// than the rehearsal's.
+    pub fn standing_down_once(self, is_convinced: fn(&R) -> bool) -> Self {
+        Self {
+            is_convinced,
+            ..self
         }
     }
 
@@ -73,9 +85,9 @@ impl<R: Regulator + Clone + 'static> Regulator for Rehearsed<R> {
         decision: &mut Decision,
     ) -> Result<(), RegulatorError> {
         if let Some(day) = self.stage.take() {
-            self.stands_down = !self.pays_on(&day)?;
+            self.has_failed = !self.pays_on(&day)?;
         }
-        if self.stands_down {
+        if self.has_failed && (self.is_convinced)(&self.regulator) {
             Ok(())
         } else {
             self.regulator.regulate(seen, decision)

@@ -23,9 +23,11 @@ const LEAST_SHARE: f64 = 0.7;
 /// A low measurement is forgotten once so many times [`SUSTAINED`] have passed without a queue.
 const DOUBT_AFTER: usize = 3;
 
-/// Free flows are averaged over this long, and it then tries so much more.
+/// Free flows are averaged over this long, and it then tries so much more: a little if it can send
+/// traffic round, and more if all else must wait.
 const SUSTAINED: Duration = Duration::whole_seconds(900);
-const PROBE: f64 = 1.03;
+const PROBE_WITH_ROUTES: f64 = 1.03;
+const PROBE: f64 = 1.05;
 
 /// Flows, as shares of the capacity that the planner was told.
 #[derive(Clone, Debug, Default)]
@@ -82,10 +84,11 @@ pub struct Capacities {
     were_busy: Vec<SegmentId>,
     /// The standard deviation of a capacity from day to day, as a share.
     spread: f64,
+    probe: f64,
 }
 
 impl Capacities {
-    pub fn new(scenario: &Scenario) -> Self {
+    pub fn new(scenario: &Scenario, gives_routes: bool) -> Self {
         let settings = &scenario.settings;
         let days = &settings.uncertainty;
         let segments = scenario.network().segments();
@@ -96,6 +99,11 @@ impl Capacities {
                 .map(|segment| segment.dropped_share(settings.capacity_drop))
                 .collect(),
             were_busy: Vec::new(),
+            probe: if gives_routes {
+                PROBE_WITH_ROUTES
+            } else {
+                PROBE
+            },
             spread: if days.is_on {
                 days.capacity_sd
                     .hypot(days.drop_sd * settings.capacity_drop)
@@ -165,6 +173,15 @@ impl Capacities {
         self.were_busy = busy;
     }
 
+    /// Whether it has measured any capacity, and found on average no more than it was told.
+    pub fn are_no_higher_than_told(&self) -> bool {
+        let all = self.evidence.iter().zip(self.dropped_shares.iter());
+        let measured: Vec<f64> = all
+            .filter_map(|(evidence, &dropped)| evidence.measured(dropped))
+            .collect();
+        measured.iter().sum::<f64>() < (1.0 + 2.0 * AGREEMENT) * measured.len() as f64
+    }
+
     pub fn estimates(&self) -> ById<SegmentId, Estimate> {
         let measured: Vec<Option<f64>> = self
             .evidence
@@ -185,8 +202,8 @@ impl Capacities {
         let estimate = |((evidence, &usual), measured): ((&Evidence, &f64), Option<f64>)| {
             // The likelier a breakdown, and the more that it would cost, the wider the margin.
             let margin = self.spread * (5.0 * (1.0 - usual)).min(1.0);
-            let capacity =
-                measured.unwrap_or((sum / count - margin).max(PROBE * evidence.most_sustained));
+            let capacity = measured
+                .unwrap_or((sum / count - margin).max(self.probe * evidence.most_sustained));
             let dropped = typical(&evidence.when_dropped).map(|share| (share / capacity).min(1.0));
             Estimate {
                 capacity,

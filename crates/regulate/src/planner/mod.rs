@@ -116,7 +116,8 @@ impl Planner {
         let resources = Resources::of(scenario.network());
         Self {
             scenario: scenario.clone(),
-            capacities: (knowledge == Knowledge::Forecast).then(|| Capacities::new(scenario)),
+            capacities: (knowledge == Knowledge::Forecast)
+                .then(|| Capacities::new(scenario, matches!(policy.lever, Lever::Guidance(_)))),
             detours: match policy.lever {
                 Lever::Guidance(longest) => Some(Detours::new(scenario, longest)),
                 _ => None,
@@ -139,6 +140,13 @@ impl Planner {
                 .collect(),
             planned_delay_veh_h: None,
         }
+    }
+
+    /// Whether detectors have shown that the roads take no more than it was told.
+    pub fn finds_no_more_room(&self) -> bool {
+        self.capacities
+            .as_ref()
+            .is_some_and(Capacities::are_no_higher_than_told)
     }
 
     /// What the next plan goes by, beyond what is seen.

@@ -23,6 +23,7 @@ const BUFFER_SHARE: f64 = 0.3;
 /// which half of that is, and the coming slots whose prices count.
 const MOST_CLEARANCE: f64 = 0.15;
 const HALF_CLEARANCE_PRICE: f64 = 5.0;
+const LEAST_CLEARANCE_PRICE: f64 = 18.0;
 const CLEARANCE_SLOTS: usize = 12;
 const NO_LIMIT: Flow = Flow::from_veh_per_h(1e9);
 
@@ -267,6 +268,12 @@ impl Setting<'_> {
             .entering(segment.from)
             .filter(|&(_, from)| from != segment.to);
         let dearest = feeders.map(|(feeder, _)| price(feeder)).fold(0.0, f64::max);
+        // Without routes to give, whoever is kept out must wait, which pays only at a high price.
+        let dearest = if self.detours.is_some() {
+            dearest
+        } else {
+            (dearest - LEAST_CLEARANCE_PRICE).max(0.0)
+        };
         MOST_CLEARANCE * dearest / (dearest + 2.0 * price(id) + HALF_CLEARANCE_PRICE)
     }
 

@@ -10,7 +10,9 @@ use crate::strategy::Strategy;
 
 /// Demand over capacity, in a road's busiest hour, from which queues grow long enough for drivers
 /// to go far round.
-const HEAVY_LOAD: f64 = 1.5;
+const HEAVY_LOAD: f64 = 1.35;
+/// Roads may take this much more than it is told.
+const MOST_UNDERRATED: f64 = 1.1;
 
 pub const SPECS: &[ParameterSpec] = &[
     ParameterSpec::new(
@@ -47,10 +49,15 @@ pub const STRATEGY: Strategy = Strategy {
             )
         });
         let planner = Planner::new(parameters, Knowledge::Forecast, policy(parameters, lever));
-        if may_stop_drivers_going_round(parameters.scenario) {
-            Box::new(Rehearsed::new(planner, parameters.scenario))
-        } else {
-            Box::new(planner)
+        match load_on_free_drivers(parameters.scenario) {
+            load if load > HEAVY_LOAD * MOST_UNDERRATED => {
+                Box::new(Rehearsed::new(planner, parameters.scenario))
+            }
+            load if load > HEAVY_LOAD => Box::new(
+                Rehearsed::new(planner, parameters.scenario)
+                    .standing_down_once(Planner::finds_no_more_room),
+            ),
+            _ => Box::new(planner),
         }
     },
 };
@@ -65,13 +72,16 @@ pub fn policy(parameters: &Parameters, lever: Lever) -> Policy {
     }
 }
 
-/// Drivers on dynamic routes go round a queue on the road, but not one at their station. Under a
-/// heavy load, holding them can so keep more on the full road than it saves.
-fn may_stop_drivers_going_round(scenario: &Scenario) -> bool {
+/// The highest load on any road, if drivers choose routes as they set out. They go round a queue on
+/// the road, but not one at their station. So under a heavy load, holding them can keep more on the
+/// full road than it saves.
+fn load_on_free_drivers(scenario: &Scenario) -> f64 {
     let settings = &scenario.settings;
-    settings.routing == Routing::Dynamic
-        && !settings.drivers_learn()
-        && peak_loads(scenario)
-            .iter()
-            .any(|load| load.ratio > HEAVY_LOAD)
+    if settings.routing != Routing::Dynamic || settings.drivers_learn() {
+        return 0.0;
+    }
+    peak_loads(scenario)
+        .iter()
+        .map(|load| load.ratio)
+        .fold(0.0, f64::max)
 }
