@@ -52,14 +52,14 @@ impl Study {
         let mut study = tollflow_study::compare(jobs, fetch)?;
         let loaded = LoadedScenario::new(scenario);
         let overloaded = loaded.overloaded_names();
-        let first_day = study.first_day.iter_mut().map(|run| &mut run.summary);
-        first_day
+        let day_shown = study.day_shown.iter_mut().map(|run| &mut run.summary);
+        day_shown
             .chain(study.summaries.iter_mut().flatten())
             .for_each(|summary| summary.overloaded_links.clone_from(&overloaded));
         let day = Day {
             comparison: Some(study.comparison.clone()),
             curves: study.curves,
-            ..loaded.day(study.first_day)
+            ..loaded.day(study.day_shown)
         };
         Ok(Self {
             loaded,

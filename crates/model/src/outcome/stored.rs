@@ -87,7 +87,8 @@ pub struct Day {
     pub network: Arc<Network>,
     /// Each pair's origin and destination.
     pub pairs: Vec<(StationId, StationId)>,
-    /// Each regulator's run on the first seed; the first is the baseline.
+    /// Each regulator's run on the first seed, or on a typical one where days differ; the first is
+    /// the baseline.
     pub runs: Vec<RunResults>,
     /// The statistics over all seeds, if regulators were compared.
     pub comparison: Option<Comparison>,

@@ -26,6 +26,8 @@ pub struct View<'a> {
     pub(crate) legend: Vec<(&'a str, Pen)>,
     /// The time worth showing.
     pub(crate) period: Range<Time>,
+    /// The part of it in which traffic is held up.
+    pub(crate) busy: Range<Time>,
     pub(crate) plan: Plan,
     pub(crate) waves: Vec<Waves<'a>>,
     pub(crate) at: Time,
@@ -83,7 +85,18 @@ impl<'a> View<'a> {
             .ids()
             .filter(|&link| network.links()[link].road.length.km() > 0.0);
         let worst_road = worst(long_links, 1, |link| {
-            over_runs(&|run| run.links[link].delay_veh_h + 1e-9 * run.links[link].moving_veh_h)
+            // A queue's head says more than a link that it has spilled back onto.
+            let is_head = network
+                .leaving(network.links()[link].to)
+                .any(|(beyond, _)| {
+                    runs[0].links[network.segments()[beyond].pieces[0].link].breakdown
+                        > Duration::ZERO
+                });
+            let weight = if is_head { 2.0 } else { 1.0 };
+            weight
+                * over_runs(&|run| {
+                    run.links[link].delay_veh_h + 1e-9 * run.links[link].moving_veh_h
+                })
         });
         let waited = |station| {
             over_runs(&|run| {
@@ -94,6 +107,7 @@ impl<'a> View<'a> {
         let jammed = &runs[0].series;
         Ok(Self {
             legend: names.clone().zip(pens(names)).collect(),
+            busy: busy_hours(runs, &period),
             plan: Plan::of(network),
             waves: runs.iter().map(|run| Waves::new(network, run)).collect(),
             at: appearance.at.unwrap_or(
@@ -140,6 +154,35 @@ impl<'a> View<'a> {
         Axis::clock(self.hours(), clock_ticks(area))
     }
 
+    /// The same over the hours in which traffic is held up.
+    pub(crate) fn busy_clock(&self, area: &Area) -> Axis {
+        Axis::clock(
+            self.busy.start.hours()..self.busy.end.hours(),
+            clock_ticks(area),
+        )
+    }
+
+    /// "without regulation", or "under alinea".
+    pub(crate) fn under(&self, run: usize) -> String {
+        match self.legend[run].0 {
+            "none" => "without regulation".into(),
+            name => format!("under {name}"),
+        }
+    }
+
+    /// The name of a node's station, or else its own.
+    pub(crate) fn place_name(&self, node: NodeId) -> String {
+        let station = self
+            .network
+            .stations()
+            .iter()
+            .find(|station| station.node == node);
+        station.map_or_else(
+            || titled("node", &self.network.nodes()[node].name),
+            |station| titled("station", &station.name),
+        )
+    }
+
     /// The legend of a figure of points.
     pub(crate) fn markers(&self) -> Vec<(&'a str, Pen)> {
         self.legend
@@ -180,10 +223,10 @@ impl<'a> View<'a> {
             .unwrap_or(0.0)
     }
 
-    /// A sentence's end for a figure of the first seed alone.
+    /// A sentence's end for what shows one day alone.
     pub(crate) fn one_seed(&self) -> String {
         if self.day.curves[0].len() > 1 {
-            format!(" Seed {} alone.", self.runs[0].summary.seed)
+            format!(" The day of seed {}.", self.runs[0].summary.seed)
         } else {
             String::new()
         }
@@ -209,6 +252,40 @@ fn period_shown(day: &Day) -> Range<Time> {
     let end = day.setup.until.map_or(end, |until| end.min(until));
     let start = demand.start.min(end).next_multiple(Duration::HOUR) - Duration::HOUR;
     start..end.max(start + Duration::MINUTE * 15)
+}
+
+/// From shortly before the first queue of any size until shortly after the last.
+fn busy_hours(runs: &[RunResults], period: &Range<Time>) -> Range<Time> {
+    let samples = || {
+        runs.iter().flat_map(|run| {
+            run.series
+                .network
+                .iter()
+                .enumerate()
+                .map(|(interval, sample)| (run.series.end_of(interval), sample))
+        })
+    };
+    let most_held = highest(samples().map(|(_, sample)| sample.held_up().into()));
+    let most_km = highest(samples().map(|(_, sample)| sample.congested_km));
+    let is_busy = |sample: &NetworkSample| {
+        f64::from(sample.held_up()) > (0.05 * most_held).max(10.0)
+            || sample.congested_km > (0.05 * most_km).max(0.1)
+    };
+    let times = || {
+        samples()
+            .filter(|(_, sample)| is_busy(sample))
+            .map(|(time, _)| time)
+    };
+    let Some((first, last)) = times().min().zip(times().max()) else {
+        return period.clone();
+    };
+    let margin = (last - first).scaled(0.08).max(Duration::MINUTE * 20);
+    let busy = (first - margin).max(period.start)..(last + margin).min(period.end);
+    if (busy.end - busy.start) / (period.end - period.start) > 0.85 || busy.is_empty() {
+        period.clone()
+    } else {
+        busy
+    }
 }
 
 /// The links of the quickest way through these places in turn.

@@ -1,5 +1,7 @@
 //! Who wins and who loses: the chart that cities and pairs share.
 
+use tollflow_model::text::grouped;
+
 use crate::day::burden::Burden;
 use crate::day::view::View;
 use crate::draw::axis::Axis;
@@ -9,7 +11,7 @@ use crate::draw::marks::{line, points};
 use crate::draw::palette::{FAINT_INK, Pen};
 use crate::draw::ranking::{highest, lowest, selection, worst};
 
-pub const MOST_ROWS: usize = 20;
+pub const MOST_ROWS: usize = 12;
 
 /// A row for each subject, with a point for each regulator from the `first` on.
 pub struct Dots<'a> {
@@ -32,14 +34,14 @@ impl Dots<'_> {
         let legend = &view.markers()[self.first..];
         let heading = Heading {
             name,
-            title: format!("{title}: {}", view.name()),
-            caption: caption + &view.one_seed(),
+            title: title.into(),
+            caption,
             legend,
         };
         let names = Axis::rows(
             self.subjects
                 .iter()
-                .map(|(name, _)| fitted(name, SMALL_SIZE, view.appearance.width() * 3 / 10))
+                .map(|(name, _)| fitted(name, SMALL_SIZE, view.appearance.width() * 2 / 5))
                 .collect(),
         );
         let values = || {
@@ -52,17 +54,16 @@ impl Dots<'_> {
         let across = Axis::amounts(
             lowest(values()),
             highest(values()),
-            view.appearance.width() as usize / 110,
+            view.appearance.width() as usize / 130,
         );
-        let row_height = (14 + 4 * legend.len() as u32).clamp(22, 40);
-        let figure = heading.draw(
-            view.appearance,
-            76 + row_height * self.subjects.len() as u32,
+        const ROW_HEIGHT: u32 = 26;
+        let figure = view.of_one_day(
+            heading,
+            58 + ROW_HEIGHT * self.subjects.len() as u32,
             |area| {
                 let chart = Panel {
                     gutter: gutter_for(&names),
-                    x_title: self.axis_title,
-                    ..Panel::new("", across, names.clone())
+                    ..Panel::new(self.axis_title, across, names.clone())
                 }
                 .draw(area)?;
                 line(
@@ -79,16 +80,16 @@ impl Dots<'_> {
                     .iter()
                     .enumerate()
                     .try_for_each(|(place, &(_, pen))| {
-                        // Each regulator keeps a little apart, so that equal values all show.
-                        let lift = 0.3 - 0.6 * (place as f64 + 0.5) / legend.len() as f64;
+                        // Later markers are smaller, so that equal values all show.
+                        let size = 8 - (4 * place / legend.len()) as i32;
                         points(
                             area,
                             &chart,
                             self.subjects
                                 .iter()
                                 .enumerate()
-                                .map(|(row, (_, values))| (values[place], names.row(row) + lift)),
-                            5,
+                                .map(|(row, (_, values))| (values[place], names.row(row))),
+                            size,
                             pen,
                         )
                     })
@@ -148,20 +149,15 @@ pub fn winners(
             .sum::<f64>()
             .total_cmp(&minutes(a).iter().sum())
     });
-    let against = format!(
-        "Change in minutes lost a trip, against {}",
-        view.legend[0].0
-    );
-    let (title, axis_title, column, which, reading) = match first {
+    let against = format!("Change from {} in minutes lost a trip", view.legend[0].0);
+    let (axis_title, column, which, reading) = match first {
         0 => (
-            "Delay by",
             "Minutes lost a trip",
             "mean_delay_min",
             "that lose the most hours",
             "",
         ),
         _ => (
-            "Winners and losers by",
             &*against,
             "change_in_mean_delay_min",
             "that lose or gain the most hours",
@@ -172,10 +168,15 @@ pub fn winners(
         "{}.{reading}",
         selection(shown.len(), all.len(), things, which)
     ) + view.burden_note();
-    let subjects = shown
+    let subjects: Vec<_> = shown
         .into_iter()
         .map(|subject| (all[subject].0.clone(), minutes(subject)))
         .collect();
+    let title = finding(view, &subjects, first)?;
+    let is_empty = subjects
+        .iter()
+        .flat_map(|(_, values)| values)
+        .all(|minutes| minutes.abs() < 0.1);
     Dots {
         subjects,
         first,
@@ -183,5 +184,45 @@ pub fn winners(
         guide: 0.0,
         columns: &format!("{kind},regulator,{column}"),
     }
-    .draw(view, name, &format!("{title} {kind}"), caption)
+    .draw(view, name, &title, caption)
+    .map(|figure| {
+        view.unless_empty(
+            figure,
+            is_empty,
+            &format!("No {kind} gains or loses as much as a tenth of a minute a trip."),
+        )
+    })
+}
+
+/// Who pays the most and who gains the most, or on a lone run who loses the most.
+fn finding(view: &View, subjects: &[(String, Vec<f64>)], first: usize) -> Option<String> {
+    let all = || {
+        subjects.iter().flat_map(|(name, values)| {
+            values
+                .iter()
+                .enumerate()
+                .map(move |(run, &minutes)| (name, first + run, minutes))
+        })
+    };
+    let (loser, losing_run, loss) = all().max_by(|a, b| a.2.total_cmp(&b.2))?;
+    let (winner, winning_run, gain) = all().min_by(|a, b| a.2.total_cmp(&b.2))?;
+    let said = |minutes: f64| grouped(minutes.abs(), usize::from(minutes.abs() < 9.95));
+    if first == 0 {
+        return Some(format!("{loser} loses the most: {} min a trip", said(loss)));
+    }
+    let pays = (loss >= 0.1).then(|| {
+        format!(
+            "{loser} pays the most, {} min a trip {}",
+            said(loss),
+            view.under(losing_run)
+        )
+    });
+    let gains = (gain <= -0.1).then(|| {
+        format!(
+            "{winner} gains the most, {} min a trip {}",
+            said(gain),
+            view.under(winning_run)
+        )
+    });
+    Some(Vec::from_iter(pays.into_iter().chain(gains)).join("; "))
 }

@@ -32,6 +32,6 @@ impl Appearance {
     pub const HEIGHTS: RangeInclusive<u32> = 200..=3000;
 
     pub(crate) fn width(&self) -> u32 {
-        self.width.unwrap_or(960)
+        self.width.unwrap_or(640)
     }
 }

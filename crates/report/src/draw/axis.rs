@@ -88,18 +88,36 @@ impl Axis {
 
     /// Amounts from zero to exactly `high`.
     pub fn up_to(high: f64, most: usize) -> Self {
-        let mut axis = Self::amounts(0.0, high, most);
-        axis.ticks
-            .retain(|&(value, _)| value <= high * (1.0 + 1e-9));
-        Self {
-            range: 0.0..high,
-            ..axis
-        }
+        Self::within(0.0..high, most)
     }
 
     /// Counts from zero up, with whole ticks.
     pub fn counts(high: f64, most: usize) -> Self {
         Self::amounts(0.0, high.max(most as f64), most)
+    }
+
+    /// With only so many ticks that each has this share of the axis for its label. One at zero
+    /// stays.
+    pub fn thinned(mut self, share: f64) -> Self {
+        let gaps = self.ticks.windows(2).map(|two| (two[1].0 - two[0].0).abs());
+        let least_gap = gaps.fold(f64::INFINITY, f64::min) / (self.range.end - self.range.start);
+        let every = ((share / least_gap).ceil() as usize).clamp(1, self.ticks.len().max(1));
+        let first = self
+            .ticks
+            .iter()
+            .position(|tick| tick.0 == 0.0)
+            .unwrap_or(0)
+            % every;
+        self.ticks = self.ticks.into_iter().skip(first).step_by(every).collect();
+        self
+    }
+
+    /// Amounts over exactly this range.
+    pub fn within(range: Range<f64>, most: usize) -> Self {
+        let mut ticks = Self::amounts(range.start, range.end, most).ticks;
+        let slack = 1e-9 * (range.end - range.start);
+        ticks.retain(|(value, _)| (range.start - slack..=range.end + slack).contains(value));
+        Self { range, ticks }
     }
 
     pub fn labels(&self) -> impl Iterator<Item = &str> {

@@ -20,11 +20,14 @@ pub const FONT_FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 /// Cells meet without seams, and lines bend without spikes.
 const STYLE: &str =
     "<style>rect{shape-rendering:crispEdges}polyline{stroke-linejoin:round}</style>\n";
-pub const MARGIN: u32 = 16;
-const TITLE_SIZE: f64 = 20.0;
-pub const TEXT_SIZE: f64 = 15.0;
-pub const SMALL_SIZE: f64 = 13.5;
-const TITLE_HEIGHT: u32 = 34;
+pub const MARGIN: u32 = 12;
+/// At the usual width, the smallest of these prints at 5 pt in a figure 8 cm wide.
+const TITLE_SIZE: f64 = 22.0;
+pub const TEXT_SIZE: f64 = 18.0;
+pub const SMALL_SIZE: f64 = 17.5;
+const TITLE_LINE: u32 = 23;
+const MOST_TITLE_LINES: usize = 3;
+const SUBTITLE_HEIGHT: u32 = 20;
 const LEGEND_ROW: u32 = 22;
 const LEGEND_SWATCH: i32 = 34;
 
@@ -46,6 +49,17 @@ impl Heading<'_> {
         height: u32,
         draw: impl FnOnce(&Area) -> Drawn,
     ) -> Drawn<Figure> {
+        self.draw_with("", appearance, height, draw)
+    }
+
+    /// The same, with a line under the title that says what the figure is of.
+    pub fn draw_with(
+        self,
+        subtitle: &str,
+        appearance: &Appearance,
+        height: u32,
+        draw: impl FnOnce(&Area) -> Drawn,
+    ) -> Drawn<Figure> {
         let chosen = appearance
             .titles
             .iter()
@@ -54,7 +68,12 @@ impl Heading<'_> {
         let title = chosen.unwrap_or(self.title);
         let inside = appearance.width() - 2 * MARGIN;
         let places = legend_places(self.legend, inside);
-        let legend_top = if title.is_empty() { 0 } else { TITLE_HEIGHT };
+        let lines = wrapped(&title, inside);
+        let subtitle_top = lines.len() as u32 * TITLE_LINE;
+        let has_subtitle = !(subtitle.is_empty() || title.is_empty());
+        let legend_top = subtitle_top
+            + u32::from(has_subtitle) * SUBTITLE_HEIGHT
+            + 10 * u32::from(!title.is_empty());
         let top = legend_top
             + places
                 .last()
@@ -62,6 +81,7 @@ impl Heading<'_> {
         let frame = top + 2 * MARGIN;
         let whole = appearance
             .height
+            .filter(|_| height > 0)
             .map_or(frame + height, |chosen| chosen.max(frame + height * 3 / 4));
         let mut svg = String::new();
         {
@@ -69,14 +89,26 @@ impl Heading<'_> {
                 SVGBackend::with_string(&mut svg, (appearance.width(), whole)).into_drawing_area();
             root.fill(&WHITE)?;
             let page = root.margin(MARGIN, MARGIN, MARGIN, MARGIN);
-            write(
-                &page,
-                &fitted(&title, TITLE_SIZE, inside),
-                (0, 10),
-                TITLE_SIZE,
-                INK,
-                HPos::Left,
-            )?;
+            for (row, line) in lines.iter().enumerate() {
+                write(
+                    &page,
+                    line,
+                    (0, 10 + row as i32 * TITLE_LINE as i32),
+                    TITLE_SIZE,
+                    INK,
+                    HPos::Left,
+                )?;
+            }
+            if has_subtitle {
+                write(
+                    &page,
+                    &fitted(subtitle, SMALL_SIZE, inside),
+                    (0, subtitle_top as i32 + 10),
+                    SMALL_SIZE,
+                    FAINT_INK,
+                    HPos::Left,
+                )?;
+            }
             for (&(name, pen), (x, row)) in self.legend.iter().zip(places) {
                 let y = (legend_top + row * LEGEND_ROW + 8) as i32;
                 swatch(&page, (x, y), LEGEND_SWATCH - 6, pen)?;
@@ -98,10 +130,29 @@ impl Heading<'_> {
             title,
             caption: self.caption,
             svg,
+            is_sentence: height == 0,
             columns: Vec::new(),
             rows: Vec::new(),
         })
     }
+}
+
+/// A title in lines that fit. The last is cut short if need be.
+fn wrapped(title: &str, width: u32) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in title.split_whitespace().take(100) {
+        let is_last = lines.len() == MOST_TITLE_LINES;
+        match lines.last_mut() {
+            Some(line) if is_last || text_width(&format!("{line} {word}"), TITLE_SIZE) <= width => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+        .iter()
+        .map(|line| fitted(line, TITLE_SIZE, width))
+        .collect()
 }
 
 fn legend_label(name: &str) -> String {
@@ -113,7 +164,7 @@ fn legend_places(legend: &[(&str, Pen)], room: u32) -> Vec<(i32, u32)> {
     let mut x = 0;
     let mut row = 0;
     let place = |(name, _): &(&str, Pen)| {
-        let width = LEGEND_SWATCH + text_width(&legend_label(name), TEXT_SIZE) as i32 + 22;
+        let width = LEGEND_SWATCH + text_width(&legend_label(name), TEXT_SIZE) as i32 + 16;
         if x > 0 && x + width > room as i32 {
             x = 0;
             row += 1;
@@ -184,32 +235,37 @@ impl<'a> Panel<'a> {
             heading,
             x,
             x_title: "",
-            gutter: gutter_for(&y).max(56),
+            gutter: gutter_for(&y).max(44),
             y,
             has_grid: true,
         }
     }
 
     pub fn draw<'s, 'c>(self, area: &'c Area<'s>) -> Drawn<Chart<'s, 'c>> {
-        let heading = fitted(
-            self.heading,
-            TEXT_SIZE,
-            area.dim_in_pixel().0.saturating_sub(self.gutter),
-        );
+        let width = area.dim_in_pixel().0;
+        let heading = fitted(self.heading, TEXT_SIZE, width);
+        // A long heading reaches into the gutter.
+        let left = self
+            .gutter
+            .min(width.saturating_sub(text_width(&heading, TEXT_SIZE) + 4));
         write(
             area,
             &heading,
-            (self.gutter as i32, 10),
+            (left as i32, 10),
             TEXT_SIZE,
             INK,
             HPos::Left,
         )?;
+        let label_width = gutter_for(&self.x);
+        let across = self.x.thinned(
+            f64::from(label_width) / f64::from(width.saturating_sub(self.gutter + 28).max(1)),
+        );
         let mut chart = ChartBuilder::on(area)
             .margin_top(26)
-            .margin_right(24)
-            .x_label_area_size(if self.x_title.is_empty() { 30 } else { 46 })
+            .margin_right(28)
+            .x_label_area_size(if self.x_title.is_empty() { 28 } else { 48 })
             .y_label_area_size(self.gutter)
-            .build_cartesian_2d(self.x, self.y)?;
+            .build_cartesian_2d(across, self.y)?;
         let mut mesh = chart.configure_mesh();
         mesh.bold_line_style(GRID)
             .axis_style(FAINT_INK)
@@ -238,5 +294,5 @@ pub fn gutter_for(axis: &Axis) -> u32 {
 
 /// The most gaps between clock times that fit along an area.
 pub fn clock_ticks(area: &Area) -> usize {
-    (area.dim_in_pixel().0 as usize / 76).clamp(2, 12)
+    (area.dim_in_pixel().0 as usize / 80).clamp(2, 12)
 }

@@ -71,6 +71,8 @@ pub struct Figure {
     pub caption: String,
     /// The picture.
     pub svg: String,
+    /// Whether there was nothing to show, so that its title is all that it has.
+    pub is_sentence: bool,
     /// The names of its data's columns; none if its command writes that data as tables anyway.
     pub columns: Vec<String>,
     /// Its data.

@@ -10,7 +10,7 @@ use crate::draw::palette::INK;
 
 pub type Pixel = (f64, f64);
 
-const LABEL_HEIGHT: i32 = 14;
+const LABEL_HEIGHT: i32 = 17;
 const LABEL_GAP: i32 = 8;
 
 /// Every node's place in a unit square, north up, with the ratio of the network's height to its
@@ -22,6 +22,8 @@ pub struct Plan {
     pub aspect: f64,
     /// Whether the input gave coordinates.
     pub is_true: bool,
+    /// The distance across the square, if the places are true.
+    pub width_km: Option<f64>,
 }
 
 impl Plan {
@@ -74,6 +76,7 @@ impl Plan {
         };
         let (west, east) = extent(|place| place.0);
         let (south, north) = extent(|place| place.1);
+        let km_a_unit = km_a_unit(network, &lines);
         let share = |at: f64, low: f64, high: f64| {
             if high > low {
                 (at - low) / (high - low)
@@ -100,6 +103,8 @@ impl Plan {
                 aspect.clamp(1e-3, 1e3)
             },
             is_true,
+            width_km: Some((east - west).max((north - south) / 1e3) * km_a_unit)
+                .filter(|km| is_true && km.is_normal()),
         }
     }
 
@@ -145,6 +150,30 @@ impl Plan {
             " The scenario has no coordinates, so places are set round a circle."
         }
     }
+}
+
+/// Plane coordinates may be in any unit, which the roads' lengths give away.
+fn km_a_unit(network: &Network, lines: &ById<LinkId, Vec<Pixel>>) -> f64 {
+    const KM_A_DEGREE: f64 = 111.2;
+    if network
+        .nodes()
+        .iter()
+        .any(|node| matches!(node.position, Some(Position::Globe(..))))
+    {
+        return KM_A_DEGREE;
+    }
+    let km: f64 = network
+        .links()
+        .iter()
+        .map(|link| link.road.length.km())
+        .sum();
+    km / lines.iter().map(|line| length_of(line)).sum::<f64>()
+}
+
+pub fn length_of(line: &[Pixel]) -> f64 {
+    line.windows(2)
+        .map(|two| (two[1].0 - two[0].0).hypot(two[1].1 - two[0].1))
+        .sum()
 }
 
 fn round_a_circle(nodes: usize) -> ById<NodeId, Pixel> {
@@ -240,7 +269,7 @@ pub fn draw_names(area: &Area, names: &[(Pixel, f64, String)]) -> Drawn {
             .into_iter()
             .find(is_free)
         {
-            area.draw(&Rectangle::new(spot, WHITE.mix(0.75).filled()))?;
+            area.draw(&Rectangle::new(spot, WHITE.mix(0.55).filled()))?;
             write(
                 area,
                 &name,

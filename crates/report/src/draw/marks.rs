@@ -90,6 +90,17 @@ pub fn colour_scale(
     axis: Axis,
     heat_of: impl Fn(f64) -> f64,
 ) -> Drawn {
+    scale_of_colours(area, gutter, heading, axis, |value| heat(heat_of(value)))
+}
+
+/// Draws any colours along an axis.
+pub fn scale_of_colours(
+    area: &Area,
+    gutter: u32,
+    heading: &str,
+    axis: Axis,
+    colour_of: impl Fn(f64) -> RGBColor,
+) -> Drawn {
     let area = area.margin(0, 0, 0, area.dim_in_pixel().0.saturating_sub(gutter + 400));
     let range = axis.range.clone();
     let steps = 4.0 * SHADES;
@@ -97,7 +108,7 @@ pub fn colour_scale(
     let cells = (0..steps as u32).map(f64::from).map(|step| {
         Rectangle::new(
             [(at(step), 0.0), (at(step + 1.0), 1.0)],
-            heat(heat_of(at(step + 0.5))).filled(),
+            colour_of(at(step + 0.5)).filled(),
         )
     });
     Panel {

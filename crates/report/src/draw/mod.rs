@@ -4,9 +4,11 @@
 
 pub mod appearance;
 pub mod axis;
+pub mod brush;
 pub mod canvas;
 pub mod figure;
 pub mod map;
+pub mod map_sheet;
 pub mod marks;
 pub mod palette;
 pub mod ranking;

@@ -150,6 +150,18 @@ pub fn heat(value: f64) -> RGBColor {
     RGBColor(mix(0), mix(1), mix(2))
 }
 
+/// A road on which traffic runs free.
+pub const FREE_ROAD: RGBColor = RGBColor(165, 200, 222);
+
+/// A road on a map, by the share of its speed that is lost. It too darkens steadily.
+pub fn road_colour(slowdown: f64) -> RGBColor {
+    if slowdown < 0.1 {
+        FREE_ROAD
+    } else {
+        heat(0.35 + 0.6 * slowdown)
+    }
+}
+
 /// A colour that is `share` of the way from white to another.
 pub fn tint(colour: RGBColor, share: f64) -> RGBColor {
     let mix =

@@ -8,8 +8,8 @@ use resvg::usvg::{Options, Tree, fontdb};
 
 use crate::draw::figure::{DrawError, Drawn, Figure};
 
-/// Pixels to each of the SVG's, which makes a figure of the usual width 16 cm at 300 dpi.
-const SCALE: f32 = 2.0;
+/// The pixels across a figure that prints 16 cm wide. A wide SVG gets twice its own.
+const PRINT_WIDTH: f32 = 1920.0;
 const DOTS_PER_INCH: f32 = 300.0;
 
 /// Renders a set of figures.
@@ -55,27 +55,33 @@ impl Rasterizer {
         Tree::from_str(svg, &self.options).map_err(DrawError::of)
     }
 
-    pub(crate) fn pixels(&self, svg: &str) -> Drawn<Pixmap> {
-        render(&self.parse(svg)?, 1.0)
+    pub(crate) fn pixels(&self, svg: &str, scale: f32) -> Drawn<Pixmap> {
+        render(&self.parse(svg)?, scale)
     }
 
-    pub(crate) fn draw_over(&self, svg: &str, pixels: &mut Pixmap) -> Drawn {
-        self.parse(svg)
-            .map(|tree| resvg::render(&tree, Transform::identity(), &mut pixels.as_mut()))
+    pub(crate) fn draw_over(&self, svg: &str, scale: f32, pixels: &mut Pixmap) -> Drawn {
+        self.parse(svg).map(|tree| {
+            resvg::render(
+                &tree,
+                Transform::from_scale(scale, scale),
+                &mut pixels.as_mut(),
+            )
+        })
     }
 
     /// A figure as a PNG file and as a PDF file, which print at the same size.
     pub fn png_and_pdf(&self, figure: &Figure) -> Result<[Vec<u8>; 2], DrawError> {
         let tree = self.parse(&figure.svg)?;
+        let scale = (PRINT_WIDTH / tree.size().width()).max(2.0);
         let page = svg2pdf::PageOptions {
-            dpi: DOTS_PER_INCH / SCALE,
+            dpi: DOTS_PER_INCH / scale,
         };
         // Letters go in as outlines. Embedded fonts come out in hash order, so the bytes would
         // differ from run to run.
         let outlines = self.parse(&tree.to_string(&Default::default()))?;
         let pdf = svg2pdf::to_pdf(&outlines, Default::default(), page).map_err(DrawError::of)?;
         Ok([
-            encode_png(&render(&tree, SCALE)?).map_err(DrawError::of)?,
+            encode_png(&render(&tree, scale)?).map_err(DrawError::of)?,
             with_sorted_resources(&pdf),
         ])
     }

@@ -2,6 +2,7 @@
 
 use tollflow_model::series::NetworkSample;
 use tollflow_model::stored::Curve;
+use tollflow_model::text::grouped;
 use tollflow_model::{Duration, Time};
 
 use crate::day::view::View;
@@ -40,24 +41,33 @@ fn spread(curves: &[Curve], measure: Measure, time: Time) -> [f64; 3] {
     ]
 }
 
+fn finding(view: &View, times: &[Time], held_up: &[Vec<[f64; 3]>]) -> String {
+    let peak = |run: usize| highest(held_up[run].iter().map(|spread| spread[1]));
+    let worst = held_up[0]
+        .iter()
+        .position(|spread| spread[1] == peak(0))
+        .unwrap_or(0);
+    let best = (1..held_up.len()).min_by(|&a, &b| peak(a).total_cmp(&peak(b)));
+    let other = best.map_or(String::new(), |run| {
+        format!("; {}, at most {}", view.under(run), grouped(peak(run), 0))
+    });
+    format!(
+        "At {}, the worst time {}, {} vehicles are held up{other}",
+        times[worst],
+        view.under(0),
+        grouped(peak(0), 0)
+    )
+}
+
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let times = view.times(450);
     let seeds = view.day.curves[0].len();
     let over_seeds = if seeds > 1 {
-        format!(" Lines are means over {seeds} seeds, and bands span the lowest to the highest.")
+        format!(
+            " Lines are means over {seeds} seeds, and bands span the lightest day to the heaviest."
+        )
     } else {
         String::new()
-    };
-    let heading = Heading {
-        name,
-        title: format!("Congestion through the day: {}", view.name()),
-        caption: format!(
-            "Above, the length of carriageway running below three quarters of its free speed. \
-             Below, every vehicle that is losing time in a road queue, at a station or by \
-             leaving later; the area under that line is the delay, apart from detours and \
-             lowered speeds. A regulator pays only if it shrinks the lower curve.{over_seeds}"
-        ),
-        legend: &view.legend,
     };
     // For each panel and regulator, the spread at each time.
     let spreads = PANELS.map(|(_, _, measure)| {
@@ -76,8 +86,20 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         .each_ref()
         .map(|panel| Axis::counts(highest(panel.iter().flatten().map(|spread| spread[2])), 5));
     let gutter = axes.iter().map(gutter_for).max()?;
+    let heading = Heading {
+        name,
+        title: finding(view, &times, &spreads[1]),
+        caption: format!(
+            "Above, the length of carriageway running below three quarters of its free \
+                 speed. Below, every vehicle that is losing time in a road queue, at a \
+                 station or by leaving later; the area under that line is the delay, apart \
+                 from detours and lowered speeds. A regulator pays only if it shrinks the \
+                 lower curve.{over_seeds}"
+        ),
+        legend: &view.legend,
+    };
     let mut rows = Vec::new();
-    let figure = heading.draw(view.appearance, 480, |area| {
+    let figure = view.of_all_days(heading, 400, |area| {
         for (((area, (title, key, _)), amounts), spreads) in area
             .split_evenly((2, 1))
             .iter()
@@ -120,9 +142,12 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         }
         Ok(())
     });
-    Some(
-        figure.map(|figure| {
-            figure.showing("measure,regulator,time,time_h,mean,lowest,highest", rows)
-        }),
-    )
+    let figure = figure
+        .map(|figure| figure.showing("measure,regulator,time,time_h,mean,lowest,highest", rows));
+    let most = |panel: usize| highest(spreads[panel].iter().flatten().map(|spread| spread[2]));
+    Some(view.unless_empty(
+        figure,
+        most(0) == 0.0 && most(1) < 10.0,
+        "No road is congested at any time, and next to no one is held up.",
+    ))
 }

@@ -9,25 +9,34 @@ use crate::draw::ranking::highest;
 
 /// Each panel's axis title, measure and factor.
 const PANELS: [(&str, &str, f64); 2] = [
-    ("Gini of delay over cities", "gini_cities", 1.0),
-    (
-        "Trips worse off by over a minute (%)",
-        "worse_off_share",
-        100.0,
-    ),
+    ("Gini over cities", "gini_cities", 1.0),
+    ("Trips worse off (%)", "worse_off_share", 100.0),
 ];
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     view.runs.get(1)?;
     let runs = 0..view.runs.len();
     let legend = view.markers();
+    let delay = |run: usize| view.mean(run, "delay_veh_h");
+    let worse_off = |run: usize| view.mean(run, "worse_off_share");
+    let quickest = runs
+        .clone()
+        .min_by(|&a, &b| delay(a).total_cmp(&delay(b)))?;
+    let harshest = runs
+        .clone()
+        .max_by(|&a, &b| worse_off(a).total_cmp(&worse_off(b)))?;
     let heading = Heading {
         name,
-        title: format!("Delay against fairness: {}", view.name()),
+        title: format!(
+            "{} has the least delay, and {} leaves the most trips worse off: {:.0}%",
+            legend[quickest].0,
+            legend[harshest].0,
+            100.0 * worse_off(harshest)
+        ),
         caption: format!(
             "Lower is less delay, and further left is fairer. The Gini coefficient is 0 if \
              trips from every city lose the same, and near 1 if one city bears it all. Trips are \
-             worse off against the same trips under {}.",
+             worse off if they lose over a minute more than under {}.",
             legend[0].0
         ),
         legend: &legend,
@@ -37,7 +46,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         1.05 * highest(runs.clone().map(|run| view.mean(run, "delay_veh_h"))),
         5,
     );
-    let figure = heading.draw(view.appearance, 340, |area| {
+    let figure = view.of_all_days(heading, 280, |area| {
         for (area, (x_title, key, factor)) in area.split_evenly((1, 2)).iter().zip(PANELS) {
             let mut across = Axis::amounts(
                 0.0,

@@ -34,55 +34,75 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
             .map(|(value, baseline, own)| (value, own - baseline))
             .collect()
     };
-    let mut panels = vec![("scale", "Demand, times the scenario's")];
+    let mut panels = vec![("scale", "Demand, times the usual")];
     panels.extend((own_drop > 0.0).then_some(("capacity_drop", "Capacity drop (%)")));
     let runs = 1..view.runs.len();
     let caption = "Each point is the usual day with one thing changed, on one seed. Below the \
         line a regulator pays, and where it crosses the line the verdict turns."
         .into();
+    let all_points = runs.clone().flat_map(|run| {
+        changes("scale", run)
+            .into_iter()
+            .map(move |(scale, change)| (run, scale, change))
+    });
+    let finding = match all_points.min_by(|a, b| a.2.total_cmp(&b.2)) {
+        Some((run, scale, change)) if change < -5.0 => format!(
+            "The gain hinges on demand: {} saves the most at {} times the usual",
+            view.legend[run].0,
+            (scale * 1e3).round() / 1e3
+        ),
+        _ => "No regulator pays at any demand that was tried".into(),
+    };
     let heading = Heading {
         name,
-        title: format!("What the verdict hinges on: {}", view.name()),
+        title: finding,
         caption,
         legend: &view.legend[1..],
     };
     let against = format!("Change from {} (veh-h)", view.legend[0].0);
 
-    let figure = heading.draw(view.appearance, 320, |area| {
-        for (area, &(setting, x_title)) in area.split_evenly((1, panels.len())).iter().zip(&panels)
-        {
-            let all: Vec<(f64, f64)> = runs.clone().flat_map(|run| changes(setting, run)).collect();
-            let across = Axis::amounts(all[0].0, all[all.len() - 1].0, 5);
-            let values = || all.iter().map(|point| 1.03 * point.1).chain([0.0]);
-            let ends = [(across.range.start, 0.0), (across.range.end, 0.0)];
-            let chart = Panel {
-                x_title,
-                ..Panel::new(
-                    &against,
-                    across,
-                    Axis::amounts(lowest(values()), highest(values()), 5),
-                )
+    let figure = heading.draw_with(
+        &format!("{}, the usual day", view.name()),
+        view.appearance,
+        280,
+        |area| {
+            for (area, &(setting, x_title)) in
+                area.split_evenly((1, panels.len())).iter().zip(&panels)
+            {
+                let all: Vec<(f64, f64)> =
+                    runs.clone().flat_map(|run| changes(setting, run)).collect();
+                let across = Axis::amounts(all[0].0, all[all.len() - 1].0, 5);
+                let values = || all.iter().map(|point| 1.03 * point.1).chain([0.0]);
+                let ends = [(across.range.start, 0.0), (across.range.end, 0.0)];
+                let chart = Panel {
+                    x_title,
+                    ..Panel::new(
+                        &against,
+                        across,
+                        Axis::amounts(lowest(values()), highest(values()), 5),
+                    )
+                }
+                .draw(area)?;
+                line(area, &chart, ends.into_iter(), Pen::solid(FAINT_INK, 1))?;
+                for run in runs.clone() {
+                    line(
+                        area,
+                        &chart,
+                        changes(setting, run).into_iter(),
+                        view.legend[run].1,
+                    )?;
+                    points(
+                        area,
+                        &chart,
+                        changes(setting, run).into_iter(),
+                        4,
+                        view.legend[run].1,
+                    )?;
+                }
             }
-            .draw(area)?;
-            line(area, &chart, ends.into_iter(), Pen::solid(FAINT_INK, 1))?;
-            for run in runs.clone() {
-                line(
-                    area,
-                    &chart,
-                    changes(setting, run).into_iter(),
-                    view.legend[run].1,
-                )?;
-                points(
-                    area,
-                    &chart,
-                    changes(setting, run).into_iter(),
-                    4,
-                    view.legend[run].1,
-                )?;
-            }
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
     let of_probe = |probe: &tollflow_model::comparison::Probe| -> Vec<_> {
         view.legend
             .iter()

@@ -5,7 +5,7 @@ use tollflow_model::results::{self};
 use crate::day::view::{View, titled};
 use crate::day::winners::{Dots, MOST_ROWS};
 use crate::draw::figure::{Drawn, Figure};
-use crate::draw::ranking::{selection, worst};
+use crate::draw::ranking::{highest, selection, worst};
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let cities = view.network.cities();
@@ -40,6 +40,31 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
             "with the highest intensities"
         )
     );
+    let largest = *shown.first()?;
+    let baseline = &runs[0];
+    let shift = highest(runs.iter().flat_map(|run| {
+        cities
+            .ids()
+            .map(move |city| (intensity(&run[city]) - intensity(&baseline[city])).abs())
+    }));
+    let moved = if runs.len() > 1 {
+        format!(
+            "; regulators move a share by {:.1} points at most",
+            100.0 * shift
+        )
+    } else {
+        String::new()
+    };
+    let title = format!(
+        "{} has {:.0}% of the traffic {}{moved}",
+        titled("Zone", &cities[largest].name),
+        100.0 * intensity(&baseline[largest]),
+        if has_peak {
+            "at the peak"
+        } else {
+            "of the day"
+        }
+    );
     let subjects = shown
         .into_iter()
         .map(|city| {
@@ -58,14 +83,5 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         guide: 100.0 / cities.len() as f64,
         columns: "city,regulator,intensity_percent",
     };
-    dots.draw(
-        view,
-        name,
-        if has_peak {
-            "Who gets the roads at the peak"
-        } else {
-            "City intensities"
-        },
-        caption,
-    )
+    dots.draw(view, name, &title, caption)
 }

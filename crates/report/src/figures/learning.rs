@@ -22,18 +22,14 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         .max()
         .filter(|&days| days > 1)?;
     let title = match histories.iter().all(|history| history.converged) {
-        true => format!("Drivers settle within {days} days: {}", view.name()),
-        false => format!(
-            "Not all drivers have settled after {days} days: {}",
-            view.name()
-        ),
+        true => format!("Drivers settle within {days} days"),
+        false => format!("Not all drivers have settled after {days} days"),
     };
-    let caption = format!(
+    let caption =
         "The gap is the share of their cost that drivers could have saved, each by choosing \
          otherwise alone. A regulator's first day meets drivers who had settled without it. A \
-         marker ends each line.{}",
-        view.one_seed()
-    );
+         marker ends each line."
+            .into();
     let heading = Heading {
         name,
         title,
@@ -85,7 +81,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         ),
     ];
 
-    let figure = heading.draw(view.appearance, 300, |area| {
+    let figure = view.of_one_day(heading, 270, |area| {
         for (area, (title, up, lines)) in area.split_evenly((1, 2)).iter().zip(panels) {
             let chart = Panel {
                 x_title: "day",

@@ -30,6 +30,7 @@ register! {
     "road" => road,
     "station-queues" => station_queues,
     "station" => station,
+    "difference-map" => difference_map,
     "winners-by-city" => winners_by_city,
     "winners-by-pair" => winners_by_pair,
     "fairness" => fairness,

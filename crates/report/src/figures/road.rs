@@ -1,13 +1,16 @@
-//! One road's cumulative curves, and its flow against its density.
+//! One road's cumulative curves, and flow against density at its end.
 
+use plotters::style::text_anchor::HPos;
+use tollflow_model::text::grouped;
 use tollflow_model::{Duration, LinkId, Time};
 
+use crate::day::bottleneck::{Reading, free_and_queued_flow, readings};
 use crate::day::view::View;
 use crate::draw::axis::Axis;
-use crate::draw::canvas::{Heading, Panel, clock_ticks};
+use crate::draw::canvas::{Area, Heading, Panel, SMALL_SIZE, clock_ticks, write};
 use crate::draw::figure::{Drawn, Figure, row};
-use crate::draw::marks::{line, points};
-use crate::draw::palette::{FAINT_INK, Pen};
+use crate::draw::marks::{line, pixel, points};
+use crate::draw::palette::{INK, Pen};
 use crate::draw::ranking::highest;
 
 /// The curves show this long before and after the road is fullest. Over a whole day the gap between
@@ -88,33 +91,29 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
             .collect()
     };
     let curves: Vec<_> = runs.iter().map(|states| shown(states)).collect();
-    let road = &view.network.links()[link].road;
-    let pce = view.network.mean_pce();
-    let capacity = road.capacity().veh_per_h() / pce;
-    let jam = road.lane_jam_density.veh_per_km() * road.lanes / pce;
+    let detected: Vec<_> = (0..view.runs.len())
+        .map(|run| readings(view, run, link))
+        .collect();
+    let levels = free_and_queued_flow(&detected);
     let heading = Heading {
         name,
-        title: format!(
-            "Counts and flow on {}: {}",
-            view.network.link_label(link),
-            view.name()
-        ),
+        title: finding(view, link, levels),
         caption: format!(
-            "Left, the vehicles that have entered the link (thin) and left it (thick) around \
-             the time when it is fullest; the gap across is the travel time, and the gap up is \
-             the vehicles on it. Right, each interval's mean flow and density, with the road's \
-             triangular diagram. A link that is only partly queued lies inside the triangle.{}",
-            view.one_seed()
+            "Left, the vehicles that have entered {} (thin) and left it (thick) around \
+                 the time when it is fullest; the gap across is the travel time. Right, \
+                 each interval's flow through the bottleneck at its end, against the \
+                 density just before it. Points to the right are in the queue.",
+            view.network.link_label(link)
         ),
         legend: &view.legend,
     };
-    let figure = heading.draw(view.appearance, 380, |area| {
+    let figure = view.of_one_day(heading, 320, |area| {
         let (left, right) = area.split_horizontally(area.dim_in_pixel().0 / 2);
         let clock = Axis::clock(window.start.hours()..window.end.hours(), clock_ticks(&left));
         let counts = Axis::counts(highest(curves.iter().flatten().map(|point| point[1])), 6);
         let chart = Panel {
             x_title: "Time",
-            ..Panel::new("Cumulative count (vehicles)", clock, counts)
+            ..Panel::new("Vehicles so far", clock, counts)
         }
         .draw(&left)?;
         for (curve, &(_, pen)) in curves.iter().zip(&view.legend) {
@@ -132,58 +131,98 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
             )?;
         }
 
-        let panel = Panel::new(
-            "Flow (veh/h)",
-            Axis::counts(jam, 5),
-            Axis::counts(1.03 * capacity, 6),
-        );
-        let chart = Panel {
-            x_title: "Density (veh/km)",
-            ..panel
-        }
-        .draw(&right)?;
-        line(
-            &right,
-            &chart,
-            [
-                (0.0, 0.0),
-                (capacity / road.free_speed.kmh(), capacity),
-                (jam, 0.0),
-            ]
-            .into_iter(),
-            Pen::solid(FAINT_INK, 1),
-        )?;
-        runs.iter()
-            .zip(&view.legend)
-            .try_for_each(|(states, &(_, pen))| {
-                points(
-                    &right,
-                    &chart,
-                    states.iter().map(|state| (state.density, state.flow)),
-                    3,
-                    pen,
-                )
-            })
+        draw_detector(view, &right, &detected, levels)
     });
-    let rows = runs
-        .iter()
-        .zip(&view.legend)
-        .flat_map(|(states, &(regulator, _))| {
-            states.iter().map(move |state| {
-                row![
-                    regulator,
-                    state.end,
-                    state.entered,
-                    state.left,
-                    state.flow,
-                    state.density
-                ]
-            })
-        });
-    Some(figure.map(|figure| {
-        figure.showing(
-            "regulator,time,entered_veh,left_veh,flow_veh_per_h,density_veh_per_km",
-            rows,
-        )
-    }))
+    let mut rows = Vec::new();
+    for ((states, detected), &(regulator, _)) in runs.iter().zip(&detected).zip(&view.legend) {
+        let from_start = std::iter::once(Reading::default()).chain(detected.iter().copied());
+        rows.extend(states.iter().zip(from_start).map(|(state, at_end)| {
+            row![
+                regulator,
+                state.end,
+                state.entered,
+                state.left,
+                state.flow,
+                state.density,
+                at_end.flow_veh_per_h,
+                at_end.density_veh_per_km
+            ]
+        }));
+    }
+    let figure = figure.map(|figure| figure.showing("regulator,time,entered_veh,left_veh,flow_veh_per_h,density_veh_per_km,bottleneck_flow_veh_per_h,bottleneck_density_veh_per_km", rows));
+    let is_empty = view.appearance.road.is_none()
+        && view
+            .runs
+            .iter()
+            .all(|run| run.links[link].delay_veh_h < 5.0);
+    Some(view.unless_empty(
+        figure,
+        is_empty,
+        "No road has a bottleneck at which a queue stands.",
+    ))
+}
+
+fn finding(view: &View, link: LinkId, levels: Option<(f64, f64)>) -> String {
+    let place = view.place_name(view.network.links()[link].to);
+    match levels {
+        Some((free, queued)) if queued < 0.97 * free => format!(
+            "Once queued, the bottleneck at {place} passes {} veh/h, {:.0}% less than \
+                 its best without a queue",
+            grouped(queued, 0),
+            100.0 * (1.0 - queued / free)
+        ),
+        Some((_, queued)) => format!(
+            "Once queued, the bottleneck at {place} passes {} veh/h",
+            grouped(queued, 0)
+        ),
+        None => format!("No lasting queue stands before {place} {}", view.under(0)),
+    }
+}
+
+fn draw_detector(
+    view: &View,
+    area: &Area,
+    runs: &[Vec<Reading>],
+    levels: Option<(f64, f64)>,
+) -> Drawn {
+    let most = |value: fn(&Reading) -> f64| 1.05 * highest(runs.iter().flatten().map(value));
+    let panel = Panel::new(
+        "Flow (veh/h)",
+        Axis::counts(most(|reading| reading.density_veh_per_km), 4),
+        Axis::counts(most(|reading| reading.flow_veh_per_h), 5),
+    );
+    let chart = Panel {
+        x_title: "Density (veh/km)",
+        ..panel
+    }
+    .draw(area)?;
+    for (readings, &(_, pen)) in runs.iter().zip(&view.legend) {
+        points(
+            area,
+            &chart,
+            readings
+                .iter()
+                .map(|reading| (reading.density_veh_per_km, reading.flow_veh_per_h)),
+            3,
+            pen,
+        )?;
+    }
+    let Some((free, queued)) = levels else {
+        return Ok(());
+    };
+    let right = chart.x_range().end;
+    for (flow, label, lift) in [(free, "no queue", -9), (queued, "queued", 22)] {
+        line(
+            area,
+            &chart,
+            [(0.0, flow), (right, flow)].into_iter(),
+            Pen {
+                width: 1,
+                ..Pen::dashed(INK, 5, 3)
+            },
+        )?;
+        let (x, y) = pixel(area, &chart, (right, flow));
+        write(area, label, (x, y + lift), SMALL_SIZE, INK, HPos::Right)?;
+    }
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 use plotters::style::RGBColor;
 use tollflow_model::series::{Sample, Series, StationSample};
+use tollflow_model::text::grouped;
 use tollflow_model::{Duration, Flow, StationId, Time};
 
 use crate::day::view::{View, titled};
@@ -13,8 +14,8 @@ use crate::draw::palette::{Pen, tint};
 use crate::draw::ranking::highest;
 
 const DEMAND: RGBColor = RGBColor(200, 170, 90);
-/// Flows over shorter steps than the day in this many would be mostly noise.
-const MOST_STEPS: f64 = 100.0;
+/// Flows over shorter steps than the busy hours in this many would be mostly noise.
+const MOST_STEPS: f64 = 50.0;
 
 /// A stretch of time, and the station's flows in veh/h over it and its queue at the end.
 struct Step {
@@ -53,7 +54,7 @@ fn steps(series: &Series, station: StationId, length: Duration) -> Vec<Step> {
 
 pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let station = view.station?;
-    let length = (view.period.end - view.period.start).scaled(1.0 / MOST_STEPS);
+    let length = (view.busy.end - view.busy.start).scaled(1.0 / MOST_STEPS);
     let runs: Vec<Vec<Step>> = view
         .runs
         .iter()
@@ -74,22 +75,27 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         .into_iter()
         .chain(view.legend.iter().copied())
         .collect();
+    let name_shown = titled("station", &view.network.stations()[station].name);
+    let longest = |run: usize| f64::from(view.runs[run].stations[station].longest_queue);
+    let worst = (0..runs.len())
+        .rev()
+        .max_by(|&a, &b| longest(a).total_cmp(&longest(b)))?;
+    let is_empty = view.appearance.station.is_none() && longest(worst) < 10.0;
     let heading = Heading {
         name,
         title: format!(
-            "The day at {}: {}",
-            titled("station", &view.network.stations()[station].name),
-            view.name()
+            "At {name_shown}, the queue reaches {} vehicles {}",
+            grouped(longest(worst), 0),
+            view.under(worst)
         ),
         caption: format!(
-            "Where admissions fall below demand the queue grows. {}{}",
+            "Where admissions fall below demand the queue grows. {}",
             if is_limited {
                 "A limit is drawn only while a regulator sets one, and at the top of the scale \
                  if it is higher."
             } else {
                 "No regulator limited this station."
-            },
-            view.one_seed()
+            }
         ),
         legend: &legend,
     };
@@ -109,7 +115,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         );
     }
 
-    let figure = heading.draw(view.appearance, 200 * panels.len() as u32, |area| {
+    let figure = view.of_busy_hours(heading, 160 * panels.len() as u32, |area| {
         for (place, (area, &(title, axis, value))) in area
             .split_evenly((panels.len(), 1))
             .iter()
@@ -118,7 +124,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         {
             let chart = Panel {
                 gutter,
-                ..Panel::new(title, view.clock(area), axis.clone())
+                ..Panel::new(title, view.busy_clock(area), axis.clone())
             }
             .draw(area)?;
             let is_queue = place + 1 == panels.len();
@@ -165,10 +171,15 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
                 ]
             })
         });
-    Some(figure.map(|figure| {
+    let figure = figure.map(|figure| {
         figure.showing(
             "regulator,start,end,demand_veh_per_h,admitted_veh_per_h,limit_veh_per_h,queue_veh",
             rows,
         )
-    }))
+    });
+    Some(view.unless_empty(
+        figure,
+        is_empty,
+        "No station has a queue worth following through the day.",
+    ))
 }

@@ -1,7 +1,8 @@
 //! Where the time went under each regulator, and the change from the baseline with its interval.
 
 use plotters::prelude::*;
-use tollflow_model::comparison::{Comparison, Estimate};
+use tollflow_model::comparison::{Comparison, Estimate, Verdict};
+use tollflow_model::text::grouped;
 
 use crate::day::view::View;
 use crate::draw::axis::Axis;
@@ -72,7 +73,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     );
     let heading = Heading {
         name,
-        title: format!("Where the time went: {}", view.name()),
+        title: finding(view, key),
         caption,
         legend: &legend,
     };
@@ -82,7 +83,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
             .map(|(name, _)| fitted(name, SMALL_SIZE, 130))
             .collect(),
     );
-    let figure = heading.draw(view.appearance, 80 + 36 * delays.len() as u32, |area| {
+    let figure = view.of_all_days(heading, 80 + 36 * delays.len() as u32, |area| {
         let width = area.dim_in_pixel().0;
         let (left, right) = area.split_horizontally(if changes.len() > 1 {
             width * 3 / 5
@@ -96,7 +97,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
                     .iter()
                     .map(|parts| parts.iter().map(|part| part.max(0.0)).sum()),
             ),
-            (width / 190) as usize,
+            (width / 150) as usize,
         );
         let mut chart = Panel {
             gutter: gutter_for(&names),
@@ -142,7 +143,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
                 .flatten()
                 .map(|end| 1.04 * end)
         };
-        let across = Axis::amounts(lowest(ends()), highest(ends()), (width / 300) as usize);
+        let across = Axis::amounts(lowest(ends()), highest(ends()), (width / 180) as usize);
         let unnamed = Axis::rows(vec![String::new(); changes.len()]);
         let change_title = format!("Change in {measure}");
         let chart = Panel {
@@ -190,4 +191,42 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let columns = "regulator,road_delay_veh_h,wait_veh_h,diversion_delay_veh_h,change_veh_h,\
         change_low_veh_h,change_high_veh_h,schedule_cost_veh_h,forgone_cost_veh_h";
     Some(figure.map(|figure| figure.showing(columns, rows)))
+}
+
+/// The regulators that measurably do best and worst, or else where one run's time goes.
+fn finding(view: &View, key: &str) -> String {
+    let [_, measure] = names_of(key);
+    let baseline = view.mean(0, key);
+    let Some(comparison) = view.day.comparison.as_ref().filter(|_| view.runs.len() > 1) else {
+        let on_road = 100.0 * view.mean(0, "road_delay_veh_h") / baseline.max(1e-9);
+        return format!(
+            "Trips lose {} vehicle-hours {}, {on_road:.0}% of them on the road",
+            grouped(baseline, 0),
+            view.under(0)
+        );
+    };
+    let extreme = |verdict: Verdict, verb: &str| {
+        let runs =
+            (1..view.runs.len()).filter(|&run| comparison.regulators[run].verdict == verdict);
+        let size = |run: usize| (view.mean(run, key) - baseline).abs();
+        let run = runs.max_by(|&a, &b| size(a).total_cmp(&size(b)))?;
+        let by = if size(run) > 0.01 * baseline && baseline >= 10.0 {
+            format!("{:.0}%", 100.0 * size(run) / baseline)
+        } else {
+            format!("{} veh-h", grouped(size(run), 1))
+        };
+        Some(format!("{} {verb} {measure} by {by}", view.legend[run].0))
+    };
+    let found: Vec<String> = [
+        extreme(Verdict::Better, "cuts"),
+        extreme(Verdict::Worse, "raises"),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    if found.is_empty() {
+        format!("These days show no measurable change in {measure} under any regulator")
+    } else {
+        found.join(", and ")
+    }
 }

@@ -95,11 +95,9 @@ fn gridlocks(comparison: &Comparison) -> impl Iterator<Item = String> {
 pub fn of_comparison(comparison: &Comparison) -> Vec<String> {
     let others = comparison.regulators.get(1..).unwrap_or_default();
     gridlocks(comparison)
-        .chain(
-            others
-                .iter()
-                .filter_map(|standing| verdict(standing, comparison)),
-        )
+        .chain(others.iter().filter_map(|standing| {
+            Some(verdict(standing, comparison)? + &details(standing, comparison))
+        }))
         .chain(range::one_day_only(comparison))
         .collect()
 }
@@ -125,7 +123,12 @@ fn outcome(view: &View) -> Vec<String> {
     let trips = view.mean(0, "trips");
     let delay = view.mean(0, "delay_veh_h");
     let judged = (1..view.runs.len()).filter_map(|run| {
-        Some(verdict(&comparison.regulators[run], comparison)? + &payers(view, run))
+        let standing = &comparison.regulators[run];
+        Some(
+            verdict(standing, comparison)?
+                + &range::in_brief(comparison, standing)
+                + &payers(view, run),
+        )
     });
     [overview(&baseline.name, trips, delay)]
         .into_iter()
@@ -134,6 +137,16 @@ fn outcome(view: &View) -> Vec<String> {
         .chain(judged)
         .chain(range::one_day_only(comparison))
         .collect()
+}
+
+/// A paragraph of details for each regulator that has any.
+pub(crate) fn in_detail(comparison: &Comparison) -> impl Iterator<Item = (&str, String)> {
+    let all = comparison
+        .regulators
+        .iter()
+        .skip(1)
+        .map(|standing| (&*standing.name, details(standing, comparison)));
+    all.filter(|(_, details)| !details.is_empty())
 }
 
 /// The cities whose trips lose the most by a regulator, if any lose over a minute each.
@@ -155,7 +168,7 @@ fn payers(view: &View, run: usize) -> String {
     let on_one_day = if view.one_seed().is_empty() {
         ""
     } else {
-        "on the first day simulated "
+        "on the day shown "
     };
     match losers.len() {
         0 if view.mean(run, "worse_off_share") < 0.005 => String::new(),
@@ -226,7 +239,7 @@ fn verdict(standing: &Standing, comparison: &Comparison) -> Option<String> {
         format!("{hours} veh-h")
     };
     let direction = if change.mean < 0.0 { "less" } else { "more" };
-    let mut sentence = match standing.verdict {
+    Some(match standing.verdict {
         Verdict::Better => format!("{name} pays: {total} is {size} less than under {against}."),
         Verdict::Worse => {
             format!("{name} is worse: {total} is {size} more than under {against}.")
@@ -252,7 +265,13 @@ fn verdict(standing: &Standing, comparison: &Comparison) -> Option<String> {
             format!("{name} keeps traffic moving where {against} locks up.")
         }
         _ => return None,
-    };
+    })
+}
+
+/// What follows a verdict: who is worse off, how drivers answer, and how far it holds.
+fn details(standing: &Standing, comparison: &Comparison) -> String {
+    let baseline = &comparison.regulators[0];
+    let mut sentence = String::new();
     let mean = |standing: &Standing, key: &str| standing.mean.get(key).copied().unwrap_or(0.0);
     if mean(standing, "worse_off_share") >= 0.005 {
         sentence += &format!(
@@ -276,15 +295,13 @@ fn verdict(standing: &Standing, comparison: &Comparison) -> Option<String> {
             mean(standing, "detour_max_min")
         );
     }
-    sentence += &range::of_regulator(
-        comparison,
-        comparison
-            .regulators
-            .iter()
-            .position(|other| other.name == *name)?,
-    );
+    let run = comparison
+        .regulators
+        .iter()
+        .position(|other| other.name == standing.name);
+    sentence.extend(run.map(|run| range::of_regulator(comparison, run)));
     if standing.foresight {
         sentence += " It knew every trip in advance, which no operator does.";
     }
-    Some(sentence)
+    sentence
 }

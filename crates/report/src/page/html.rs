@@ -3,11 +3,9 @@
 use tollflow_model::comparison::{Comparison, SweepTable};
 use tollflow_model::stored::Setup;
 
-use crate::day::view::View;
 use crate::draw::figure::Figure;
 use crate::page::typeset::{self, escaped};
-use crate::page::{finding, measures, tables};
-use crate::replay::player;
+use crate::page::{finding, measures};
 
 pub(crate) fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>\n", escaped(text))
@@ -21,20 +19,29 @@ pub(crate) fn note(text: &str) -> String {
     }
 }
 
+/// A figure with its number, or the sentence that stands for it.
+pub(crate) fn figure_part(figure: &Figure, number: usize) -> String {
+    if figure.is_sentence {
+        return format!("<p id=\"{}\">{}</p>\n", figure.name, escaped(&figure.title));
+    }
+    let caption = element(
+        "figcaption",
+        &format!("Figure {number}. {}", figure.caption),
+    );
+    format!(
+        "<figure id=\"{}\" aria-label=\"{}\">\n{}{caption}</figure>\n",
+        figure.name,
+        escaped(&figure.title),
+        figure.svg
+    )
+}
+
 pub(crate) fn figures_part(figures: &[Figure]) -> String {
-    let one = |(number, figure): (usize, &Figure)| {
-        let caption = element(
-            "figcaption",
-            &format!("Figure {}. {}", number + 1, figure.caption),
-        );
-        format!(
-            "<figure id=\"{}\" aria-label=\"{}\">\n{}{caption}</figure>\n",
-            figure.name,
-            escaped(&figure.title),
-            figure.svg
-        )
-    };
-    figures.iter().enumerate().map(one).collect()
+    figures
+        .iter()
+        .zip(1..)
+        .map(|(figure, number)| figure_part(figure, number))
+        .collect()
 }
 
 /// A word that a shell passes on unchanged.
@@ -49,7 +56,7 @@ pub(crate) fn shell_word(word: &str) -> String {
     }
 }
 
-fn contender_flags(comparison: &Comparison) -> Vec<String> {
+pub(crate) fn contender_flags(comparison: &Comparison) -> Vec<String> {
     let names: Vec<&str> = comparison
         .regulators
         .iter()
@@ -63,8 +70,8 @@ fn contender_flags(comparison: &Comparison) -> Vec<String> {
     ]
 }
 
-/// What it takes to repeat the results: the command, the release, the settings and the assumptions.
-fn repeat_part(setup: &Setup, command: &str, flags: Vec<String>) -> String {
+/// The command that makes the results again.
+pub(crate) fn command_part(setup: &Setup, command: &str, flags: Vec<String>) -> String {
     let changes = setup.changes.iter().flat_map(|(flag, value)| [flag, value]);
     let words: Vec<String> = [&setup.source]
         .into_iter()
@@ -72,135 +79,61 @@ fn repeat_part(setup: &Setup, command: &str, flags: Vec<String>) -> String {
         .chain(changes)
         .map(|word| shell_word(word))
         .collect();
+    let own = setup.own_regulators.iter().map(|name| {
+        note(&format!(
+            "{name} is not built in: it needs the program that made this report."
+        ))
+    });
+    element("pre", &format!("tollflow {command} {}", words.join(" ")))
+        + &own.collect::<String>()
+        + &note(&format!(
+            "Simulated with Tollflow {}. One seed gives one result, on any number of threads.",
+            setup.release
+        ))
+}
+
+/// What was assumed in reading the scenario, and every setting.
+pub(crate) fn assumptions_part(setup: &Setup) -> String {
+    let assumed = setup
+        .assumptions
+        .iter()
+        .map(|assumption| note(&format!("Assumed: {assumption}")));
     let settings = setup
         .settings
         .iter()
         .map(|(key, value)| format!("<li>{} = {}</li>\n", escaped(key), escaped(value)));
-    element("h2", "To repeat this")
-        + &element("pre", &format!("tollflow {command} {}", words.join(" ")))
-        + &setup
-            .own_regulators
-            .iter()
-            .map(|name| {
-                note(&format!(
-                    "{name} is not built in: it needs the program that made this report."
-                ))
-            })
-            .collect::<String>()
-        + &note(&format!(
-            "Simulated with Tollflow {}, under these settings. One seed gives one result, on \
-             any number of threads.",
-            setup.release
-        ))
-        + &format!(
-            "<ul class=\"settings\">\n{}</ul>\n",
-            settings.collect::<String>()
-        )
-        + &setup
-            .assumptions
-            .iter()
-            .map(|assumption| note(&format!("Assumed: {assumption}")))
-            .collect::<String>()
-}
-
-pub(crate) fn page(name: &str, description: &str, sentences: &[String], body: &str) -> String {
     format!(
-        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
-         name=\"viewport\" content=\"width=device-width\">\n<link rel=\"icon\" href=\"data:,\">\n\
-         {}<style>\n{}</style>\n</head>\n<body>\n{}<div class=\"finding\">\n{}</div>\n\
-         {}{body}</body>\n</html>\n",
-        element("title", &format!("{name}: Tollflow report")),
-        include_str!("report.css"),
-        element("h1", name),
-        sentences
-            .iter()
-            .map(|sentence| element("p", sentence))
-            .collect::<String>(),
-        note(description),
+        "{}<ul class=\"settings\">\n{}</ul>\n",
+        assumed.collect::<String>(),
+        settings.collect::<String>()
     )
 }
 
-/// The report on a day. Without figures it has no replay either.
-pub fn day_report(view: &View, figures: &[Figure]) -> String {
-    let summary = &view.runs[0].summary;
-    let comparison = view.day.comparison.as_ref();
-    let all = tables::day_tables(view);
-    let section = |name: &str, heading: &str, remark: &str| {
-        let table = all.iter().find(|table| table.0 == name);
-        table.map_or(String::new(), |(_, rows)| {
-            element("h2", heading) + &typeset::html(rows) + &note(remark.trim())
-        })
-    };
-    let basis = match comparison
-        .map(|comparison| comparison.seeds.len())
-        .filter(|&seeds| seeds > 1)
-    {
-        Some(seeds) => {
-            format!(
-                "Means over {seeds} simulated days (seeds), with the same vehicles under each \
-                 regulator."
-            )
-        }
-        None => format!("One simulated day, with seed {}.", summary.seed),
-    };
-    let definitions = "Every trip counts from when it wanted to leave. Delay is time beyond the \
-        quickest route at free speed; veh-h are vehicle-hours.";
-    let (command, flags) = comparison.map_or(
-        ("run", vec!["--regulator".into(), summary.regulator.clone()]),
-        |comparison| ("compare", contender_flags(comparison)),
-    );
-    let body = [
-        section("measures", "Measures", &format!("{basis} {definitions}")),
-        section(
-            "classes",
-            "Classes of vehicles",
-            "Costs are in the money of the scenario's values of time.",
-        ),
-        section(
-            "validation",
-            "Fit to observations",
-            &format!("Under {}.{}", summary.regulator, view.one_seed()),
-        ),
-        if figures.is_empty() {
-            String::new()
-        } else {
-            element("h2", "Figures") + &figures_part(figures) + &player::section(view)
-        },
-        section(
-            "bottlenecks",
-            "Worst bottlenecks",
-            &format!(
-                "Queues stand on these links, so each bottleneck is at a link's far end or \
-                 beyond it.{}",
-                view.one_seed()
-            ),
-        ),
-        section(
-            "cities",
-            "Who pays",
-            &format!(
-                "Intensity is a city's share of all traffic admitted under {}, outbound and \
-                 inbound.{}{}",
-                summary.regulator,
-                view.burden_note(),
-                view.one_seed()
-            ),
-        ),
-        section(
-            "sent-round",
-            "Who is sent round",
-            &format!(
-                "Against the quickest route at free speed.{}",
-                view.one_seed()
-            ),
-        ),
-        repeat_part(&view.day.setup, command, flags),
-    ];
-    page(
-        view.name(),
-        &view.day.setup.description,
-        &finding::of_day(view),
-        &body.concat(),
+pub(crate) fn page(name: &str, description: &str, sentences: &[String], body: &str) -> String {
+    page_with_lead(name, description, sentences, "", body)
+}
+
+/// A page whose first screen has a figure beside the finding.
+pub(crate) fn page_with_lead(
+    name: &str,
+    description: &str,
+    sentences: &[String],
+    lead: &str,
+    body: &str,
+) -> String {
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+<meta name=\"viewport\" content=\"width=device-width\">\n\
+<link rel=\"icon\" href=\"data:,\">\n{}<style>\n{}</style>\n</head>\n<body>\n{}{}\
+<header>\n<div class=\"finding\">\n{}</div>\n{lead}</header>\n{body}</body>\n</html>\n",
+        element("title", &format!("{name}: Tollflow report")),
+        include_str!("report.css"),
+        element("h1", name),
+        note(description),
+        sentences
+            .iter()
+            .map(|sentence| element("p", sentence))
+            .collect::<String>()
     )
 }
 
@@ -227,6 +160,9 @@ pub fn sweep_report(sweep: &SweepTable, setup: &Setup, name: &str, figures: &[Fi
         + &typeset::html(&measures::of_sweep(sweep))
         + &note(&remark)
         + &figures_part(figures)
-        + &repeat_part(setup, "sweep", flags);
+        + &element("h2", "What was assumed?")
+        + &assumptions_part(setup)
+        + &element("h2", "How can I repeat this?")
+        + &command_part(setup, "sweep", flags);
     page(name, &setup.description, &finding::of_sweep(sweep), &body)
 }

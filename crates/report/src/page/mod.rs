@@ -1,5 +1,6 @@
 //! The report: its finding in sentences, its tables, and the page that holds them.
 
+pub mod day_report;
 pub mod finding;
 pub mod html;
 pub mod measures;

@@ -36,6 +36,36 @@ pub fn of_regulator(comparison: &Comparison, run: usize) -> String {
     .concat()
 }
 
+/// A verdict's range, for the top of the report.
+pub fn in_brief(comparison: &Comparison, standing: &Standing) -> String {
+    let change = standing.change.get(comparison.measure());
+    let ends = change
+        .and_then(|change| change.low.zip(change.high))
+        .filter(|(low, high)| low < high);
+    let Some((low, high)) = ends else {
+        return String::new();
+    };
+    let days = comparison.seeds.len();
+    let wins = if comparison.uncertain {
+        format!(
+            ", and it wins on {:.0} of {days} days",
+            standing.win_share * days as f64
+        )
+    } else {
+        String::new()
+    };
+    let foresight = if standing.foresight {
+        " It knew the day in advance."
+    } else {
+        ""
+    };
+    format!(
+        " The 95% interval is {} to {} veh-h{wins}.{foresight}",
+        signed(low),
+        signed(high)
+    )
+}
+
 fn over_days(comparison: &Comparison, standing: &Standing) -> String {
     let days = comparison.seeds.len();
     let mut sentences = String::new();

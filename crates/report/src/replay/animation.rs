@@ -8,12 +8,16 @@ use resvg::tiny_skia::Pixmap;
 use crate::day::view::View;
 use crate::draw::canvas::{Heading, MARGIN, write};
 use crate::draw::figure::{DrawError, Drawn};
-use crate::draw::palette::{BLUE, INK, SHADES, heat, tint};
+use crate::draw::map_sheet::MapSheet;
+use crate::draw::marks::SCALE_HEIGHT;
+use crate::draw::palette::{BLUE, FREE_ROAD, INK, SHADES, heat, tint};
 use crate::draw::raster::Rasterizer;
-use crate::draw::traffic_map::{Maps, arrangement};
+use crate::draw::traffic_map::TrafficMaps;
 use crate::replay::player::first_shown;
 
 const MOST_FRAMES: usize = 100;
+/// Pixels to each of a figure's.
+const SCALE: f32 = 1.5;
 const FRAME_CENTISECONDS: u16 = 15;
 
 /// The colours of a map and their paler edges, and the nearest of them for each colour of five bits
@@ -32,6 +36,7 @@ fn palette() -> (Vec<u8>, Vec<u8>) {
     let colours: Vec<[u8; 3]> = greys
         .chain(blues)
         .chain(heats)
+        .chain((1..=12).map(|step| tint(FREE_ROAD, f64::from(step) / 12.0)))
         .map(|colour| [colour.0, colour.1, colour.2])
         .collect();
     let nearest = |code: u32| {
@@ -54,18 +59,19 @@ pub fn replay_gif(view: &View, rasterizer: &Rasterizer) -> Result<Vec<u8>, DrawE
     let mut runs = first_shown(view).to_vec();
     let mut maps = None;
     runs.dedup();
-    let (columns, height) = arrangement(view, runs.len(), 460);
+    let sheet = MapSheet::new(view, &runs, 400);
     let heading = Heading {
         name: "replay",
-        title: format!("The day in {}", view.name()),
+        title: "Queues through the day".into(),
         caption: String::new(),
         legend: &[],
     };
-    let frame = heading.draw(view.appearance, height, |area| {
-        Maps::frame(view, area, &runs, columns, &times).map(|framed| maps = Some(framed))
+    let frame = view.of_one_day(heading, sheet.height + SCALE_HEIGHT, |area| {
+        TrafficMaps::frame(view, &sheet, area, view.period.clone(), &times)
+            .map(|framed| maps = Some(framed))
     })?;
     let maps = maps.ok_or_else(|| DrawError::of("the maps were not laid out"))?;
-    let background = rasterizer.pixels(&frame.over(&maps.roads()?).svg)?;
+    let background = rasterizer.pixels(&frame.over(&maps.roads()?).svg, SCALE)?;
     let width = background.width();
     let height = background.height();
     let (colours, nearest) = palette();
@@ -75,7 +81,7 @@ pub fn replay_gif(view: &View, rasterizer: &Rasterizer) -> Result<Vec<u8>, DrawE
         let mut pixels: Pixmap = background.clone();
         {
             let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
-            let right = (width - MARGIN) as i32;
+            let right = (view.appearance.width() - MARGIN) as i32;
             let top = MARGIN as i32;
             area.draw(&Rectangle::new(
                 [(right - 80, top - 4), (right + 8, top + 24)],
@@ -91,7 +97,7 @@ pub fn replay_gif(view: &View, rasterizer: &Rasterizer) -> Result<Vec<u8>, DrawE
             )?;
         }
         svg.insert_str(svg.rfind("</svg>").unwrap_or(0), &maps.queues(time)?);
-        rasterizer.draw_over(&svg, &mut pixels)?;
+        rasterizer.draw_over(&svg, SCALE, &mut pixels)?;
         let index = |pixel: &[u8]| {
             nearest[pixel[..3]
                 .iter()

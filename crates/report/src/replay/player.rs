@@ -9,12 +9,12 @@ use tollflow_model::{Flow, Time};
 
 use crate::day::view::{View, titled};
 use crate::draw::map::Pixel;
-use crate::draw::palette::{SHADES, heat};
-use crate::draw::ranking::worst;
+use crate::draw::palette::{SHADES, road_colour};
+use crate::draw::ranking::{highest, worst};
 
 /// The most links and stations, times frames, times regulators. Each takes about seven bytes of the
 /// page.
-const MOST_CELLS: usize = 2_000_000;
+const MOST_CELLS: usize = 1_500_000;
 const MOST_FRAMES: usize = 480;
 /// The map's longer side is this many steps.
 const STEPS: f64 = 60_000.0;
@@ -82,55 +82,95 @@ fn frames(view: &View, run: usize, times: &[Time]) -> String {
     STANDARD.encode(bytes)
 }
 
-fn data(view: &View) -> Value {
+/// The network and each run's frames, as `traffic-map.js` takes them.
+pub fn scene(view: &View) -> Value {
     let network = view.network;
     let plan = &view.plan;
     let subjects = (network.links().len() + network.stations().len()) * view.runs.len();
     let times = view.times((MOST_CELLS / subjects.max(1)).clamp(2, MOST_FRAMES));
     let size = [STEPS / plan.aspect.max(1.0), STEPS * plan.aspect.min(1.0)];
     let step = |&(x, y): &Pixel| [(x * size[0]).round() as i32, (y * size[1]).round() as i32];
-    let links = network.links().ids().map(|link| {
-        let line: Vec<_> = plan.lines[link].iter().map(step).collect();
-        json!([
-            network.link_label(link),
-            network.mean_free_speed(link).kmh().round(),
-            (network.links()[link].road.length.km() * 100.0).round() / 100.0,
-            line
-        ])
-    });
-    let stations = network.stations().iter().map(|station| {
-        json!([
-            titled("Station", &station.name),
-            step(&plan.places[station.node])
-        ])
-    });
+    let links: Value = network
+        .links()
+        .ids()
+        .map(|link| {
+            json!({
+                "label": network.link_label(link),
+                "kmh": network.mean_free_speed(link).kmh().round(),
+                "km": (network.links()[link].road.length.km() * 100.0).round() / 100.0,
+                "line": Vec::from_iter(plan.lines[link].iter().map(step)),
+            })
+        })
+        .collect();
+    let stations: Value = network
+        .stations()
+        .iter()
+        .map(|station| {
+            json!({
+                "label": titled("Station", &station.name),
+                "place": step(&plan.places[station.node]),
+            })
+        })
+        .collect();
+
     let totals = &view.runs[0].stations;
     let by_size = worst(network.stations().ids(), usize::MAX, |station| {
         (totals[station].outbound.trips() + totals[station].inbound + 1) as f64
     });
+    let colour = |shade: u32| {
+        let colour = road_colour(f64::from(shade) / SHADES);
+        format!("rgb({},{},{})", colour.0, colour.1, colour.2)
+    };
+    let longest_queue = view
+        .runs
+        .iter()
+        .map(|run| run.summary.measures.station_queue_max_veh)
+        .fold(100, Ord::max);
+    let most_flow = highest(network.links().ids().map(|link| {
+        view.runs[0]
+            .series
+            .link(link)
+            .map(|sample| sample.exits)
+            .max()
+            .unwrap_or(0)
+            .into()
+    })) / view.runs[0].series.interval.hours();
+    let runs: Vec<String> = (0..view.runs.len())
+        .into_par_iter()
+        .map(|run| frames(view, run, &times))
+        .collect();
     json!({
         "size": size,
-        "times": times.iter().map(Time::to_string).collect::<Value>(),
+        "kmPerStep": plan.width_km.map(|km| km / size[0]),
+        "hours": Vec::from_iter(times.iter().map(|time| time.hours())),
         "start": times.partition_point(|&time| time < view.at).min(times.len() - 1),
         "shown": first_shown(view),
-        "heat": (0..=SHADES as u32).map(|shade| heat(f64::from(shade) / SHADES)).map(|colour| format!("rgb({},{},{})", colour.0, colour.1, colour.2)).collect::<Value>(),
-        "longestQueue": view.runs.iter().map(|run| run.summary.measures.station_queue_max_veh).fold(100, Ord::max),
-        "links": links.collect::<Value>(),
-        "stations": stations.collect::<Value>(),
+        "colours": Vec::from_iter((0..=SHADES as u32).map(colour)),
+        "longestQueue": longest_queue,
+        "mostFlow": most_flow.max(1.0).round(),
+        "links": links,
+        "stations": stations,
         "stationsBySize": by_size,
-        "regulators": view.legend.iter().map(|entry| entry.0).collect::<Value>(),
-        "frames": (0..view.runs.len()).into_par_iter().map(|run| frames(view, run, &times)).collect::<Vec<_>>(),
+        "regulators": Vec::from_iter(view.legend.iter().map(|entry| entry.0)),
+        "frames": runs,
     })
 }
+
+/// The browser's module that draws a [`scene`].
+pub const TRAFFIC_MAP_SCRIPT: &str = include_str!("traffic-map.js");
 
 /// The replay as a part of a page.
 pub fn section(view: &View) -> String {
     // Without this character no name can end the script early.
-    let data = data(view).to_string().replace('<', "\\u003c");
+    let data = scene(view).to_string().replace('<', "\\u003c");
+    // The page stands alone, so the two modules are one.
+    let player = include_str!("replay.js")
+        .lines()
+        .filter(|line| !line.starts_with("import "));
     format!(
-        "{}<script type=\"application/json\" id=\"replay-data\">{data}</script>\n<script>\n\
-         {}</script>\n",
-        include_str!("replay.html").replace("{seed}", &view.runs[0].summary.seed.to_string()),
-        include_str!("replay.js")
+        "{}<script type=\"application/json\" id=\"replay-data\">{data}</script>\n\
+<script type=\"module\">\n{TRAFFIC_MAP_SCRIPT}{}\n</script>\n",
+        include_str!("replay.html").replace("{day}", &view.day_shown()),
+        Vec::from_iter(player).join("\n")
     )
 }

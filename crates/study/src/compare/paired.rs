@@ -13,11 +13,15 @@ use crate::compare::probes::probes;
 use crate::equilibrium::learning::SharedStart;
 use crate::run::contender::Contender;
 use crate::run::error::StudyError;
-use crate::statistics::{estimate, mean, quantile};
+use crate::statistics::{estimate, mean, median, quantile};
 
 /// A trip is worse or better off if its delay differs from the baseline's by more than this many
 /// seconds.
 const NOTICEABLE_S: i64 = 60;
+
+/// Where days differ, figures show a typical one, so all are kept until it is known. Past this many
+/// links, times runs, that takes too much memory, and they show the first.
+const MOST_LINK_DAYS: usize = 30_000;
 
 /// Gives a job's trial, by simulating it or from where it was kept.
 pub type Fetch<'a> = &'a (dyn Fn(&Job) -> Result<Trial, StudyError> + Sync);
@@ -27,8 +31,8 @@ pub type Fetch<'a> = &'a (dyn Fn(&Job) -> Result<Trial, StudyError> + Sync);
 pub struct Compared {
     /// The statistics.
     pub comparison: Comparison,
-    /// Each regulator's whole results on the first seed, if the trials hold them.
-    pub first_day: Vec<RunResults>,
+    /// Each regulator's whole results on the day that figures show, if the trials hold them.
+    pub day_shown: Vec<RunResults>,
     /// For each seed, each regulator's summary.
     pub summaries: Vec<Vec<Summary>>,
     /// For each regulator and seed, the interval and the whole network's samples.
@@ -50,6 +54,8 @@ pub fn jobs(
 ) -> Result<Vec<Vec<Job>>, Problems> {
     check(scenario, contenders, seeds)?;
     let is_uncertain = scenario.settings.uncertainty.is_on;
+    let keeps_every_day = is_uncertain
+        && scenario.network().links().len() * seeds * contenders.len() <= MOST_LINK_DAYS;
     let for_all_days = SharedStart::new();
     let of_day = |day: u64| {
         let mut scenario = scenario.clone();
@@ -64,7 +70,7 @@ pub fn jobs(
         let job = |contender: &Contender| Job {
             scenario: scenario.clone(),
             contender: contender.clone(),
-            in_full: day == 0,
+            in_full: day == 0 || keeps_every_day,
             is_alone: seeds * contenders.len() == 1,
             shared: shared.clone(),
             probe: None,
@@ -141,9 +147,10 @@ pub fn compare(all_jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyErr
             std::mem::take(&mut scored.trial.network),
         )
     };
+    let typical = typical_day(&days, measure);
     Ok(Compared {
         comparison,
-        first_day: days[0]
+        day_shown: days[typical]
             .iter_mut()
             .filter_map(|scored| scored.trial.results.take())
             .collect(),
@@ -159,6 +166,24 @@ pub fn compare(all_jobs: &[Vec<Job>], fetch: Fetch) -> Result<Compared, StudyErr
             .map(|day| day.into_iter().map(|scored| scored.trial.summary).collect())
             .collect(),
     })
+}
+
+/// Of the days that were kept whole, the one on which all regulators are nearest to their medians.
+fn typical_day(days: &[Vec<Scored>], measure: &str) -> usize {
+    let median_of =
+        |run: usize| median(days.iter().map(|day| day[run].measures[measure])).unwrap_or(0.0);
+    let medians: Vec<f64> = (0..days[0].len()).map(median_of).collect();
+    let distance = |day: usize| -> f64 {
+        days[day]
+            .iter()
+            .zip(&medians)
+            .map(|(run, median)| (run.measures[measure] - median).abs())
+            .sum()
+    };
+    (0..days.len())
+        .filter(|&day| days[day][0].trial.results.is_some())
+        .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+        .unwrap_or(0)
 }
 
 fn check(scenario: &Scenario, contenders: &[Contender], seeds: usize) -> Result<(), Problems> {
