@@ -6,8 +6,8 @@
 //!
 //! let mut scenario = Scenario::load("two-cities")?;
 //! scenario.set("segment.max_congestion", "0.2")?;
-//! let study = tollflow::compare(&scenario, &[Strategy::named("none")?, Strategy::named("segment")?], 2)?;
-//! for standing in &study.comparison().regulators {
+//! let study = tollflow::compare(&scenario, &[Strategy::named("none")?,
+//! Strategy::named("segment")?], 2)?; for standing in &study.comparison().regulators {
 //!     println!("{}: {:.0} veh-h", standing.name, standing.mean["delay_veh_h"]);
 //! }
 //! # Ok::<(), tollflow::Error>(())
@@ -24,3 +24,4 @@
 
 // The library is a crate of its own, so that the command line can depend on it and on nothing else.
 pub use tollflow_library::*;
+pub use tollflow_web::{ServeRequest, Server, serve};

@@ -1,7 +1,8 @@
 //! The command line: it parses flags, calls one function of `tollflow::commands`, and prints the
 //! answer.
 //!
-//! It depends on no other crate of ours, so all that it can do, a program can.
+//! It depends on no other crate of ours but the workbench's server, so all that it can do, a
+//! program can.
 
 mod arguments;
 mod progress;
@@ -16,7 +17,7 @@ use tollflow::Progress;
 
 use arguments::{
     allocate, calibrate, check, compare, estimate, export, fit, import, layers, new, regulate,
-    report, run, sweep, tune,
+    report, run, serve, sweep, tune,
 };
 use progress::Console;
 
@@ -30,7 +31,7 @@ const GRIDLOCK: u8 = 3;
 #[command(
     name = "tollflow",
     version,
-    after_help = "Start with: tollflow compare jilin"
+    after_help = "Start with: tollflow compare jilin-holiday"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -46,6 +47,7 @@ enum Command {
     Compare(compare::Args),
     Sweep(sweep::Args),
     Tune(tune::Args),
+    Serve(serve::Args),
     Report(report::Args),
     Check(check::Args),
     New(new::Args),
@@ -79,10 +81,13 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if error.use_stderr() { BAD_INPUT } else { DONE };
         }
     };
-    signals::on_interruption(|| {
-        terminal::note("error: interrupted; earlier results are as they were");
-        tollflow::commands::abandon_output(FAILED.into())
-    });
+    // The workbench ends in its own way.
+    if !matches!(cli.command, Command::Serve(_)) {
+        signals::on_interruption(|| {
+            terminal::note("error: interrupted; earlier results are as they were");
+            tollflow::commands::abandon_output(FAILED.into())
+        });
+    }
 
     let console = Console::default();
     let outcome = match cli.command {
@@ -90,6 +95,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Compare(args) => args.perform(&console),
         Command::Sweep(args) => args.perform(&console),
         Command::Tune(args) => args.perform(&console),
+        Command::Serve(args) => match args.perform(cli.json) {
+            Ok(()) => return DONE,
+            Err(error) => Err(error),
+        },
         Command::Report(args) => args.perform(&console),
         Command::Check(args) => args.perform(&console),
         Command::New(args) => args.perform(&console),

@@ -33,4 +33,5 @@ pub use scenario::ron_file::{parse_scenario, read_scenario};
 pub use store::kept_runs::KeptRuns;
 pub use store::packed;
 pub use table::sheet::Sheet;
+pub use text::confinement;
 pub use text::units::Dimension;

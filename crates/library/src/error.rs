@@ -27,7 +27,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn other(cause: impl ToString) -> Self {
+    #[doc(hidden)]
+    pub fn other(cause: impl ToString) -> Self {
         Self {
             message: cause.to_string(),
             is_bad_input: false,

@@ -1,8 +1,8 @@
 //! All that a user can do, for the `tollflow` crate to pass on and for the command line and Python
 //! to call.
 //!
-//! `studies` work in memory, `commands` go from files to files, and `bridge` lets Python drive a
-//! run. What is exported and not hidden here is promised.
+//! `studies` work in memory, `commands` go from files to files, `bridge` lets Python drive a run,
+//! and `workbench` answers the browser. What is exported and not hidden here is promised.
 
 #[doc(hidden)]
 pub mod bridge;
@@ -13,6 +13,8 @@ mod scenario;
 mod source;
 mod strategy;
 mod studies;
+#[doc(hidden)]
+pub mod workbench;
 
 pub use error::Error;
 pub use scenario::Scenario;

@@ -5,7 +5,7 @@ use std::path::Path;
 use tollflow_formats::{parse_scenario, read_gmns, read_scenario, start_from_plans};
 use tollflow_model::Place;
 use tollflow_regulate::check_parameters;
-use tollflow_scenarios::SCENARIOS;
+use tollflow_scenarios::{Builtin, SCENARIOS};
 
 use crate::Error;
 use crate::source::Source;
@@ -21,12 +21,16 @@ impl Scenario {
     pub fn load(source: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Self {
             model: match Source::find(source.as_ref(), SCENARIOS.iter())? {
-                Source::Builtin(builtin) => {
-                    parse_scenario(builtin.text, Path::new(builtin.name), check_parameters)?
-                }
+                Source::Builtin(builtin) => return Self::built_in(builtin),
                 Source::File(path) => read_scenario(&path, check_parameters)?,
                 Source::Folder(path) => read_gmns(&path)?,
             },
+        })
+    }
+
+    pub(crate) fn built_in(builtin: &Builtin) -> Result<Self, Error> {
+        Ok(Self {
+            model: parse_scenario(builtin.text, Path::new(builtin.name), check_parameters)?,
         })
     }
 

@@ -22,18 +22,14 @@ impl Fitted {
         network: Option<&Scenario>,
         settings: Vec<(String, String)>,
     ) -> PyResult<Self> {
-        let mut options = match (network, stations) {
-            (Some(network), None) => FitOptions::on_network(readings, &network.0),
-            (Some(network), Some(stations)) => {
-                FitOptions::on_network(readings, &network.0).with_stations(stations)
-            }
-            (None, Some(stations)) => FitOptions::corridor(readings, stations),
-            (None, None) => {
-                return Err(crate::errors::InputError::new_err(
-                    "there is no road; give `stations` or `network`",
-                ));
-            }
-        };
+        let mut options = FitOptions::on_either(
+            &readings,
+            stations.as_deref(),
+            network.map(|network| &network.0),
+        )
+        .ok_or_else(|| {
+            crate::errors::InputError::new_err("there is no road; give `stations` or `network`")
+        })?;
         settings
             .iter()
             .try_for_each(|(key, value)| options.set(key, value))

@@ -7,6 +7,7 @@ mod interruptible;
 mod results;
 mod scenario;
 mod stepper;
+mod workbench;
 
 #[pyo3::pymodule]
 mod _native {
@@ -22,10 +23,13 @@ mod _native {
     use crate::scenario::{Scenario, unpack_scenario};
     #[pymodule_export]
     use crate::stepper::Stepper;
+    #[pymodule_export]
+    use crate::workbench::Server;
 
     // A class lies within its Python object, which is aligned to no more than this. PyO3 does not
     // check.
-    const _: () = assert!(align_of::<(Fitted, Outcome, Picture, Plan, Scenario, Stepper)>() <= 8);
+    const _: () =
+        assert!(align_of::<(Fitted, Outcome, Picture, Plan, Scenario, Server, Stepper)>() <= 8);
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -21,6 +21,7 @@ from ._results import Run, Study, Sweep
 from ._scenario import Scenario
 from ._simulation import Simulation, run
 from ._studies import compare, sweep
+from ._workbench import Workbench, serve
 
 __all__ = [
     "Allocation",
@@ -39,11 +40,13 @@ __all__ = [
     "Sweep",
     "TollflowError",
     "TollflowWarning",
+    "Workbench",
     "__version__",
     "allocate",
     "command",
     "compare",
     "fit",
     "run",
+    "serve",
     "sweep",
 ]

@@ -14,7 +14,7 @@ pub use draw::figure::{Datum, DrawError, Figure};
 pub use draw::raster::Rasterizer;
 pub use figures::{DAY_FIGURES, day_figures};
 pub use page::day_report::day_report;
-pub use page::html::sweep_report;
+pub use page::html::{shell_word, sweep_report};
 pub use page::tables::day_tables;
 pub use page::{finding, measures, typeset};
 pub use replay::animation::replay_gif;

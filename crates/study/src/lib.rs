@@ -20,3 +20,4 @@ pub use run::contender::Contender;
 pub use run::error::StudyError;
 pub use run::progress::{Progress, stage};
 pub use run::running::{Running, Sink};
+pub use statistics::estimate;

@@ -13,6 +13,7 @@ pub mod new;
 pub mod regulate;
 pub mod report;
 pub mod run;
+pub mod serve;
 pub mod shared;
 pub mod sweep;
 pub mod tune;

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, Xlsx};
 use tollflow_model::{Duration, Place, Time, clock, limits, suggestion};
 
+use crate::text::confinement;
 use crate::text::log::Log;
 
 type Failure = Box<dyn std::error::Error>;
@@ -85,6 +86,7 @@ fn check_size(path: &Path) -> Result<(), Failure> {
 }
 
 fn sheets(path: &Path, chosen: Option<&str>) -> Result<Vec<(String, String)>, Failure> {
+    confinement::check(path)?;
     check_size(path)?;
     let mut book: Xlsx<_> = calamine::open_workbook(path)?;
     let worksheets = book

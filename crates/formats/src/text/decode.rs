@@ -8,6 +8,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE};
 use tollflow_model::{Place, limits};
 
+use crate::text::confinement;
 use crate::text::log::Log;
 
 /// A file's text, with every line ending in a line feed.
@@ -40,6 +41,7 @@ fn is_gzip(path: &Path) -> io::Result<bool> {
 
 /// A file's bytes as a stream, unzipped if it is gzipped.
 pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    confinement::check(path)?;
     let file = File::open(path)?;
     Ok(if is_gzip(path)? {
         Box::new(flate2::read::MultiGzDecoder::new(file))
@@ -55,6 +57,7 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
             format!("it is past the limit of {} MB", limits::FILE_BYTES >> 20),
         )
     };
+    confinement::check(path)?;
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a plain file"));

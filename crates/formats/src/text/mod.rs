@@ -4,6 +4,7 @@
 //! `Log`, with its place.
 
 pub mod calendar;
+pub mod confinement;
 pub mod decode;
 pub mod log;
 pub mod numbers;

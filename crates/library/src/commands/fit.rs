@@ -88,19 +88,13 @@ pub fn fit(request: &FitRequest, progress: &dyn Progress) -> Result<Answer, Erro
 }
 
 fn options_of(request: &FitRequest) -> Result<FitOptions, Error> {
-    let on_network = |path| {
-        Scenario::load(path).map(|network| FitOptions::on_network(&request.readings, &network))
-    };
-    let mut options = match (&request.network, &request.stations) {
-        (Some(network), None) => on_network(network)?,
-        (Some(network), Some(stations)) => on_network(network)?.with_stations(stations),
-        (None, Some(stations)) => FitOptions::corridor(&request.readings, stations),
-        (None, None) => {
-            return Err(Error::input(
-                "there is no road; give --stations or --network",
-            ));
-        }
-    };
+    let network = request.network.as_ref().map(Scenario::load).transpose()?;
+    let mut options = FitOptions::on_either(
+        &request.readings,
+        request.stations.as_deref(),
+        network.as_ref(),
+    )
+    .ok_or_else(|| Error::input("there is no road; give --stations or --network"))?;
     for (key, value) in &request.options {
         options.set(key, value)?;
     }

@@ -58,6 +58,20 @@ impl FitOptions {
         }
     }
 
+    /// On a network if there is one, and otherwise on a corridor. `None` if there is neither.
+    #[doc(hidden)]
+    pub fn on_either(
+        readings: &Path,
+        stations: Option<&Path>,
+        network: Option<&Scenario>,
+    ) -> Option<Self> {
+        let options = Self {
+            stations: stations.map(Path::to_owned),
+            ..Self::of(readings, network.cloned())
+        };
+        (stations.is_some() || network.is_some()).then_some(options)
+    }
+
     fn of(readings: &Path, network: Option<Scenario>) -> Self {
         Self {
             readings: readings.to_owned(),

@@ -32,6 +32,21 @@ pub struct Plaza {
 }
 
 impl Plaza {
+    /// A plaza with the assumed service times. A ticket is taken on the way in, and paid on the way
+    /// out.
+    pub fn usual(lanes: ByLaneKind<u32>, is_entry: bool) -> Self {
+        Self {
+            lanes,
+            timetable: Vec::new(),
+            service: ByLaneKind {
+                electronic: Duration::whole_seconds(3),
+                manual: Duration::whole_seconds(if is_entry { 7 } else { 16 }),
+            },
+            service_cv: 0.4,
+            storage_length: Length::from_km(0.15),
+        }
+    }
+
     /// The lanes that are open at a time.
     pub fn lanes_at(&self, time: Time) -> ByLaneKind<u32> {
         self.timetable

@@ -53,21 +53,27 @@ pub fn readings(view: &View, run: usize, link: LinkId) -> Vec<Reading> {
     (0..rows.len()).map(reading).collect()
 }
 
-/// The mean of the three highest flows without a queue, and the median flow with one.
+/// The highest flow of three intervals in a row without a queue, and the median flow with one. One
+/// interval's would be mostly chance.
 pub fn free_and_queued_flow(runs: &[Vec<Reading>]) -> Option<(f64, f64)> {
-    let sorted = |readings: &[Reading], is_queued: bool| {
-        let mut flows: Vec<f64> = readings
-            .iter()
-            .filter(|reading| reading.is_queued == is_queued)
-            .map(|reading| reading.flow_veh_per_h)
-            .collect();
-        flows.sort_by(f64::total_cmp);
-        flows
-    };
-    let free = sorted(&runs.concat(), false);
-    let queued = sorted(&runs[0], true);
-    Some((
-        free.last_chunk::<3>()?.iter().sum::<f64>() / 3.0,
-        *queued.get(queued.len() / 2)?,
-    ))
+    let unqueued = runs
+        .iter()
+        .flat_map(|readings| readings.windows(3))
+        .filter(|three| three.iter().all(|reading| !reading.is_queued));
+    let free = unqueued
+        .map(|three| {
+            three
+                .iter()
+                .map(|reading| reading.flow_veh_per_h)
+                .sum::<f64>()
+                / 3.0
+        })
+        .reduce(f64::max)?;
+    let mut queued: Vec<f64> = runs[0]
+        .iter()
+        .filter(|reading| reading.is_queued)
+        .map(|reading| reading.flow_veh_per_h)
+        .collect();
+    queued.sort_by(f64::total_cmp);
+    Some((free, *queued.get(queued.len() / 2)?))
 }

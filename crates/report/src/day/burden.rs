@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use tollflow_model::{ById, CityId, Money, VehicleTime};
 
-use crate::day::view::View;
+use crate::day::view::{View, titled};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Burden {
@@ -32,6 +32,27 @@ impl Burden {
 }
 
 impl View<'_> {
+    /// For each city that trips start from in a run: its name, those trips, and the minutes that
+    /// each loses.
+    pub fn minutes_lost_by_city(&self, run: usize) -> Vec<(String, u64, f64)> {
+        let burdens = self.burden_by_city(run);
+        let cities = self
+            .network
+            .cities()
+            .iter()
+            .zip(burdens.iter())
+            .filter(|(_, burden)| burden.trips > 0);
+        cities
+            .map(|(city, burden)| {
+                (
+                    titled("Zone", &city.name),
+                    burden.trips,
+                    burden.minutes_a_trip(),
+                )
+            })
+            .collect()
+    }
+
     fn burdens(&self, run: usize) -> impl Iterator<Item = ((CityId, CityId), Burden)> {
         let run = &self.runs[run];
         let city = |station| self.network.stations()[station].city;

@@ -5,7 +5,6 @@ use std::ops::Range;
 use tollflow_model::{LinkId, NodeId, Time};
 
 use crate::day::view::View;
-use crate::draw::ranking::highest;
 
 pub const PLACES: usize = 120;
 pub const TIMES: usize = 240;
@@ -167,7 +166,10 @@ impl RouteSpeeds {
         )
     }
 
+    /// The top of the colour scale: the free speed of most of the stretch.
     pub fn top_kmh(&self) -> f64 {
-        highest(self.free_kmh.iter().copied())
+        let mut speeds = self.free_kmh.clone();
+        speeds.sort_by(f64::total_cmp);
+        speeds[PLACES / 2]
     }
 }

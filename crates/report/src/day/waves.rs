@@ -9,6 +9,7 @@ use tollflow_model::{ById, Duration, LinkId, Network, Restriction, Segment, Segm
 pub const NOTICEABLE: f64 = 0.1;
 /// Fewer vehicles than this, held up on average over an interval, are only waiting their turn.
 const LEAST_QUEUE: f64 = 5.0;
+const FULL_SHARE: f64 = 0.96;
 const POINTS_IN_A_LINK: u32 = 40;
 
 /// The vehicles that have passed a point, at 00:00 and at the end of each interval.
@@ -144,8 +145,13 @@ impl<'a> Waves<'a> {
         let room = gone + segment.storage * (1.0 - share);
         // Between samples the counts are straight lines, whose errors alone would show small queues
         // at the exit.
-        let is_queued =
-            come > room + 1.0 && lost.at(self.series, time.min(self.series.end)).1 >= LEAST_QUEUE;
+        let has_queue = lost.at(self.series, time.min(self.series.end)).1 >= LEAST_QUEUE;
+        // Once the queue has reached the entrance, the two counts are equal all along.
+        let is_full = || {
+            entered.at(self.series, time).0 - left.at(self.series, time - segment.wave_time).0
+                > FULL_SHARE * segment.storage
+        };
+        let is_queued = has_queue && (come > room + 1.0 || is_full());
         // On the congested branch the whole segment would hold its storage less the flow of one
         // wave time.
         let crossing =

@@ -202,6 +202,25 @@ pub fn fitted(text: &str, size: f64, width: u32) -> String {
     shown
 }
 
+/// A place's or a link's label, cut to fit. Each end loses its first word first, since that is
+/// often the city's name and says the least.
+pub fn fitted_place(label: &str, width: u32) -> String {
+    let shorter = |end: &'_ str| -> String {
+        end.split_once(' ')
+            .filter(|_| text_width(end, SMALL_SIZE) > width / 2)
+            .map_or(end, |(_, rest)| rest)
+            .into()
+    };
+    if text_width(label, SMALL_SIZE) <= width {
+        return printable(label);
+    }
+    fitted(
+        &Vec::from_iter(label.split(" → ").map(shorter)).join(" → "),
+        SMALL_SIZE,
+        width,
+    )
+}
+
 /// Writes one line whose vertical middle is at `at`.
 pub fn write(
     area: &Area,

@@ -243,6 +243,8 @@ pub fn draw_names(area: &Area, names: &[(Pixel, f64, String)]) -> Drawn {
         ]
     };
     let mut taken: Vec<[(i32, i32); 2]> = names.iter().map(around).collect();
+    // A scale bar may stand there.
+    taken.push([(0, height - 20), (125, height)]);
     for (place, radius, name) in names {
         let name = fitted(name, SMALL_SIZE, 140);
         let (x, y) = whole(*place);

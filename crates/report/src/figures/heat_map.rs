@@ -8,7 +8,7 @@ use tollflow_model::text::grouped;
 
 use crate::day::view::View;
 use crate::draw::axis::Axis;
-use crate::draw::canvas::{Chart, Heading, Panel, SMALL_SIZE, fitted, gutter_for};
+use crate::draw::canvas::{Chart, Heading, Panel, fitted_place, gutter_for};
 use crate::draw::figure::{Drawn, Figure, row};
 use crate::draw::marks::{SCALE_HEIGHT, colour_scale};
 use crate::draw::palette::heat;
@@ -58,13 +58,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let roads = Axis::rows(
         links
             .iter()
-            .map(|&link| {
-                fitted(
-                    &network.link_label(link),
-                    SMALL_SIZE,
-                    view.appearance.width() * 9 / 20,
-                )
-            })
+            .map(|&link| fitted_place(&network.link_label(link), view.appearance.width() * 9 / 20))
             .collect(),
     );
     let gutter = gutter_for(&roads);

@@ -7,7 +7,9 @@ use tollflow_model::text::grouped;
 use crate::day::route_speeds::{RouteSpeeds, TIMES, congested_stretch, milestones};
 use crate::day::view::View;
 use crate::draw::axis::Axis;
-use crate::draw::canvas::{Area, Chart, Heading, Panel, SMALL_SIZE, fitted, text_width, write};
+use crate::draw::canvas::{
+    Area, Chart, Heading, Panel, SMALL_SIZE, fitted_place, text_width, write,
+};
 use crate::draw::figure::{Drawn, Figure, row};
 use crate::draw::marks::{SCALE_HEIGHT, colour_scale, line, pixel};
 use crate::draw::palette::{BLUE, FAINT_INK, INK, Pen, heat};
@@ -56,7 +58,7 @@ fn places_in(view: &View, speeds: &RouteSpeeds) -> Vec<(String, f64)> {
     });
     inside
         .into_iter()
-        .map(|(node, km)| (fitted(&view.place_name(node), SMALL_SIZE, NAME_WIDTH), km))
+        .map(|(node, km)| (fitted_place(&view.place_name(node), NAME_WIDTH), km))
         .collect()
 }
 

@@ -147,7 +147,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         let unnamed = Axis::rows(vec![String::new(); changes.len()]);
         let change_title = format!("Change in {measure}");
         let chart = Panel {
-            gutter: 34,
+            gutter: 48,
             x_title: "veh-h",
             ..Panel::new(&change_title, across, unnamed)
         }

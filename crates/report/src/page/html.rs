@@ -45,7 +45,7 @@ pub(crate) fn figures_part(figures: &[Figure]) -> String {
 }
 
 /// A word that a shell passes on unchanged.
-pub(crate) fn shell_word(word: &str) -> String {
+pub fn shell_word(word: &str) -> String {
     let is_plain = word
         .chars()
         .all(|letter| letter.is_alphanumeric() || "-_=.,/:".contains(letter));

@@ -272,7 +272,8 @@ export class TrafficMap {
       const line = this.#layout.lines[link];
       trace(roads[grade], line, widthOf(grade) / 2 + 0.3);
       const width = Math.max(widthOf(grade), 0.6 * widest, 2);
-      if (queuedShare > 0) queues.push({ path: trace(new Path2D(), tail(line, queuedShare), width / 2), width, slowdown });
+      if (queuedShare > 0)
+        queues.push({ path: trace(new Path2D(), tail(line, queuedShare), width / 2), width, slowdown });
     }
 
     /** @type {(path: Path2D, colour: string, width: number, dashes?: number[], pace?: number) => void} */
@@ -339,7 +340,8 @@ export class TrafficMap {
       const name = scene.stations[station].label.slice(0, 24);
       const { width } = pen.measureText(name);
       const left = x + 8 + width > clientWidth ? x - 8 - width : x + 8;
-      if (taken.some((other) => left < other.right && other.left < left + width && Math.abs(other.y - y) < 20)) continue;
+      if (taken.some((other) => left < other.right && other.left < left + width && Math.abs(other.y - y) < 20))
+        continue;
       taken.push({ left, right: left + width, y });
       pen.strokeText(name, left, y - 7);
       pen.fillText(name, left, y - 7);

@@ -57,10 +57,6 @@ const SIDES: &[(&str, [bool; 2])] = &[
     ("exit", [false, true]),
     ("both", [true, true]),
 ];
-/// The seconds that a manual lane takes on the way in, where it gives a ticket, and on the way out,
-/// where it is paid.
-const MANUAL_SERVICE_S: [f64; 2] = [7.0, 16.0];
-const ELECTRONIC_SERVICE_S: f64 = 3.0;
 /// The shares of capacity and of speed that weather leaves.
 const WEATHER: &[(&str, (f64, f64))] = &[
     ("rain", (0.9, 0.93)),
@@ -224,17 +220,22 @@ fn add_plaza(record: &Record, directory: &Directory, parts: &mut NetworkParts) -
             }
             (Some(plaza), Some(_)) => plaza.timetable.push((hours.clone()?, lanes)),
             (None, None) => {
+                let usual = Plaza::usual(lanes, side == 0);
                 *plaza = Some(Plaza {
-                    lanes,
-                    timetable: Vec::new(),
                     service: ByLaneKind {
-                        electronic: service("electronic_service_s", ELECTRONIC_SERVICE_S),
-                        manual: service("manual_service_s", MANUAL_SERVICE_S[side]),
+                        electronic: service(
+                            "electronic_service_s",
+                            usual.service.electronic.seconds(),
+                        ),
+                        manual: service("manual_service_s", usual.service.manual.seconds()),
                     },
-                    service_cv: record.number("service_cv", &(0.0..=5.0)).unwrap_or(0.4),
-                    storage_length: Length::from_km(
-                        record.number("storage_m", &(0.0..=1e5)).unwrap_or(150.0) / 1e3,
-                    ),
+                    service_cv: record
+                        .number("service_cv", &(0.0..=5.0))
+                        .unwrap_or(usual.service_cv),
+                    storage_length: record
+                        .number("storage_m", &(0.0..=1e5))
+                        .map_or(usual.storage_length, |metres| Length::from_km(metres / 1e3)),
+                    ..usual
                 });
             }
         }
