@@ -1,11 +1,8 @@
-"""Drives the report in headless Chromium, which must be on PATH or be named by CHROMIUM."""
+"""Drives the report in a real browser."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import tollflow
 
@@ -13,7 +10,7 @@ HOSTILE = "<script>alert(1)</script></script>长春"
 
 
 @pytest.fixture
-def page(tmp_path):
+def page(browser, tmp_path):
     """A report on one straight road whose far half is a bottleneck. Nothing may be fetched or go wrong in it."""
     scenario = tollflow.Scenario.build(
         name=HOSTILE,
@@ -28,18 +25,13 @@ def page(tmp_path):
         patch.setattr("tollflow._results.warn", lambda messages: None)
         tollflow.compare(scenario, ["none", "predictive", "alinea"], seeds=2).write(tmp_path)
     address, trouble = (tmp_path / "report.html").as_uri(), []
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    assert chromium, "install Chromium, or set CHROMIUM to its path"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
-        page = browser.new_page()
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url == address or trouble.append(request.url))
-        page.goto(address)
-        yield page
-        browser.close()
+    page = browser.new_page()
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url == address or trouble.append(request.url))
+    page.goto(address)
+    yield page
     assert trouble == []
 
 

@@ -7,3 +7,4 @@ pub mod process;
 pub mod reports;
 pub mod stepping;
 pub mod sweeps;
+pub mod workbench;

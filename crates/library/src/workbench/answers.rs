@@ -181,8 +181,8 @@ pub fn report(
         model.source = Place::new(request.saved_as.as_deref().unwrap_or("SAVED.ron"));
         model.changes.clear();
         model.description += &format!(
-            " It was made in the workbench, with {} change(s) to the roads; the \
-                 command at the end needs it saved as a file.",
+            " It was made in the workbench, and the command at the end needs it saved as a \
+             file. Changes to the roads: {}.",
             variant.edits.len()
         );
     }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tollflow_formats::file_name;
+use tollflow_model::text::grouped;
 
 use super::folders::{Folders, UPLOADED, plain};
 use crate::commands::{self, ImportRequest};
@@ -83,10 +84,10 @@ pub fn import(folders: &Folders, request: Import, progress: &dyn Progress) -> Re
     let answer = commands::import(&options, progress)?;
     let facts: Value = serde_json::from_str(answer.json()).map_err(Error::other)?;
     let finding = format!(
-        "It has {} links, {} stations and {:.0} trips.",
+        "It has {} links, {} stations and {} trips.",
         facts["links"],
         facts["stations"],
-        facts["trips"].as_f64().unwrap_or(0.0)
+        grouped(facts["trips"].as_f64().unwrap_or(0.0), 0)
     );
     Ok(json!({ "source": source, "finding": [finding], "assumptions": facts["assumptions"] }))
 }

@@ -17,6 +17,7 @@ use crate::network::graph::Network;
 use crate::network::incident::{Incident, Restriction};
 use crate::network::parts::NetworkParts;
 use crate::network::road::Road;
+use crate::network::segment;
 use crate::outcome::response::DrawnDay;
 use crate::scenario::whole::{Scenario, Told};
 
@@ -113,8 +114,15 @@ impl Scenario {
     /// by the day's drop, and varies more.
     fn with_drawn_capacities(&self, mut parts: NetworkParts) -> NetworkParts {
         let settings = &self.settings;
-        for (id, segment) in self.network.segments().entries() {
-            let mut random = random::stream(settings.seed, Purpose::Capacity, id.index() as u64);
+        // A what-if must meet the same day as its baseline. So a draw goes by the first link of a
+        // stretch, and an incident does not cut a stretch in two.
+        let without_incidents = NetworkParts {
+            incidents: Vec::new(),
+            ..parts.clone()
+        };
+        for segment in segment::join(&without_incidents).iter() {
+            let first_link = segment.pieces[0].link.index() as u64;
+            let mut random = random::stream(settings.seed, Purpose::Capacity, first_link);
             let discharge = factor(&mut random, settings.uncertainty.capacity_sd);
             let usual_drop = 1.0 - segment.dropped_share(settings.capacity_drop);
             let drop = (usual_drop * factor(&mut random, settings.uncertainty.drop_sd))

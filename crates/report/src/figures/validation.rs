@@ -32,7 +32,12 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     panels.first()?;
     let heading = Heading {
         name,
-        title: format!("Simulated against observed: {}", view.name()),
+        title: format!(
+            "The simulation matches {} of {} hourly observations on {}",
+            checks.iter().filter(|check| check.is_good()).count(),
+            checks.len(),
+            view.name()
+        ),
         caption: format!(
             "Each point is one site in one hour, under {}. A flow is good if its GEH is under \
              5, and a speed or travel time if it is within 15%.{}",

@@ -5,7 +5,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use tollflow_model::{Flow, Time};
+use tollflow_model::{Flow, StationId, Time};
 
 use crate::day::view::{View, titled};
 use crate::draw::map::Pixel;
@@ -117,6 +117,20 @@ pub fn scene(view: &View) -> Value {
     let by_size = worst(network.stations().ids(), usize::MAX, |station| {
         (totals[station].outbound.trips() + totals[station].inbound + 1) as f64
     });
+    // From afar, a city's stations go by its name.
+    let large_cities = network
+        .cities()
+        .iter()
+        .filter(|city| city.stations.len() > 1)
+        .map(|city| {
+            let node_of = |&station: &StationId| network.stations()[station].node;
+            let places = city.stations.iter().map(|at| plan.places[node_of(at)]);
+            let count = city.stations.len() as f64;
+            let middle = places.fold((0.0, 0.0), |sum, (x, y)| {
+                (sum.0 + x / count, sum.1 + y / count)
+            });
+            json!({ "label": city.name, "place": step(&middle) })
+        });
     let colour = |shade: u32| {
         let colour = road_colour(f64::from(shade) / SHADES);
         format!("rgb({},{},{})", colour.0, colour.1, colour.2)
@@ -151,6 +165,7 @@ pub fn scene(view: &View) -> Value {
         "links": links,
         "stations": stations,
         "stationsBySize": by_size,
+        "largeCities": Vec::from_iter(large_cities),
         "regulators": Vec::from_iter(view.legend.iter().map(|entry| entry.0)),
         "frames": runs,
     })

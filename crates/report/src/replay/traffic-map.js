@@ -14,6 +14,7 @@
  * @property {{label: string, kmh: number, km: number, line: Point[]}[]} links
  * @property {{label: string, place: Point}[]} stations
  * @property {number[]} stationsBySize
+ * @property {{label: string, place: Point}[]} largeCities Those with several stations.
  * @property {string[]} regulators
  * @property {string[]} frames Each run's, in base 64.
  */
@@ -197,7 +198,7 @@ export class TrafficMap {
   /** The pointer, on the canvas and in the window. @type {{at: Point, page: Point} | null} */
   #pointer = null;
   /** Where everything is on the canvas. */
-  #layout = { scale: 1, lines: /** @type {Point[][]} */ ([]), stations: /** @type {Point[]} */ ([]) };
+  #layout = { scale: 1, lines: /** @type {Point[][]} */ ([]), stations: /** @type {Point[]} */ ([]), cities: /** @type {Point[]} */ ([]) };
 
   /** @param {HTMLCanvasElement} canvas @param {Camera} camera @param {HTMLElement} tip */
   constructor(canvas, camera, tip) {
@@ -244,7 +245,7 @@ export class TrafficMap {
   }
 
   /** Places everything, and gives the links that may be in view. @param {Scene} scene */
-  #layOut({ size, links, stations }) {
+  #layOut({ size, links, stations, largeCities }) {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const { zoom, offset } = this.camera;
     const scale = zoom * Math.min((width - 2 * MARGIN) / size[0], (height - 2 * MARGIN) / size[1]);
@@ -253,7 +254,8 @@ export class TrafficMap {
     /** @type {(point: Point) => Point} */
     const place = ([x, y]) => [left + x * scale, top + y * scale];
     const lines = links.map((link) => link.line.map(place));
-    this.#layout = { scale, lines, stations: stations.map((station) => place(station.place)) };
+    const [stationPlaces, cities] = [stations, largeCities].map((all) => all.map((one) => place(one.place)));
+    this.#layout = { scale, lines, stations: stationPlaces, cities };
     /** @type {(line: Point[], axis: number, end: number) => boolean} */
     const spans = (line, axis, end) => line.some((at) => at[axis] > 0) && line.some((at) => at[axis] < end);
     return [...lines.keys()].filter((link) => spans(lines[link], 0, width) && spans(lines[link], 1, height));
@@ -333,11 +335,16 @@ export class TrafficMap {
     Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#222", strokeStyle: "#fff", lineWidth: 3 });
     /** @type {{left: number, right: number, y: number}[]} */
     const taken = [];
-    for (const station of scene.stationsBySize) {
-      const [x, y] = this.#layout.stations[station];
+    const { stations, cities } = this.#layout;
+    const labels = [
+      ...(this.camera.zoom < 3 ? scene.largeCities.map(({ label }, city) => ({ label, at: cities[city] })) : []),
+      ...scene.stationsBySize.map((station) => ({ label: scene.stations[station].label, at: stations[station] })),
+    ];
+    for (const { label, at } of labels) {
+      const [x, y] = at;
       if (taken.length === 14) break;
       if (x < 0 || y < 16 || x > clientWidth || y > clientHeight) continue;
-      const name = scene.stations[station].label.slice(0, 24);
+      const name = label.slice(0, 24);
       const { width } = pen.measureText(name);
       const left = x + 8 + width > clientWidth ? x - 8 - width : x + 8;
       if (taken.some((other) => left < other.right && other.left < left + width && Math.abs(other.y - y) < 20))

@@ -41,7 +41,7 @@ fn convergence(
         .collect();
     let heading = Heading {
         name: "convergence",
-        title: format!("The probability iteration: {}", problem.name),
+        title: format!("The probability iteration on {} stops after {} steps", problem.name, iterated.iterations),
         caption: "The iteration stops once the weights add up to about one. The objective is \
                   only checked; it never steers a step."
             .into(),
@@ -114,7 +114,13 @@ fn intensities(problem: &AllocationProblem, answers: &[Allocation]) -> Drawn<Fig
     });
     let heading = Heading {
         name: "intensities",
-        title: format!("City intensities after allocation: {}", problem.name),
+        title: match cities.first() {
+            Some(&city) => format!(
+                "After allocation, {} has the highest intensity in {}",
+                problem.cities[city], problem.name
+            ),
+            None => format!("{} has no city to allocate to", problem.name),
+        },
         caption: format!(
             "The {} of {count} cities with the highest intensities, once any remainder is given \
              out.",

@@ -65,9 +65,16 @@ pub fn balance_figure(
          The figure's table says which case is which.",
         legend[0].0
     );
+    let balanced = all.iter().filter(|(objective, _)| *objective < 0.0);
     let heading = Heading {
         name: "balance",
-        title: format!("What balance among cities costs: {name}"),
+        title: format!(
+            "On {name}, {} of {} runs are better balanced than the baseline, and {} of those lose \
+             less time",
+            balanced.clone().count(),
+            all.len(),
+            balanced.filter(|(_, cost)| *cost < 0.0).count()
+        ),
         caption,
         legend: &legend[1..],
     };

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
-use tollflow_model::comparison::{Comparison, Estimate, Standing, SweepTable};
+use tollflow_model::comparison::{Comparison, Estimate, Standing, SweepTable, Verdict};
 use tollflow_model::text::grouped;
 
 use crate::draw::appearance::Appearance;
@@ -63,6 +63,28 @@ fn steps(values: &[&str], width: u32) -> Axis {
     )
 }
 
+/// In how many cases the regulator that pays most often does so, if there is a regulator.
+fn where_the_best_pays(sweep: &SweepTable) -> Option<String> {
+    let standings = &sweep.points.first()?.comparison.regulators;
+    let cases_won = |run: usize| {
+        let pays = |standing: &&Standing| match standing.verdict {
+            Verdict::Untested => change(standing).mean < 0.0,
+            verdict => verdict == Verdict::Better,
+        };
+        let points = sweep.points.iter();
+        points
+            .map(|point| &point.comparison.regulators[run])
+            .filter(pays)
+            .count()
+    };
+    let best = (1..standings.len()).rev().max_by_key(|&run| cases_won(run))?;
+    let cases = sweep.points.len();
+    Some(match cases_won(best) {
+        0 => format!("No regulator is shown to pay in any of {cases} cases"),
+        won => format!("{} pays in {won} of {cases} cases", standings[best].name),
+    })
+}
+
 /// The figure of a sweep of the scenario with this name.
 pub fn sweep_figure(
     sweep: &SweepTable,
@@ -76,15 +98,19 @@ pub fn sweep_figure(
         .flat_map(|point| &point.comparison.regulators)
         .map(|standing| &*standing.name);
     let legend: Vec<(&str, Pen)> = names.clone().zip(pens(names)).collect();
-    let title = format!(
+    let subject = format!(
         "{} by {}: {name}",
         heading_for(sweep),
         sweep.keys.join(" and ")
     );
+    let titles = match where_the_best_pays(sweep) {
+        Some(finding) => [finding, subject],
+        None => [subject, String::new()],
+    };
     let figure = if sweep.keys.len() == 1 {
-        as_lines(sweep, &legend, title, appearance)
+        as_lines(sweep, &legend, titles, appearance)
     } else {
-        as_heat_maps(sweep, &legend, title, appearance)
+        as_heat_maps(sweep, &legend, titles, appearance)
     }?;
     let rows = sweep.points.iter().flat_map(|point| {
         point.comparison.regulators.iter().map(|standing| {
@@ -118,7 +144,7 @@ pub fn sweep_figure(
 fn as_lines(
     sweep: &SweepTable,
     legend: &[(&str, Pen)],
-    title: String,
+    [title, subtitle]: [String; 2],
     appearance: &Appearance,
 ) -> Drawn<Figure> {
     let values: Vec<&str> = sweep.points.iter().map(|point| &*point.values[0]).collect();
@@ -173,7 +199,7 @@ fn as_lines(
         caption,
         legend,
     }
-    .draw(appearance, 270 * panels as u32, |area| {
+    .draw_with(&subtitle, appearance, 270 * panels as u32, |area| {
         for (panel, (area, (title, up))) in area
             .split_evenly((panels, 1))
             .iter()
@@ -238,7 +264,7 @@ fn as_lines(
 fn as_heat_maps(
     sweep: &SweepTable,
     legend: &[(&str, Pen)],
-    title: String,
+    [title, subtitle]: [String; 2],
     appearance: &Appearance,
 ) -> Drawn<Figure> {
     let last = sweep.keys.len() - 1;
@@ -372,7 +398,7 @@ fn as_heat_maps(
         caption,
         legend: &[],
     }
-    .draw(appearance, height, |area| {
+    .draw_with(&subtitle, appearance, height, |area| {
         area.split_evenly((legend.len(), 1))
             .iter()
             .enumerate()

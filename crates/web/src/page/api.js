@@ -30,9 +30,12 @@ export async function upload(batch, file, signal) {
   await send(`upload/${batch}/${encodeURIComponent(file.name)}`, { method: "PUT", body: file, signal });
 }
 
+/** Where a file is that the server has made. @param {string} path */
+export const addressOf = (path) => new URL(`download/${path}`, ROOT).href;
+
 /** A link that saves a file which the server has made. @param {string} label @param {string} path */
 export const downloadLink = (label, path) =>
-  make("a", { href: new URL(`download/${path}`, ROOT).href, download: path.split("/").at(-1) }, label);
+  make("a", { href: addressOf(path), download: path.split("/").at(-1) }, label);
 
 /** Tells how far the server's work is, until the function that it returns is called. @param {(share: number) => void} show */
 export function followProgress(show) {

@@ -89,7 +89,7 @@ export function showVariants() {
   const hint = make("li", { className: "note" }, "A variant that you keep can be chosen as the baseline.");
   byId("variants").replaceChildren(...state.variants.map(item), hint);
   const options = [
-    ["unchanged", "these conditions, unchanged roads, no regulator"],
+    ["unchanged", "today’s roads, no regulator"],
     ["opened", "the scenario as it was opened"],
     ...state.variants.map(([name]) => [`variant:${name}`, name]),
   ];

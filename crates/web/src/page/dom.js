@@ -48,6 +48,9 @@ export function form(parts, action, submit) {
   return element;
 }
 
+/** Such as "1 lane" and "2 lanes". @param {number | string} count @param {string} noun */
+export const counted = (count, noun) => `${count} ${noun}${Number(count) === 1 ? "" : "s"}`;
+
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 

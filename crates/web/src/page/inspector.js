@@ -1,5 +1,5 @@
 // The right-hand panel: one road's or station's day, the forms that change it, and the list of changes.
-import { button, byId, field, form, make, note } from "./dom.js";
+import { button, byId, counted, field, form, make, note } from "./dom.js";
 import { choose, state } from "./state.js";
 import { clockTime, wholeNumber } from "./traffic-map.js";
 
@@ -29,8 +29,9 @@ function chart(title, lines) {
   const first = Math.min(...hours);
   const last = Math.max(...hours);
   const most = Math.max(...lines.flat().map(([, value]) => value), 1);
-  const place = (/** @type {number[]} */ [hour, value]) =>
-    `${left + ((width - left) * (hour - first)) / (last - first || 1)},${bottom - ((bottom - top) * value) / most}`;
+  const middle = last - first > 4 ? Math.round((first + last) / 2) : (first + last) / 2;
+  const across = (/** @type {number} */ hour) => left + ((width - left) * (hour - first)) / (last - first || 1);
+  const place = (/** @type {number[]} */ [hour, value]) => `${across(hour)},${bottom - ((bottom - top) * value) / most}`;
   /** @type {(words: string, x: number, y: number, anchor: string) => Element} */
   const text = (words, x, y, anchor) => shape("text", { x, y, "text-anchor": anchor }, words);
   return shape(
@@ -44,7 +45,7 @@ function chart(title, lines) {
     text(wholeNumber(most), left - 3, top + 6, "end"),
     text("0", left - 3, bottom, "end"),
     text(clockTime(first), left, height - 3, "start"),
-    text(clockTime((first + last) / 2), (left + width) / 2, height - 3, "middle"),
+    text(clockTime(middle), across(middle), height - 3, "middle"),
     text(clockTime(last), width, height - 3, "end"),
   );
 }
@@ -96,11 +97,11 @@ const section = (title, contents, open = false) =>
 function linkForms({ name: link, lanes, speedKmh }, label) {
   const closure = form(
     [amount(`Lanes closed, of ${lanes}`, "lanes", 1), hours("08:00", "09:00")],
-    "Close",
+    "Close lanes",
     ({ lanes: closed, start, end }) =>
       add(
         { kind: "incident", link, lanes_closed: Number(closed), start, end },
-        `${closed} lane(s) closed on ${label}, ${start} to ${end}`,
+        `${counted(closed, "lane")} closed on ${label}, ${start} to ${end}`,
       ),
   );
   const road = form(
@@ -109,7 +110,7 @@ function linkForms({ name: link, lanes, speedKmh }, label) {
     (given) =>
       add(
         { kind: "road", link, lanes: Number(given.lanes), speed_kmh: Number(given.speed) },
-        `${given.lanes} lane(s) at ${given.speed} km/h on ${label}`,
+        `${counted(given.lanes, "lane")} at ${given.speed} km/h on ${label}`,
       ),
   );
   const steers = note("A toll steers drivers only if they learn from day to day.");

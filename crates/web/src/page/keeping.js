@@ -1,6 +1,6 @@
 // Takes work out of the workbench: as a scenario file, as a command, and as a report.
-import { ask, downloadLink, withProgress } from "./api.js";
-import { button, field, form, make, messageOf, note, showDialog } from "./dom.js";
+import { addressOf, ask, downloadLink, withProgress } from "./api.js";
+import { button, counted, field, form, make, messageOf, note, showDialog } from "./dom.js";
 import { state, variantOf } from "./state.js";
 
 /** The file that was last saved, and the variant in it. */
@@ -83,7 +83,7 @@ export async function showCommand(suggestion, days) {
 export async function showReport(days) {
   const study = studyOf(days);
   const place = make("div", { role: "status" });
-  const subject = `It compares ${study.regulators.join(", ")} over ${days} day(s), each with your changes and conditions.`;
+  const subject = `It compares ${study.regulators.join(", ")} over ${counted(days, "day")}, each with your changes and conditions.`;
   const signal = showDialog("Report and figures", note(subject), place);
   try {
     /** @type {{figures: string[], warnings: string[]}} */
@@ -94,12 +94,13 @@ export async function showReport(days) {
       const links = ["png", "svg", "pdf", "csv"].map((kind) =>
         downloadLink(kind.toUpperCase(), `report/figures/${figure}.${kind}`),
       );
-      return make("li", {}, make("span", {}, figure), ...links);
+      const picture = make("img", { src: addressOf(`report/figures/${figure}.png`), alt: figure, loading: "lazy" });
+      return make("li", {}, picture, make("span", { className: "row" }, ...links));
     };
     place.replaceChildren(
       make("h3", {}, downloadLink("Download the whole report", "report/report.html")),
       ...warnings.map((warning) => make("p", { className: "warning" }, warning)),
-      make("ul", { className: "choices" }, ...figures.map(item)),
+      make("ul", { className: "figures" }, ...figures.map(item)),
       downloadLink("The day as an animation", "report/figures/replay.gif"),
     );
   } catch (error) {

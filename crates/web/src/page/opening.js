@@ -70,12 +70,13 @@ export async function takeFiles(files) {
  */
 function showMaking(action, fields, otherWay, work) {
   const outcome = make("div", { role: "status" });
-  /** @type {(messages: string) => void} */
-  const markMends = (messages) => {
+  /** @type {(messages: string, mark: "mends" | "assumed") => boolean} */
+  const markMends = (messages, mark) => {
     for (const label of fields) {
       const flag = `--${label.querySelector("[name]")?.getAttribute("name")?.replaceAll("_", "-")}`;
-      label.classList.toggle("mends", messages.includes(flag));
+      label.className = messages.includes(flag) ? mark : "";
     }
+    return fields.some((label) => label.className);
   };
   const making = form([make("div", { className: "fields" }, ...fields)], action, async (values) => {
     try {
@@ -84,17 +85,17 @@ function showMaking(action, fields, otherWay, work) {
         work(given, stop),
       );
       const proceed = button("Open it", () => open(source));
-      markMends(assumptions.join(" "));
+      const isMarked = markMends(assumptions.join(" "), "assumed");
       outcome.replaceChildren(
         ...finding.map((sentence) => make("p", {}, sentence)),
         make("p", { className: "row" }, proceed, page ? downloadLink("Download the page on the fit", page) : ""),
         ...(assumptions.length > 0 ? [make("h3", {}, "What was assumed")] : []),
         make("ul", { className: "note" }, ...assumptions.map((assumption) => make("li", {}, assumption))),
+        ...(isMarked ? [note("If an assumption is wrong, correct it with the choice that is marked in yellow.")] : []),
       );
       proceed.focus();
     } catch (error) {
-      markMends(messageOf(error));
-      const isMarked = fields.some((label) => label.classList.contains("mends"));
+      const isMarked = markMends(messageOf(error), "mends");
       const where = isMarked ? [note("The choice that this names is marked in red below.")] : [];
       outcome.replaceChildren(make("p", { className: "error" }, messageOf(error)), ...where);
     }

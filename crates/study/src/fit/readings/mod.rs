@@ -181,7 +181,7 @@ fn choose_days(
         let remedy = match &dates[..] {
             [] => "they have no dates, so leave out --date".to_owned(),
             _ => format!(
-                "choose from {}",
+                "for --date, choose from {}",
                 first_few(dates.iter().map(Date::to_string), 14)
             ),
         };
