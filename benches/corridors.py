@@ -1,6 +1,8 @@
 """Fits real corridors day by day, and prints the tables of docs/fitting.md.
 
-Usage: python benches/corridors.py TOLLFLOW_COMMAND DATA_FOLDER [CORRIDOR ...]
+Usage: python benches/corridors.py [--usual] TOLLFLOW_COMMAND DATA_FOLDER [CORRIDOR ...]
+
+With --usual it fits the usual weekday, and scores the days that are drawn from it.
 
 Each day is fitted and then run as a user would, and scored from 06:00 to 21:00 on every sound detector, whether the fit
 used it or not. Delay is the time lost below 60 mph, each detector standing for the road up to halfway to the next.
@@ -63,10 +65,15 @@ class Corridor:
         given = (self.readings_file, "--stations", self.stations_file, "--date", day.date.iloc[0])
         self.tollflow("fit", *given, "-o", folder / "day.ron", *flags)
         seconds = time.perf_counter() - started
-        summary = self.tollflow("run", folder / "day.ron", "--out", folder / "run")
+        return *self.run(day, folder / "day.ron"), seconds
+
+    def run(self, day: pd.DataFrame, scenario: Path, *flags: str) -> tuple[pd.DataFrame, Any]:
+        """The simulated readings at the day's detectors and times, and the run's summary."""
+        folder = scenario.parent
+        summary = self.tollflow("run", scenario, "--out", folder / "run", *flags)
         names = {"detector": "station", "start": "time", "count_veh": "vehicles", "speed_kmh": "kmh"}
         simulated = pd.read_csv(folder / "run/detectors.csv").rename(columns=names)
-        return day.drop(columns=["vehicles", "kmh"]).merge(simulated, how="left").fillna(0), summary, seconds
+        return day.drop(columns=["vehicles", "kmh"]).merge(simulated, how="left").fillna(0), summary
 
 
 def delay(day: pd.DataFrame) -> float:
@@ -112,17 +119,46 @@ def score_day(corridor: Corridor, day: pd.DataFrame, folder: Path) -> dict[str, 
     return row
 
 
+def score_usual_day(corridor: Corridor, days: list[pd.DataFrame], folder: Path) -> dict[str, float]:
+    """Thirty drawn days against all the weekdays, and against each half of them when fitted to the other half."""
+
+    def drawn_days(readings: Path) -> list[pd.DataFrame]:
+        corridor.tollflow("fit", readings, "--stations", corridor.stations_file, "-o", folder / "usual.ron")
+        return [corridor.run(days[0], folder / "usual.ron", "--seed", str(seed))[0] for seed in range(1, 31)]
+
+    def mean_speeds(some: list[pd.DataFrame]) -> "pd.Series[float]":
+        return pd.concat(some).groupby(["station", "time"]).kmh.mean()
+
+    real, drawn = (np.array([delay(day) for day in some]) for some in (days, drawn_days(corridor.readings_file)))
+    table = pd.read_csv(corridor.readings_file, dtype=str)
+    misses = []
+    for known, unseen in ((days[::2], days[1::2]), (days[1::2], days[::2])):
+        table[table.date.isin([day.date.iloc[0] for day in known])].to_csv(folder / "half.csv", index=False)
+        guesses = (mean_speeds(drawn_days(folder / "half.csv")), mean_speeds(known))
+        misses += [[(mean_speeds([day]) - guess).abs().mean() for guess in guesses] for day in unseen]
+    of_drawn, of_mean = np.mean(misses, axis=0)
+    return {
+        "mean delay against observed, %": 100 * (drawn.mean() / real.mean() - 1),
+        "spread of drawn days' delay, %": 100 * drawn.std(ddof=1) / drawn.mean(),
+        "spread of real days' delay, %": 100 * real.std(ddof=1) / real.mean(),
+        "left out: speed error of the drawn days' mean, km/h": of_drawn,
+        "left out: speed error of the other days' mean, km/h": of_mean,
+    }
+
+
 def main() -> None:
-    command, data, *names = sys.argv[1:]
+    command, data, *names = (word for word in sys.argv[1:] if word != "--usual")
     for name in names or FILES:
         corridor = Corridor(command, *(Path(data) / name / file for file in FILES[name]))
-        rows = {}
-        for date, day in corridor.readings().groupby("date"):
-            if pd.Timestamp(str(date)).weekday() < 5:
-                with tempfile.TemporaryDirectory() as folder:
-                    rows[date] = score_day(corridor, day.reset_index(drop=True), Path(folder))
-        table = pd.DataFrame(rows).T.agg(["median", "min", "max"]).T.round(1)
-        print(f"\n{name}, {len(rows)} weekdays\n{table.to_string()}", flush=True)
+        by_date = corridor.readings().groupby("date")
+        days = [day.reset_index(drop=True) for date, day in by_date if pd.Timestamp(str(date)).weekday() < 5]
+        with tempfile.TemporaryDirectory() as folder:
+            if "--usual" in sys.argv:
+                table = pd.Series(score_usual_day(corridor, days, Path(folder))).to_frame("")
+            else:
+                rows = [score_day(corridor, day, Path(folder)) for day in days]
+                table = pd.DataFrame(rows).agg(["median", "min", "max"]).T
+        print(f"\n{name}, {len(days)} weekdays\n{table.round(1).to_string()}", flush=True)
 
 
 if __name__ == "__main__":

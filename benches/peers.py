@@ -18,9 +18,10 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from measure import measure
-from peer_case import Case, load_case
+from peer_case import Case, Pair, load_case
 
 PLATOON = 5
 SUMO_CAR_KM = 0.0075  # SUMO's mesoscopic models fix this length, gap included.
@@ -79,7 +80,8 @@ def sumo_delay(work: Path, free_flow_veh_h: float) -> float:
     return (float(trips["totalTravelTime"]) + float(trips["totalDepartDelay"])) / 3600 - free_flow_veh_h
 
 
-def uxsim_delay(case: Case) -> float:
+def uxsim_world(case: Case) -> tuple[Any, list[tuple[Any, float, Pair]]]:
+    """The world at 00:00, and each platoon with its wanted departure and its pair."""
     uxsim = importlib.import_module("uxsim")
     world = uxsim.World(
         cpp=True, deltan=PLATOON, reaction_time=case.tau(), tmax=case.horizon(), random_seed=0,
@@ -116,12 +118,17 @@ def uxsim_delay(case: Case) -> float:
             vehicle = world.addVehicle(*ends, step * world.DELTAT)
             vehicle.enforce_route(routes[pair])
             platoons.append((vehicle, depart, pair))
+    return world, platoons
+
+
+def uxsim_delay(case: Case) -> float:
+    world, platoons = uxsim_world(case)
     world.finalize_scenario()
     # Stopping short of the end skips UXsim's own analysis.
     world.exec_simulation(until_t=world.TMAX - 3 * world.DELTAT)
     if any(vehicle.state != "end" for vehicle, _, _ in platoons):
         raise SystemExit("UXsim did not finish every trip")
-    free_s = {pair: case.free_s(pair) for pair in routes}
+    free_s = {pair: case.free_s(pair) for pair in case.routes}
     # `arrival_time` is the step during which the vehicle reached the end.
     lost_s = ((vehicle.arrival_time + 1) * world.DELTAT - left - free_s[pair] for vehicle, left, pair in platoons)
     return float(PLATOON * sum(lost_s) / 3600)

@@ -3,7 +3,7 @@
 import timeit
 
 import tollflow
-from run import case
+from project import case
 
 
 def main() -> None:

@@ -13,10 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from measure import Cost, instructions, measure
+from project import ROOT, TOLLFLOW, WORK, build, case, table
 
-ROOT = Path(__file__).resolve().parent.parent
-WORK = ROOT / "target/bench"
-TOLLFLOW = ROOT / "target/release/tollflow"
 PEERS = {"sumo": "SUMO 1.28, meso LTM", "uxsim": "UXsim 1.15 C++, platoons of 5"}
 PACKAGES = ["eclipse-sumo==1.28.0", "uxsim==1.15.1"]
 SMALL_CASES = ["bottleneck", "spillback", "merge", "corridor"]
@@ -29,17 +27,6 @@ FEEDBACK_REGULATORS = ["segment", "quota", "two-layer", "alinea", "hero", "gatin
 class Timed:
     cost: Cost
     summary: dict[str, Any]
-
-
-def build() -> None:
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    WORK.mkdir(parents=True, exist_ok=True)
-
-
-def case(name: str) -> Path:
-    if not (WORK / name / "demand.csv").exists():
-        subprocess.run([sys.executable, ROOT / "benches/make_cases.py", name, WORK / name], check=True)
-    return WORK / name
 
 
 def variant(name: str, table: str, change: Callable[[dict[str, str]], Iterable[dict[str, str]]]) -> Path:
@@ -73,21 +60,20 @@ def race(commands: dict[str, list[str]], rounds: int) -> dict[str, Timed]:
     return {name: Timed(cost, json.loads(output)) for name, (cost, output) in best.items()}
 
 
-def table(header: str, rows: Iterable[Iterable[str]]) -> None:
-    print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
-
-
 def cells(cost: Cost) -> list[str]:
     return [f"{cost.seconds:.3g}", f"{cost.megabytes:.0f}"]
 
 
-def beside_peers(arguments: argparse.Namespace) -> None:
-    python = arguments.peers_python or WORK / "venv/bin/python"
+def peers_python(arguments: argparse.Namespace) -> Path:
+    python: Path = arguments.peers_python or WORK / "venv/bin/python"
     if not arguments.peers_python:
         subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)
         subprocess.run([python, "-m", "pip", "install", "--quiet", *PACKAGES], check=True)
+    return python
+
+
+def beside_peers(arguments: argparse.Namespace) -> None:
+    python = peers_python(arguments)
 
     def rows(name: str, fluid: float) -> Iterable[list[str]]:
         own = race({name: command(case(name))}, 3 * arguments.rounds)[name]
@@ -157,13 +143,81 @@ def planning(_: argparse.Namespace) -> None:
     table("predictive on | s | MB", ([name, *cells(timed.cost)] for name, timed in times.items()))
 
 
+def learning_command(name: str, days: int, gap: float = 0) -> list[str]:
+    return command(case(name), "--max-days", str(days), "--set", f"gap_target={gap}", routing="equilibrium")
+
+
+def to_one_per_cent(name: str, rounds: int) -> Timed:
+    """A run of just the days that it takes to reach a gap of 1%. Left alone, it would wait for the cost to settle."""
+    gaps = race({name: learning_command(name, 20, 0.01)}, 1)[name].summary["equilibrium"]["gaps"]
+    days = next((day for day, gap in enumerate(gaps, 1) if gap <= 0.01), len(gaps))
+    return race({name: learning_command(name, days)}, rounds)[name]
+
+
+def learning(arguments: argparse.Namespace) -> None:
+    def row(label: str, timed: Timed, plain: Timed) -> list[str]:
+        settled = timed.summary["equilibrium"]
+        plain_runs = timed.cost.seconds / plain.cost.seconds
+        return [label, str(settled["days"]), f"{settled['gap']:.2%}", *cells(timed.cost), f"{plain_runs:.0f}"]
+
+    commands = {f"province, {days} days": learning_command("province", days) for days in (10, 100)}
+    times = race(commands | {"plain": command(case("province"))}, arguments.rounds)
+    plain = times.pop("plain")
+    rows = [row(label, timed, plain) for label, timed in times.items()]
+    plain = race({"nation": command(case("nation"))}, 1)["nation"]
+    rows.append(row("nation, to 1%", to_one_per_cent("nation", 1), plain))
+    table("learning routes | days | gap | s | MB | plain runs", rows)
+
+
+def learning_beside_uxsim(arguments: argparse.Namespace) -> None:
+    own = to_one_per_cent("province", arguments.rounds)
+    settled = own.summary["equilibrium"]
+    rows = [["Tollflow", str(settled["days"]), f"{settled['gap']:.2%}", f"{own.cost.seconds:.3g}", "1"]]
+    script = [str(peers_python(arguments)), str(ROOT / "benches/peer_equilibrium.py"), str(case("province"))]
+    for swapping in (0.05, 0.2):
+        peer = json.loads(measure([*script, str(swapping), "30"], WORK)[1])
+        # Building each day's world is our script's work, so the peer is not billed for it.
+        seconds = peer["seconds"] - peer["building_s"]
+        reached = [str(len(peer["gaps"])), f"{peer['gaps'][-1]:.2%}"]
+        rows.append([f"UXsim, {swapping:.0%} swap", *reached, f"{seconds:.3g}", f"{seconds / own.cost.seconds:.0f}"])
+    table("province, to a gap of 1% | days | gap | s | time over Tollflow's", rows)
+
+
+def beside_release(arguments: argparse.Namespace) -> None:
+    if not arguments.release:
+        return
+    runs = {
+        "province": (command(case("province")), 5 * arguments.rounds),
+        "nation": (command(case("nation")), arguments.rounds),
+        "nation, two threads": (command(case("nation"), threads=2), arguments.rounds),
+        "nation, predictive": (command(case("nation"), "--regulator", "predictive"), 1),
+    }
+
+    def row(name: str, words: list[str], rounds: int) -> list[str]:
+        now, then = race({"now": words, "then": [str(arguments.release.resolve()), *words[1:]]}, rounds).values()
+        delays = (f"{timed.summary['delay_veh_h']:,.0f}" for timed in (now, then))
+        return [name, *cells(now.cost), *cells(then.cost), f"{now.cost.seconds / then.cost.seconds:.2f}", *delays]
+
+    header = "run | s | MB | the release's s | MB | time over the release's | delay, veh-h | the release's"
+    table(header, (row(name, *run) for name, run in runs.items()))
+
+
 def main() -> None:
-    parts = {"peers": beside_peers, "scaling": scaling, "regulators": regulators, "planning": planning}
+    parts = {
+        "peers": beside_peers,
+        "scaling": scaling,
+        "regulators": regulators,
+        "planning": planning,
+        "learning": learning,
+        "equilibrium": learning_beside_uxsim,
+        "release": beside_release,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts), help="the tables to make")
     parser.add_argument("--rounds", type=int, default=3, help="the runs of which the quickest counts")
     parser.add_argument("--short-links", type=Path, metavar="SCENARIO", help="a scenario with short links to add")
     parser.add_argument("--peers-python", type=Path, help="a Python that has both peers already")
+    parser.add_argument("--release", type=Path, metavar="COMMAND", help="an earlier release's command, to set beside")
     arguments = parser.parse_args()
     build()
     for part in arguments.only:

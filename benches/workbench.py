@@ -7,7 +7,8 @@ import statistics
 import subprocess
 
 from playwright.sync_api import Page, sync_playwright
-from run import TOLLFLOW, WORK, build, case, table
+
+from project import TOLLFLOW, WORK, build, case, table
 
 CHANGES = 9
 # From a move of the demand slider to the frame in which its map and table stand.

@@ -52,5 +52,7 @@ def test_uncertain_days_are_those_of_the_command_line(tmp_path):
     study = tollflow.compare(tollflow.Scenario.load("ramp-merge").with_settings(uncertain=True), ["none", "alinea"])
     scenario = {"source": "ramp-merge", "set": ["uncertain=true"]}
     output = {"folder": tmp_path, "no_plots": True}
-    assert study.comparison == tollflow.command("compare", scenario=scenario, regulators=["none", "alinea"], output=output)
+    assert study.comparison == tollflow.command(
+        "compare", scenario=scenario, regulators=["none", "alinea"], output=output
+    )
     assert len(study.comparison["seeds"]) == 20 and 0 < study.table.win_share["alinea"] <= 1

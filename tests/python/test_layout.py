@@ -78,4 +78,6 @@ def test_no_module_is_mounted_from_elsewhere():
 @pytest.mark.parametrize("front", ["cli", "python", "web"])
 def test_a_front_knows_no_inner_crate(front):
     manifest = (CRATES[0].parent / front / "Cargo.toml").read_text(encoding="utf-8")
-    assert set(re.findall(r"tollflow-[\w-]+", manifest)) <= {f"tollflow-{name}" for name in (front, "library", "cli", "web")}
+    assert set(re.findall(r"tollflow-[\w-]+", manifest)) <= {
+        f"tollflow-{name}" for name in (front, "library", "cli", "web")
+    }

@@ -92,7 +92,9 @@ def packed_rates(rates: Rates, network: Network) -> Limits:
 def checked(limits: ArrayLike | None, limit: str, subject: str, count: int, name: Callable[[int], str]) -> Limits:
     if limits is None:
         return None
-    wanted = f"give {count} numbers, one for each {subject}, with {'0 for none' if limit == 'toll' else 'inf for no limit'}"
+    wanted = (
+        f"give {count} numbers, one for each {subject}, with {'0 for none' if limit == 'toll' else 'inf for no limit'}"
+    )
     try:
         values = np.asarray(limits, dtype=np.float64)
     except (TypeError, ValueError):

@@ -26,7 +26,11 @@ MOST_IN_FLIGHT = 1024
 
 
 def compare(
-    scenario: ScenarioLike, regulators: Regulators = USUAL, *, seeds: int | None = None, executor: Executor | None = None
+    scenario: ScenarioLike,
+    regulators: Regulators = USUAL,
+    *,
+    seeds: int | None = None,
+    executor: Executor | None = None,
 ) -> Study:
     """Simulates the same `seeds` days under each regulator. The first is the baseline.
 

@@ -46,14 +46,23 @@ fn follow(page: &str) -> Sandbox {
             "ron" => sandbox.write("coast.ron", body),
             "sh" => {
                 printed.clear();
-                for line in body.lines().filter_map(|line| line.strip_prefix("tollflow ").or(line.strip_prefix("cargo run --release -- "))) {
+                for line in body.lines().filter_map(|line| {
+                    line.strip_prefix("tollflow ")
+                        .or(line.strip_prefix("cargo run --release -- "))
+                }) {
                     let output = sandbox.command("").args(words(line)).output().unwrap();
-                    assert!(output.status.success(), "{page}: {line}: {}", String::from_utf8_lossy(&output.stderr));
+                    assert!(
+                        output.status.success(),
+                        "{page}: {line}: {}",
+                        String::from_utf8_lossy(&output.stderr)
+                    );
                     printed += &String::from_utf8_lossy(&output.stdout);
                     commands += 1;
                 }
             }
-            "text" => body.lines().for_each(|line| assert_mentions(&single_spaced(&printed), &[&single_spaced(line)])),
+            "text" => body.lines().for_each(|line| {
+                assert_mentions(&single_spaced(&printed), &[&single_spaced(line)])
+            }),
             _ => {}
         }
     }
@@ -70,22 +79,37 @@ fn percent_change(standing: &Value, baseline: &Value, key: &str) -> String {
     let change = &standing["change"][key];
     let percent = |value: f64| 100.0 * value / number(&baseline["mean"][key]);
     let mean = number(&change["mean"]);
-    format!("{:+.1} ± {:.1}", percent(mean), percent(number(&change["high"]) - mean)).replace('-', "−")
+    format!(
+        "{:+.1} ± {:.1}",
+        percent(mean),
+        percent(number(&change["high"]) - mean)
+    )
+    .replace('-', "−")
 }
 
 #[test]
 fn the_tutorial_prints_what_it_shows() {
-    assert_mentions(&follow("docs/tutorial.md").read("results/coast/report.html"), &["Suburb", "predictive"]);
+    assert_mentions(
+        &follow("docs/tutorial.md").read("results/coast/report.html"),
+        &["Suburb", "predictive"],
+    );
 }
 
 #[test]
 fn the_table_of_regulators_is_what_a_comparison_gives() {
     let page = fs::read_to_string(repository().join("docs/regulators.md")).unwrap();
-    let compared = standings(&Sandbox::new(), "ramp-merge --routing static --regulators none,quota,fixed,alinea,hero,gating,booking,predictive");
+    let compared = standings(
+        &Sandbox::new(),
+        "ramp-merge --routing static --regulators none,quota,fixed,alinea,hero,gating,booking,predictive",
+    );
     for standing in &compared[1..] {
         let start = format!("| `{}` |", standing["name"].as_str().unwrap());
         let cell = percent_change(standing, &compared[0], "delay_veh_h");
-        assert!(page.lines().any(|row| row.starts_with(&start) && row.contains(&cell)), "{start} {cell}");
+        assert!(
+            page.lines()
+                .any(|row| row.starts_with(&start) && row.contains(&cell)),
+            "{start} {cell}"
+        );
     }
 }
 

@@ -125,9 +125,15 @@ fn only_the_page_at_the_printed_address_is_answered() {
     let page = format!("/?token={token}");
     let own = format!("Host: {host}");
     assert_eq!(status(&page, &own), 200);
-    assert_eq!(status(&page, &format!("{own}\r\nOrigin: http://{host}")), 200);
+    assert_eq!(
+        status(&page, &format!("{own}\r\nOrigin: http://{host}")),
+        200
+    );
 
-    assert_eq!(status(&page, &own.replace("127.0.0.1", "other.example")), 403);
+    assert_eq!(
+        status(&page, &own.replace("127.0.0.1", "other.example")),
+        403
+    );
     for origin in ["http://other.example", "null", "http://127.0.0.1:1"] {
         assert_eq!(status(&page, &format!("{own}\r\nOrigin: {origin}")), 403);
     }
@@ -154,7 +160,10 @@ fn nothing_outside_its_folder_is_read() {
         sources.push("link.ron".into());
     }
     for source in sources {
-        assert_mentions(&served.refusal_of(&json!({ "source": source })), &["outside"]);
+        assert_mentions(
+            &served.refusal_of(&json!({ "source": source })),
+            &["outside"],
+        );
     }
     for path in ["..%2F..%2F..%2Foutside.ron", "../../../outside.ron"] {
         assert_eq!(served.send("GET", &format!("download/{path}"), "").0, 400);
@@ -174,7 +183,10 @@ fn nothing_outside_its_folder_is_read() {
         ("far.ron", with_table(&outside)),
         ("up.ron", with_table("../../../../trips.csv")),
     ] {
-        assert_eq!(served.send("PUT", &format!("upload/one/{name}"), &text).0, 200);
+        assert_eq!(
+            served.send("PUT", &format!("upload/one/{name}"), &text).0,
+            200
+        );
     }
     assert!(served.delay(&json!({ "source": "upload:in/one/near.ron" }), 0) < 1.0);
     for name in ["far", "up"] {
@@ -207,7 +219,8 @@ fn nothing_outside_its_folder_is_written_and_no_input_is_replaced() {
 #[test]
 fn bad_input_gets_a_message_and_the_server_goes_on() {
     let served = Served::new();
-    for (method, path, megabytes) in [("PUT", "upload/one/large.csv", 200), ("POST", "api/day", 1)] {
+    for (method, path, megabytes) in [("PUT", "upload/one/large.csv", 200), ("POST", "api/day", 1)]
+    {
         let head = served.head(method, path, (megabytes << 20) + 1);
         let (status, message) = served.exchange(&head, b"");
         assert_eq!(status, 413);
@@ -224,7 +237,10 @@ fn bad_input_gets_a_message_and_the_server_goes_on() {
     for (edit, mention) in [
         (closure("A>k", "07:00", "08:00"), "A>k"),
         (closure("A>j", "soon", "08:00"), "soon"),
-        (json!({ "kind": "road", "link": "A>j", "lanes": 0, "speed_kmh": 90 }), "lanes"),
+        (
+            json!({ "kind": "road", "link": "A>j", "lanes": 0, "speed_kmh": 90 }),
+            "lanes",
+        ),
     ] {
         let message = served.refusal_of(&json!({ "source": "s.ron", "edits": [edit] }));
         assert_mentions(&message, &["change 1", mention]);
@@ -256,7 +272,10 @@ fn each_change_matters_and_its_saved_file_gives_the_same_numbers() {
         assert_ne!(shown, before, "{variant}");
         before = shown;
         let name = format!("variant-{count}");
-        served.ask("save", &json!({ "variant": variant, "name": name, "replace": false }));
+        served.ask(
+            "save",
+            &json!({ "variant": variant, "name": name, "replace": false }),
+        );
         let from_file = served.sandbox.run(&format!("own/{name}.ron"));
         assert_eq!(delay(&from_file), shown, "{variant}");
     }
@@ -273,7 +292,11 @@ fn a_what_if_meets_the_same_drawn_days_as_its_baseline() {
     let mut variant = baseline.clone();
     variant["edits"] = json!([closure("A>i", "01:00", "02:00")]);
     for day in 0..5 {
-        assert_close(served.delay(&variant, day), served.delay(&baseline, day), 0.02);
+        assert_close(
+            served.delay(&variant, day),
+            served.delay(&baseline, day),
+            0.02,
+        );
     }
 }
 
@@ -283,7 +306,11 @@ fn memory_stays_flat_over_200_changes() {
     let served = Served::new();
     let kilobytes_after = |changes: std::ops::Range<u32>| {
         for change in changes {
-            let edit = closure("j>B", "07:00", &format!("{}:{:02}", 8 + change / 60, change % 60));
+            let edit = closure(
+                "j>B",
+                "07:00",
+                &format!("{}:{:02}", 8 + change / 60, change % 60),
+            );
             served.delay(&json!({ "source": "s.ron", "edits": [edit] }), 0);
         }
         let status = std::fs::read_to_string(format!("/proc/{}/status", served.process.id()));

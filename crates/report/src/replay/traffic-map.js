@@ -198,7 +198,12 @@ export class TrafficMap {
   /** The pointer, on the canvas and in the window. @type {{at: Point, page: Point} | null} */
   #pointer = null;
   /** Where everything is on the canvas. */
-  #layout = { scale: 1, lines: /** @type {Point[][]} */ ([]), stations: /** @type {Point[]} */ ([]), cities: /** @type {Point[]} */ ([]) };
+  #layout = {
+    scale: 1,
+    lines: /** @type {Point[][]} */ ([]),
+    stations: /** @type {Point[]} */ ([]),
+    cities: /** @type {Point[]} */ ([]),
+  };
 
   /** @param {HTMLCanvasElement} canvas @param {Camera} camera @param {HTMLElement} tip */
   constructor(canvas, camera, tip) {

@@ -41,7 +41,10 @@ fn convergence(
         .collect();
     let heading = Heading {
         name: "convergence",
-        title: format!("The probability iteration on {} stops after {} steps", problem.name, iterated.iterations),
+        title: format!(
+            "The probability iteration on {} stops after {} steps",
+            problem.name, iterated.iterations
+        ),
         caption: "The iteration stops once the weights add up to about one. The objective is \
                   only checked; it never steers a step."
             .into(),

@@ -77,7 +77,9 @@ fn where_the_best_pays(sweep: &SweepTable) -> Option<String> {
             .filter(pays)
             .count()
     };
-    let best = (1..standings.len()).rev().max_by_key(|&run| cases_won(run))?;
+    let best = (1..standings.len())
+        .rev()
+        .max_by_key(|&run| cases_won(run))?;
     let cases = sweep.points.len();
     Some(match cases_won(best) {
         0 => format!("No regulator is shown to pay in any of {cases} cases"),

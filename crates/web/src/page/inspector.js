@@ -31,7 +31,8 @@ function chart(title, lines) {
   const most = Math.max(...lines.flat().map(([, value]) => value), 1);
   const middle = last - first > 4 ? Math.round((first + last) / 2) : (first + last) / 2;
   const across = (/** @type {number} */ hour) => left + ((width - left) * (hour - first)) / (last - first || 1);
-  const place = (/** @type {number[]} */ [hour, value]) => `${across(hour)},${bottom - ((bottom - top) * value) / most}`;
+  const place = (/** @type {number[]} */ [hour, value]) =>
+    `${across(hour)},${bottom - ((bottom - top) * value) / most}`;
   /** @type {(words: string, x: number, y: number, anchor: string) => Element} */
   const text = (words, x, y, anchor) => shape("text", { x, y, "text-anchor": anchor }, words);
   return shape(
