@@ -1,11 +1,11 @@
 //! The tables with a row for each interval, which can be written as a run goes.
 
-use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 
 use tollflow_model::series::{LinkSample, NetworkSample, Series, StationSample};
 use tollflow_model::{Flow, Network, Time};
 
+use crate::table::sheet::Destination;
 use crate::{OutputFolder, Sheet, WriteError};
 
 const TABLES: [(&str, &str); 3] = [
@@ -25,43 +25,46 @@ const TABLES: [(&str, &str); 3] = [
 ];
 
 /// The series of the whole network, the links and the stations, being written.
-pub struct SeriesSheets<W: Write = File> {
+pub struct SeriesSheets<'a> {
     prefix: String,
-    sheets: [Sheet<W>; 3],
+    sheets: [Sheet<Destination<'a>>; 3],
 }
 
 /// The text of the tables of the whole network, the links and the stations.
 pub fn series_tables(network: &Network, series: &Series) -> io::Result<[Vec<u8>; 3]> {
     let mut tables: [Vec<u8>; 3] = Default::default();
     let mut headers = TABLES.into_iter().map(|(_, header)| header);
-    let sheets = tables
-        .each_mut()
-        .map(|out| Sheet::new(out, headers.next().unwrap_or_default().split(',')));
-    let mut all = SeriesSheets {
-        prefix: String::new(),
-        sheets,
+    let sheets = tables.each_mut().map(|out| {
+        Sheet::new(
+            Box::new(out) as Destination,
+            headers.next().unwrap_or_default().split(','),
+        )
+    });
+    let written = {
+        let mut all = SeriesSheets {
+            prefix: String::new(),
+            sheets,
+        };
+        all.add_all(network, series);
+        all.sheets.into_iter().try_for_each(Sheet::finish)
     };
-    all.add_all(network, series);
-    all.sheets.into_iter().try_for_each(Sheet::finish)?;
-    Ok(tables)
+    written.map(|()| tables)
 }
 
-impl SeriesSheets {
+impl SeriesSheets<'_> {
     /// Starts the tables, with `prefix` before each file's name.
     pub fn start(folder: &mut OutputFolder, prefix: &str) -> Result<Self, WriteError> {
         let [whole, links, stations] = TABLES.map(|(name, header)| {
             folder
                 .create(&format!("{prefix}{name}"))
-                .map(|file| Sheet::new(file, header.split(',')))
+                .map(|file| Sheet::new(Box::new(file) as Destination, header.split(',')))
         });
         Ok(Self {
             prefix: prefix.into(),
             sheets: [whole?, links?, stations?],
         })
     }
-}
 
-impl<W: Write> SeriesSheets<W> {
     /// Adds one interval.
     pub fn add(
         &mut self,

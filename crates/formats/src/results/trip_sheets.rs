@@ -6,6 +6,7 @@ use tollflow_model::results::{Outcome, TripRecord};
 use tollflow_model::{Scenario, Time, clock};
 
 use crate::Sheet;
+use crate::table::sheet::Destination;
 
 /// Which table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,11 +28,12 @@ impl TripTable {
 }
 
 /// A table of trips being written.
-pub struct TripSheet<W: Write>(TripTable, Sheet<W>);
+pub struct TripSheet<'a>(TripTable, Sheet<Destination<'a>>);
 
-impl<W: Write> TripSheet<W> {
+impl<'a> TripSheet<'a> {
     /// Starts the table.
-    pub fn new(table: TripTable, out: W) -> Self {
+    pub fn new(table: TripTable, out: impl Write + Send + 'a) -> Self {
+        let out: Destination = Box::new(out);
         let header = match table {
             TripTable::Trips => {
                 "trip,origin,destination,class,outcome,wanted_s,entered_s,arrived_s,wait_s,\

@@ -293,10 +293,15 @@ const TOTAL_WORDS: [&str; 12] = [
 /// What a spreadsheet adds to a name to label its subtotal.
 const SUBTOTAL_WORDS: [&str; 6] = ["total", "subtotal", "ergebnis", "汇总", "合计", "小计"];
 
+fn is_total_word(cell: &str) -> bool {
+    // Most cells are numbers, which are not worth spelling plainly.
+    !cell.starts_with(|first: char| first.is_ascii_digit()) && TOTAL_WORDS.contains(&&*plain(cell))
+}
+
 pub fn is_total(name: &str) -> bool {
     let is_label =
         |word: Option<&str>| word.is_some_and(|word| SUBTOTAL_WORDS.contains(&&*plain(word)));
-    TOTAL_WORDS.contains(&&*plain(name))
+    is_total_word(name)
         || is_label(name.split_whitespace().next())
         || is_label(name.split_whitespace().next_back())
 }
@@ -328,10 +333,10 @@ fn is_remark(row: &StringRecord, record: &Record) -> bool {
                 .count()
                 == 1 =>
         {
-            TOTAL_WORDS.contains(&&*plain(first))
+            is_total_word(first)
         }
         false => [Some(first), filled.next()]
             .into_iter()
-            .all(|cell| cell.is_some_and(|cell| TOTAL_WORDS.contains(&&*plain(cell)))),
+            .all(|cell| cell.is_some_and(is_total_word)),
     }
 }

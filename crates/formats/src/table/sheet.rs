@@ -5,6 +5,10 @@ use std::io::{self, Write};
 /// Rows are passed on once they take this many bytes.
 const BUFFER: usize = 1 << 16;
 
+/// Where a long table goes. Code that is not generic in it is compiled in this crate, which is
+/// optimised in full.
+pub type Destination<'a> = Box<dyn Write + Send + 'a>;
+
 /// A CSV table being written, row by row. Numbers never need quotes, so they go straight into the
 /// buffer.
 pub struct Sheet<W: Write> {

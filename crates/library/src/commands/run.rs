@@ -1,7 +1,5 @@
 //! `tollflow run`.
 
-use std::fs::File;
-
 use serde::Deserialize;
 use tollflow_formats::trip_sheets::{TripSheet, TripTable};
 use tollflow_formats::{OutputFolder, SeriesSheets};
@@ -95,8 +93,8 @@ pub fn run(request: &RunRequest, progress: &dyn Progress) -> Result<Answer, Erro
 /// The tables that are written as the run goes, so that they never have to fit in memory.
 struct Streams<'a> {
     scenario: &'a tollflow_model::Scenario,
-    series: SeriesSheets,
-    trips: Vec<(TripTable, TripSheet<File>)>,
+    series: SeriesSheets<'static>,
+    trips: Vec<(TripTable, TripSheet<'static>)>,
 }
 
 impl Sink for Streams<'_> {

@@ -66,6 +66,9 @@ fn quick_exp(x: f32) -> f32 {
 fn add_prices(costs: &mut [f32], way: &Way, prices: &ById<Resource, Vec<f32>>) {
     for used in &way.uses {
         let row = &prices[used.resource];
+        if row.is_empty() {
+            continue;
+        }
         for (lag, share) in used.in_whole_slots() {
             let row = row.get(lag..row.len().min(costs.len())).unwrap_or_default();
             costs
@@ -77,14 +80,10 @@ fn add_prices(costs: &mut [f32], way: &Way, prices: &ById<Resource, Vec<f32>>) {
 }
 
 impl Answer {
-    /// Works out when a claim's vehicles leave and by which of these ways, and returns the slots
-    /// that they lose.
-    pub fn work_out(
-        &mut self,
-        claim: &Claim,
-        ways: &[Way],
-        prices: &ById<Resource, Vec<f32>>,
-    ) -> f64 {
+    /// Works out when a claim's vehicles leave and by which way, and returns the slots that they
+    /// lose.
+    pub fn work_out(&mut self, claim: &Claim, prices: &ById<Resource, Vec<f32>>) -> f64 {
+        let ways = &claim.ways;
         self.costs.clear();
         self.costs.resize(claim.arrivals.len(), ways[0].extra);
         self.way_shares.clear();

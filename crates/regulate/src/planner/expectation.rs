@@ -140,15 +140,14 @@ impl Expectation {
 
     /// A pair's trips in each slot that `corrections` covers.
     pub fn arrivals(&self, pair: PairId, corrections: &[f32]) -> Vec<f32> {
-        let trips = self.trips[pair]
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(0.0));
-        corrections
-            .iter()
-            .zip(trips)
-            .map(|(factor, trips)| factor * trips)
-            .collect()
+        let (sooner, later) = self.trips[pair].as_slices();
+        let mut arrivals = [sooner, later].concat();
+        arrivals.resize(corrections.len(), 0.0);
+        arrivals
+            .iter_mut()
+            .zip(corrections)
+            .for_each(|(trips, factor)| *trips *= factor);
+        arrivals
     }
 
     /// The slots until the last trip that it knows of.

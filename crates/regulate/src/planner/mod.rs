@@ -7,6 +7,7 @@ mod capacities;
 mod claim;
 mod detours;
 mod expectation;
+mod groups;
 mod incident_forecast;
 mod policy;
 mod prices;
@@ -14,6 +15,7 @@ mod problem;
 mod release;
 mod resources;
 mod room;
+mod screening;
 mod slots;
 
 use tollflow_engine::{Decision, Foresight, Observation, Regulator, RegulatorError, SegmentState};
@@ -30,6 +32,7 @@ use prices::{ShadowPrices, Share};
 use problem::{Problem, Setting};
 use release::{Allowance, Release};
 use resources::Resources;
+use screening::Screening;
 use slots::Slots;
 
 pub use policy::{Lever, Policy};
@@ -85,6 +88,9 @@ pub struct Planner {
     /// `None` unless it gives routes.
     detours: Option<Detours>,
     prices: ShadowPrices,
+    screening: Screening,
+    /// The steps that a plan gets.
+    steps: usize,
     release: Option<Release>,
     /// The fraction of a place that each pair carries into the slot.
     carries: ById<PairId, f64>,
@@ -122,6 +128,12 @@ impl Planner {
                 Lever::Guidance(longest) => Some(Detours::new(scenario, longest)),
                 _ => None,
             },
+            // Meters and routes concern the pairs that meet no full road too.
+            screening: match policy.lever {
+                Lever::Booking => Screening::for_size(scenario.demand().pairs().len(), slots),
+                _ => Screening::at_every_plan(),
+            },
+            steps: STEPS.0,
             knowledge,
             policy,
             slot,
@@ -167,6 +179,7 @@ impl Planner {
             estimates: self.capacities.as_ref().map(Capacities::estimates),
             detours: self.detours.as_ref(),
             prices: &self.prices,
+            only: None,
         }
     }
 
@@ -180,13 +193,12 @@ impl Planner {
         let steps = (WORK / (claims.len() * room.free.slots).max(1))
             .clamp(WHOLE_DAY_STEPS.0, WHOLE_DAY_STEPS.1)
             * WHOLE_DAY_EFFORT.1;
-        let plan = (0..WHOLE_DAY_EFFORT.0)
-            .map(|_| self.prices.settle(&claims, &room, steps))
-            .last();
-        plan.into_iter()
-            .flatten()
-            .fold(0.0, |sum, share| sum + share.waiting)
-            * self.slot.hours()
+        let mut waiting = 0.0;
+        for _ in 0..WHOLE_DAY_EFFORT.0 {
+            self.prices.screen(&claims, &room);
+            waiting = self.prices.settle(&claims, &room, steps).waiting;
+        }
+        waiting * self.slot.hours()
     }
 
     fn plan(&mut self, seen: &Observation) {
@@ -210,20 +222,24 @@ impl Planner {
         }
 
         let entries = room::committed(seen, &self.resources, &states, self.slot, self.slots);
-        let mut problem = self.setting(seen, &states).problem(&expectation, entries);
-        let stations = (self.policy.lever == Lever::Meter).then(|| problem.merge_by_station(seen));
-        let ways: usize = problem
-            .claims
-            .iter()
-            .map(|claim| claim.ways.len() + 1)
-            .sum();
-        let steps = (2 * WORK / (ways * self.slots).max(1)).clamp(STEPS.0, STEPS.1);
-        let steps = if seen.now() == Time::START {
-            steps * COLD_START
-        } else {
-            steps
+        let screens = self.screening.is_due(seen, &states);
+        let setting = Setting {
+            only: (!screens).then(|| self.screening.pairs()),
+            ..self.setting(seen, &states)
         };
-        let shares = self.prices.settle(&problem.claims, &problem.room, steps);
+        let mut problem = setting.problem(&expectation, entries);
+        let stations = (self.policy.lever == Lever::Meter).then(|| problem.merge_by_station(seen));
+        if screens {
+            self.screen(&problem);
+        }
+
+        let steps = if seen.now() == Time::START {
+            self.steps * COLD_START
+        } else {
+            self.steps
+        };
+        let plan = self.prices.settle(&problem.claims, &problem.room, steps);
+        let shares = plan.shares();
         for last in self
             .release
             .take()
@@ -251,20 +267,32 @@ impl Planner {
                 &states,
                 &self.prices,
                 self.slot,
-                problem.pairs.iter().copied().zip(&shares),
+                problem.pairs.iter().copied().zip(shares),
             );
         }
         self.release = Some(release);
         self.expectation = Some(expectation);
     }
 
+    /// Finds the full roads and the pairs that meet them, in a problem that has all.
+    fn screen(&mut self, problem: &Problem) {
+        self.prices.screen(&problem.claims, &problem.room);
+        self.screening.note(problem, &self.prices);
+        let ways: usize = problem
+            .claims
+            .iter()
+            .map(|claim| claim.ways.len() + 1)
+            .sum();
+        self.steps = (2 * WORK / (ways * self.slots).max(1)).clamp(STEPS.0, STEPS.1);
+    }
+
     fn allowances(
         &self,
         seen: &Observation,
         problem: &Problem,
-        shares: &[Share],
+        shares: &[&Share],
     ) -> Vec<Allowance> {
-        let allowance = |(place, (&pair, share)): (usize, (&PairId, &Share))| {
+        let allowance = |(place, (&pair, share)): (usize, (&PairId, &&Share))| {
             let is_free = share.leaving > FREE_SHARE;
             (!is_free || seen.waiting(pair).len() > 0).then(|| Allowance {
                 pair,
@@ -289,7 +317,7 @@ impl Planner {
         seen: &Observation,
         stations: &[StationId],
         problem: &Problem,
-        shares: &[Share],
+        shares: &[&Share],
     ) -> Vec<(StationId, Flow)> {
         let planned = stations.iter().zip(&problem.claims).zip(shares);
         let limited = planned.filter(|&((&station, _), share)| {
@@ -311,7 +339,7 @@ impl Planner {
         &self,
         seen: &Observation,
         problem: &Problem,
-        shares: &[Share],
+        shares: &[&Share],
     ) -> Vec<(PairId, f64, Vec<SegmentId>)> {
         let Some(detours) = &self.detours else {
             return Vec::new();

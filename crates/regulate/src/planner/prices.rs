@@ -9,7 +9,8 @@ use std::ops::Range;
 
 use tollflow_model::ById;
 
-use super::claim::{Answer, Claim, SOFTNESS, Way};
+use super::claim::{Answer, Claim, SOFTNESS};
+use super::groups::Groups;
 use super::resources::Resource;
 use super::slots::Slots;
 
@@ -27,12 +28,26 @@ const TOLERANCE: f32 = 0.002;
 pub struct Share {
     /// The share of its vehicles that leave in the first slot.
     pub leaving: f64,
-    /// Its queue, summed over the ends of all slots.
-    pub waiting: f64,
     /// Each way's share of those who leave in the first slot, and whether it is used in any slot.
     pub ways: Vec<(f32, bool)>,
     /// The slot in which it pays the most, and how much.
     pub dearest: (usize, f32),
+}
+
+/// What the plan does with all claims.
+pub struct Plan {
+    of_groups: Vec<Share>,
+    group_of: Vec<usize>,
+    /// All queues, summed over the ends of all slots.
+    pub waiting: f64,
+}
+
+impl Plan {
+    /// Claim by claim.
+    pub fn shares(&self) -> Vec<&Share> {
+        let shares = self.group_of.iter().map(|&group| &self.of_groups[group]);
+        shares.collect()
+    }
 }
 
 /// What the roads can take.
@@ -80,17 +95,19 @@ impl ShadowPrices {
     pub fn shift(&mut self) {
         for row in self.prices.iter_mut().filter(|row| !row.is_empty()) {
             row.remove(0);
+        }
+    }
+
+    /// Watches the resources that have a price or that these claims fill, and no others.
+    pub fn screen(&mut self, claims: &[Claim], room: &Room) {
+        let mut loads = Slots::new(self.prices.len(), room.free.slots);
+        for row in self.prices.iter_mut() {
             if row.iter().all(|&price| price == 0.0) {
                 row.clear();
             }
         }
-    }
-
-    /// Improves the prices for up to `steps` steps, and says what each claim then does.
-    pub fn settle(&mut self, claims: &[Claim], room: &Room, steps: usize) -> Vec<Share> {
-        let mut loads = Slots::new(self.prices.len(), room.free.slots);
         for claim in claims {
-            self.answer.work_out(claim, &claim.ways, &self.prices);
+            self.answer.work_out(claim, &self.prices);
             self.answer.add_loads(&claim.ways, &mut loads);
         }
 
@@ -100,34 +117,31 @@ impl ShadowPrices {
                 .iter()
                 .zip(room.free.of(resource))
                 .any(|(load, room)| *load > WATCHED_FILL * room);
-            if is_full || !row.is_empty() {
-                row.resize(row.len().max(room.free.slots), 0.0);
+            if is_full && row.is_empty() {
+                row.resize(room.free.slots, 0.0);
             }
         }
+    }
 
-        let watched_part = |way: &Way| Way {
-            uses: way
-                .uses
-                .iter()
-                .filter(|used| self.watches(used.resource))
-                .copied()
-                .collect(),
-            extra: way.extra,
-        };
-        let watched: Vec<Vec<Way>> = claims
-            .iter()
-            .map(|claim| claim.ways.iter().map(watched_part).collect())
-            .collect();
-        let involved: Vec<_> = claims
-            .iter()
-            .zip(&watched)
-            .filter(|(_, ways)| !ways[0].uses.is_empty() || ways[0].extra > 0.0)
-            .collect();
-        self.iterate(&involved, room, &mut loads, steps);
+    /// Improves the watched resources' prices for up to `steps` steps, and says what the claims
+    /// then do.
+    pub fn settle(&mut self, claims: &[Claim], room: &Room, steps: usize) -> Plan {
+        for row in self.prices.iter_mut().filter(|row| !row.is_empty()) {
+            row.resize(row.len().max(room.free.slots), 0.0);
+        }
 
-        let share = |(claim, ways): (&Claim, &Vec<Way>)| {
+        let groups = Groups::of(claims, |resource| self.watches(resource));
+        let involved: Vec<&Claim> = groups
+            .claims
+            .iter()
+            .filter(|claim| !claim.ways[0].uses.is_empty() || claim.ways[0].extra > 0.0)
+            .collect();
+        self.iterate(&involved, room, steps);
+
+        let mut waiting = 0.0;
+        let share = |claim: &Claim| {
             let answer = &mut self.answer;
-            let waiting = answer.work_out(claim, ways, &self.prices);
+            waiting += answer.work_out(claim, &self.prices);
             let dearest = answer
                 .costs
                 .iter()
@@ -139,29 +153,28 @@ impl ShadowPrices {
                 );
             Share {
                 leaving: answer.leaving[0],
-                waiting,
                 dearest,
-                ways: (0..ways.len())
+                ways: (0..claim.ways.len())
                     .map(|way| (answer.first_share(way), answer.takes(way)))
                     .collect(),
             }
         };
-        claims.iter().zip(&watched).map(share).collect()
+        let of_groups = groups.claims.iter().map(share).collect();
+        Plan {
+            of_groups,
+            group_of: groups.group_of,
+            waiting,
+        }
     }
 
-    fn iterate(
-        &mut self,
-        claims: &[(&Claim, &Vec<Way>)],
-        room: &Room,
-        loads: &mut Slots,
-        steps: usize,
-    ) {
+    fn iterate(&mut self, claims: &[&Claim], room: &Room, steps: usize) {
+        let loads = &mut Slots::new(self.prices.len(), room.free.slots);
         // A trip that pays at several resources answers to all their changes at once, so each must
         // move less.
         let mut crowding: ById<Resource, (f32, f32)> = ById::filled(self.prices.len(), (0.0, 0.0));
         for (claim, uses) in claims
             .iter()
-            .flat_map(|(claim, ways)| ways.iter().map(move |way| (claim, &way.uses)))
+            .flat_map(|claim| claim.ways.iter().map(move |way| (claim, &way.uses)))
         {
             let trips: f32 = claim.arrivals.iter().sum();
             let tolls: f32 = uses.iter().map(|used| used.share).sum();
@@ -182,9 +195,9 @@ impl ShadowPrices {
             settled
                 .iter()
                 .for_each(|(resource, _)| loads.of_mut(*resource).fill(0.0));
-            for (claim, ways) in claims {
-                self.answer.work_out(claim, ways, &self.prices);
-                self.answer.add_loads(ways, loads);
+            for claim in claims {
+                self.answer.work_out(claim, &self.prices);
+                self.answer.add_loads(&claim.ways, loads);
             }
             let momentum = step as f32 / (step as f32 + 3.0);
             let mut worst = 0.0_f32;

@@ -25,6 +25,7 @@ const MOST_CLEARANCE: f64 = 0.15;
 const HALF_CLEARANCE_PRICE: f64 = 5.0;
 const LEAST_CLEARANCE_PRICE: f64 = 18.0;
 const CLEARANCE_SLOTS: usize = 12;
+const USUAL_USES: usize = 24;
 const NO_LIMIT: Flow = Flow::from_veh_per_h(1e9);
 
 pub struct Problem {
@@ -107,6 +108,8 @@ pub struct Setting<'a> {
     pub detours: Option<&'a Detours>,
     /// Those of the last plan.
     pub prices: &'a ShadowPrices,
+    /// The pairs to plan for, if not all. Only the roads that have prices then get their room.
+    pub only: Option<&'a ById<PairId, bool>>,
 }
 
 impl Setting<'_> {
@@ -117,7 +120,8 @@ impl Setting<'_> {
         routes: impl Iterator<Item = (f64, impl Iterator<Item = SegmentId>)>,
     ) -> Vec<SlotUse> {
         let entry = self.resources.entries[self.seen.ends(pair).0];
-        let mut uses = Vec::from_iter(entry.map(|resource| SlotUse {
+        let mut uses = Vec::with_capacity(USUAL_USES);
+        uses.extend(entry.map(|resource| SlotUse {
             resource,
             lag: 0.0,
             share: 1.0,
@@ -181,7 +185,7 @@ impl Setting<'_> {
     /// The claims, and the room for them once the committed entries have had theirs.
     pub fn problem(&self, expectation: &Expectation, mut committed: Slots) -> Problem {
         let seen = self.seen;
-        let defiant_share = if self.detours.is_some() {
+        let usual_defiance = if self.detours.is_some() {
             1.0 - self.scenario.settings.compliance as f32
         } else {
             0.0
@@ -191,7 +195,13 @@ impl Setting<'_> {
         let mut unheld = Vec::new();
         for station in seen.stations() {
             let corrections = expectation.corrections(station, committed.slots);
-            for pair in seen.pairs_from(station) {
+            // No one can be held where there is no room to wait.
+            let defiant_share = match seen.station(station).max_queue {
+                Some(0) => 1.0,
+                _ => usual_defiance,
+            };
+            let is_covered = |&pair: &PairId| self.only.is_none_or(|only| only[pair]);
+            for pair in seen.pairs_from(station).filter(is_covered) {
                 let mut arrivals = expectation.arrivals(pair, &corrections);
                 let waiting = seen.waiting(pair).len();
                 if waiting == 0 && arrivals.iter().all(|&trips| trips == 0.0) {
@@ -292,7 +302,8 @@ impl Setting<'_> {
         };
         let mut buffers = ById::filled(self.resources.count, 0.0);
 
-        for (id, state) in self.states.entries() {
+        let is_covered = |id: SegmentId| self.only.is_none() || self.prices.watches(id.into());
+        for (id, state) in self.states.entries().filter(|&(id, _)| is_covered(id)) {
             let segment = &seen.network().segments()[id];
             let as_told = Estimate {
                 capacity: 1.0,

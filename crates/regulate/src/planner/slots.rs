@@ -61,7 +61,7 @@ impl SlotUse {
     /// The two slots that it falls into, each with its share.
     pub fn in_whole_slots(self) -> [(usize, f32); 2] {
         let whole = self.lag as usize;
-        let late = self.lag.fract();
+        let late = self.lag - whole as f32;
         [
             (whole, self.share * (1.0 - late)),
             (whole + 1, self.share * late),

@@ -86,13 +86,12 @@ impl<'a> View<'a> {
             .filter(|&link| network.links()[link].road.length.km() > 0.0);
         let worst_road = worst(long_links, 1, |link| {
             // A queue's head says more than a link that it has spilled back onto.
-            let is_head = network
+            let beyond = network
                 .leaving(network.links()[link].to)
-                .any(|(beyond, _)| {
+                .map(|(beyond, _)| {
                     runs[0].links[network.segments()[beyond].pieces[0].link].breakdown
-                        > Duration::ZERO
                 });
-            let weight = if is_head { 2.0 } else { 1.0 };
+            let weight = 0.1 + beyond.max().unwrap_or_default().hours();
             weight
                 * over_runs(&|run| {
                     run.links[link].delay_veh_h + 1e-9 * run.links[link].moving_veh_h

@@ -214,6 +214,15 @@ pub fn fitted_place(label: &str, width: u32) -> String {
     if text_width(label, SMALL_SIZE) <= width {
         return printable(label);
     }
+    // The links of one road differ only in their numbers.
+    if let Some((road, number)) = label.rsplit_once(" link ") {
+        let number = fitted(&format!(" link {number}"), SMALL_SIZE, width / 2);
+        return fitted(
+            road,
+            SMALL_SIZE,
+            width - text_width(&number, SMALL_SIZE).min(width),
+        ) + &number;
+    }
     fitted(
         &Vec::from_iter(label.split(" → ").map(shorter)).join(" → "),
         SMALL_SIZE,

@@ -243,18 +243,20 @@ pub fn draw_names(area: &Area, names: &[(Pixel, f64, String)]) -> Drawn {
         ]
     };
     let mut taken: Vec<[(i32, i32); 2]> = names.iter().map(around).collect();
-    // A scale bar may stand there.
-    taken.push([(0, height - 20), (125, height)]);
+    // Along one level road, a name at either side of its mark would lie on the road.
+    let is_level = |(place, ..): &(Pixel, f64, String)| (place.1 - names[0].0.1).abs() < 2.0;
+    let sides_left_out = if names.iter().all(is_level) { 2 } else { 0 };
     for (place, radius, name) in names {
         let name = fitted(name, SMALL_SIZE, 140);
         let (x, y) = whole(*place);
         let wide = text_width(&name, SMALL_SIZE) as i32 + 2;
         let gap = *radius as i32 + LABEL_GAP / 2;
+        let centred = (x - wide / 2).min(width - wide).max(0);
         let corners = [
             (x + gap, y - LABEL_HEIGHT / 2),
             (x - gap - wide, y - LABEL_HEIGHT / 2),
-            (x - wide / 2, y - gap - LABEL_HEIGHT),
-            (x - wide / 2, y + gap),
+            (centred, y - gap - LABEL_HEIGHT),
+            (centred, y + gap),
         ];
         let is_free = |[(left, top), (right, bottom)]: &[(i32, i32); 2]| {
             let inside = *left >= 0 && *top >= 0 && *right <= width && *bottom <= height;
@@ -269,6 +271,7 @@ pub fn draw_names(area: &Area, names: &[(Pixel, f64, String)]) -> Drawn {
         if let Some(spot) = corners
             .map(|(left, top)| [(left, top), (left + wide, top + LABEL_HEIGHT)])
             .into_iter()
+            .skip(sides_left_out)
             .find(is_free)
         {
             area.draw(&Rectangle::new(spot, WHITE.mix(0.55).filled()))?;

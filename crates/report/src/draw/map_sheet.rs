@@ -16,6 +16,7 @@ use crate::draw::palette::{FAINT_INK, INK, PALE};
 use crate::draw::ranking::{highest, worst};
 
 const HEADING_HEIGHT: u32 = 24;
+const SCALE_BAR_WIDTH: u32 = 145;
 const MOST_NAMED: usize = 9;
 /// A place is crowded if a square of this share of the map holds so many nodes.
 const CROWD: (f64, usize) = (0.14, 6);
@@ -119,16 +120,15 @@ impl<'a> MapSheet<'a> {
         let cells = area.split_evenly((self.runs.len().div_ceil(self.columns), self.columns));
         let mut panels = Vec::new();
         for (cell, &run) in cells.iter().zip(self.runs) {
-            let heading = fitted(
-                self.view.legend[run].0,
-                TEXT_SIZE,
-                cell.dim_in_pixel().0 - 10,
-            );
-            write(cell, &heading, (0, 12), TEXT_SIZE, INK, HPos::Left)?;
             let inside = cell.margin(HEADING_HEIGHT, 6, 0, 2);
             let share = if self.close_up.is_some() { 3 } else { 5 };
             let (overview, beside) = inside.split_horizontally(inside.dim_in_pixel().0 * share / 5);
+            let overview_width = overview.dim_in_pixel().0;
+            let room = overview_width.saturating_sub(SCALE_BAR_WIDTH);
+            let heading = fitted(self.view.legend[run].0, TEXT_SIZE, room);
+            write(cell, &heading, (0, 12), TEXT_SIZE, INK, HPos::Left)?;
             let place = self.view.plan.placer(overview.dim_in_pixel(), 14.0);
+            self.draw_scale_bar(cell, overview_width, &place)?;
             panels.push(self.panel(&overview, run, &place, None)?);
 
             let Some(CloseUp { centre, side }) = self.close_up else {
@@ -155,6 +155,7 @@ impl<'a> MapSheet<'a> {
                     half.1 + (y * aspect - centre.1) * zoom,
                 )
             };
+            self.draw_scale_bar(cell, overview_width + width, &enlarge)?;
             panels.push(self.panel(&beside, run, &enlarge, Some(side))?);
         }
         Ok(panels)
@@ -189,9 +190,6 @@ impl<'a> MapSheet<'a> {
             widest: (f64::from(size.0) / 8.0 / links_shown.sqrt()).clamp(1.2, 8.0),
         };
         draw_names(area, &self.names(&panel, side.is_some()))?;
-        if let Some(km) = plan.width_km {
-            draw_scale_bar(area, km / (place(&(1.0, 0.0)).0 - place(&(0.0, 0.0)).0))?;
-        }
         Ok(panel)
     }
 
@@ -226,30 +224,32 @@ impl<'a> MapSheet<'a> {
         };
         busiest.into_iter().map(named).collect()
     }
-}
 
-fn draw_scale_bar(area: &Area, km_a_pixel: f64) -> Drawn {
-    if !km_a_pixel.is_normal() {
-        return Ok(());
+    /// It stands in the heading, where it hides no road, and ends at its map's right edge.
+    fn draw_scale_bar(&self, cell: &Area, edge: u32, place: &dyn Fn(&Pixel) -> Pixel) -> Drawn {
+        let pixels = place(&(1.0, 0.0)).0 - place(&(0.0, 0.0)).0;
+        let km_a_pixel = self.view.plan.width_km.map(|km| km / pixels);
+        let Some(km_a_pixel) = km_a_pixel.filter(|km| km.is_normal()) else {
+            return Ok(());
+        };
+
+        let km = Axis::amounts(0.0, 28.0 * km_a_pixel, 1).range.end;
+        let right = edge as i32 - 14;
+        let left = right - (km / km_a_pixel) as i32;
+        let bar = [(left, 12), (left, 16), (right, 16), (right, 12)];
+        cell.draw(&PathElement::new(bar, INK))?;
+        let label = if km < 1.0 {
+            format!("{} m", grouped(1e3 * km, 0))
+        } else {
+            format!("{} km", grouped(km, 0))
+        };
+        write(
+            cell,
+            &label,
+            (left - 5, 12),
+            SMALL_SIZE,
+            FAINT_INK,
+            HPos::Right,
+        )
     }
-    let km = Axis::amounts(0.0, 28.0 * km_a_pixel, 1).range.end;
-    let right = 6 + (km / km_a_pixel) as i32;
-    let y = area.dim_in_pixel().1 as i32 - 6;
-    area.draw(&PathElement::new(
-        [(6, y - 4), (6, y), (right, y), (right, y - 4)],
-        INK,
-    ))?;
-    let label = if km < 1.0 {
-        format!("{} m", grouped(1e3 * km, 0))
-    } else {
-        format!("{} km", grouped(km, 0))
-    };
-    write(
-        area,
-        &label,
-        (right + 5, y - 4),
-        SMALL_SIZE,
-        FAINT_INK,
-        HPos::Left,
-    )
 }

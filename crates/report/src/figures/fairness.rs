@@ -25,12 +25,16 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
     let harshest = runs
         .clone()
         .max_by(|&a, &b| worse_off(a).total_cmp(&worse_off(b)))?;
+    let who = if harshest == quickest {
+        "but".to_owned()
+    } else {
+        format!("and {}", legend[harshest].0)
+    };
     let heading = Heading {
         name,
         title: format!(
-            "{} has the least delay, and {} leaves the most trips worse off: {:.0}%",
+            "{} has the least delay, {who} leaves {:.0}% of trips worse off",
             legend[quickest].0,
-            legend[harshest].0,
             100.0 * worse_off(harshest)
         ),
         caption: format!(

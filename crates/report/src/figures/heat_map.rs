@@ -16,6 +16,7 @@ use crate::draw::ranking::{highest, selection, worst};
 
 const ROW_HEIGHT: u32 = 19;
 const PANEL_FRAME: u32 = 56;
+const FEW_EXITS: u32 = 5;
 
 /// The minutes that a vehicle loses on a link, by Little's law. With no one leaving, it is as if
 /// one had.
@@ -23,19 +24,21 @@ fn minutes_lost(sample: LinkSample) -> f64 {
     f64::from(sample.delay_veh_s) / f64::from(sample.exits.max(1)) / 60.0
 }
 
-/// The top of the scale, in minutes. The last few to leave a queue would set it far too high.
+/// The top of the scale, in minutes. The last few to leave a queue, or a road that has
+/// stopped, would set it far too high.
 fn most_minutes(view: &View, links: &[LinkId]) -> f64 {
     let samples = view
         .runs
         .iter()
         .flat_map(|run| links.iter().flat_map(|&link| run.series.link(link)));
     let mut minutes: Vec<f64> = samples
+        .filter(|sample| sample.exits > FEW_EXITS)
         .map(minutes_lost)
         .filter(|&minutes| minutes > 0.2)
         .collect();
     minutes.sort_by(f64::total_cmp);
     Axis::counts(
-        minutes.get(minutes.len() * 19 / 20).copied().unwrap_or(0.0),
+        minutes.get(minutes.len() * 19 / 20).copied().unwrap_or(1.0),
         4,
     )
     .range

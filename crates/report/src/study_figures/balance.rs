@@ -68,13 +68,15 @@ pub fn balance_figure(
     let balanced = all.iter().filter(|(objective, _)| *objective < 0.0);
     let heading = Heading {
         name: "balance",
-        title: format!(
-            "On {name}, {} of {} runs are better balanced than the baseline, and {} of those lose \
-             less time",
-            balanced.clone().count(),
-            all.len(),
-            balanced.filter(|(_, cost)| *cost < 0.0).count()
-        ),
+        title: match balanced.clone().count() {
+            0 => format!("On {name}, no case is better balanced than the baseline"),
+            count => format!(
+                "On {name}, {count} of {} cases are better balanced than the baseline, and {} of \
+                 those lose less time",
+                all.len(),
+                balanced.filter(|(_, cost)| *cost < 0.0).count()
+            ),
+        },
         caption,
         legend: &legend[1..],
     };

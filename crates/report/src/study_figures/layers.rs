@@ -289,7 +289,7 @@ pub fn shape_figure(scenario: &Scenario, layers: &Layers) -> Drawn<Figure> {
         legend: &[],
     };
     heading.draw(&Appearance::default(), 290, |area| {
-        let (left, right) = area.split_horizontally(300);
+        let (left, right) = area.split_horizontally(area.dim_in_pixel().0 / 3);
         let ticks = (0..degrees.len())
             .step_by(degrees.len().div_ceil(10).max(1))
             .map(|degree| (degree as f64, degree.to_string()));

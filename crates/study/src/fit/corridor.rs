@@ -216,6 +216,8 @@ fn lay_out(mileposts: &[Milepost], km: &[f64], day: &ObservedDay) -> NetworkPart
             parts.add_station(&name, None, node);
         }
     }
+    // The first station stands for the main line, where no regulator can hold anyone.
+    parts.stations[StationId::at(0)].max_queue_veh = Some(0.0);
 
     for (number, ends) in bounds.windows(2).enumerate() {
         let road = Road {
