@@ -87,7 +87,7 @@ def guidance(_: argparse.Namespace) -> None:
 
 
 def limits(_: argparse.Namespace) -> None:
-    days = ["--seeds", "5", "--set", "probes=false"]
+    days = ["--seeds", "20", "--set", "probes=false"]
     planners = ["predictive", "guided"]
     changes = {
         "as it is": [],

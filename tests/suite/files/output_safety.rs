@@ -62,9 +62,8 @@ fn hostile_names_stay_text() {
         .filter(|(name, _)| name.ends_with(".html") || name.ends_with(".svg"))
     {
         let text = String::from_utf8_lossy(bytes);
-        let own_scripts = usize::from(name.ends_with(".html"));
         assert!(
-            text.matches("<script>").count() == own_scripts
+            !text.contains("<script>")
                 && !text.contains("<img")
                 && !text.contains("x</title>")
                 && !text.contains('\u{1b}'),

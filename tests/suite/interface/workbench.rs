@@ -162,7 +162,7 @@ fn nothing_outside_its_folder_is_read() {
     for source in sources {
         assert_mentions(
             &served.refusal_of(&json!({ "source": source })),
-            &["outside"],
+            &["workbench's folder"],
         );
     }
     for path in ["..%2F..%2F..%2Foutside.ron", "../../../outside.ron"] {
@@ -191,7 +191,10 @@ fn nothing_outside_its_folder_is_read() {
     assert!(served.delay(&json!({ "source": "upload:in/one/near.ron" }), 0) < 1.0);
     for name in ["far", "up"] {
         let variant = json!({ "source": format!("upload:in/one/{name}.ron") });
-        assert_mentions(&served.refusal_of(&variant), &["trips.csv", "outside"]);
+        assert_mentions(
+            &served.refusal_of(&variant),
+            &["trips.csv", "workbench's folder"],
+        );
     }
 }
 
@@ -264,7 +267,7 @@ fn each_change_matters_and_its_saved_file_gives_the_same_numbers() {
         json!({ "kind": "toll", "link": "A>B", "amount": 9, "start": "07:00", "end": "08:00" }),
         json!({ "kind": "new_station", "link": "j>B", "name": "D", "relieves": "B", "percent": 30 }),
     ];
-    let settings = json!({ "uncertain": "true", "routing": "equilibrium", "days": "4" });
+    let settings = json!({ "uncertain": "true", "routing": "equilibrium", "max_days": "4" });
     let mut before = served.delay(&json!({ "source": "s.ron", "settings": settings }), 0);
     for count in 1..=changes.len() {
         let variant = json!({ "source": "s.ron", "edits": changes[..count], "settings": settings });

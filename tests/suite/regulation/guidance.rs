@@ -118,7 +118,9 @@ fn guided_sends_round_only_what_does_not_fit_and_keeps_to_its_cap() {
     let capped =
         sandbox.run("s.ron --routing static --regulator guided --set guided.max_detour_min=10");
     assert_eq!(capped["sent_round_trips"], 0);
-    assert_close(delay(&capped), 6750.0, 0.1);
+    // Unregulated, the narrows would break down to 1,800 veh/h and lose 9,000 veh-h. It may break
+    // them down once, in trying whether they take more.
+    assert!((6700.0..7875.0).contains(&delay(&capped)), "{capped}");
 }
 
 #[test]

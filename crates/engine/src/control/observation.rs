@@ -219,11 +219,15 @@ impl Observation<'_> {
         &self,
         id: SegmentId,
     ) -> impl ExactSizeIterator<Item = (Time, impl Iterator<Item = SegmentId>)> {
-        self.roads
-            .traffic(id)
-            .vehicles
+        let routes = self.router.routes();
+        let vehicles = &self.roads.traffic(id).vehicles;
+        // Fetched together, the routes' cache misses overlap.
+        vehicles
             .iter()
-            .map(|queued| (queued.ready, self.router.routes().segments(queued.cursor)))
+            .for_each(|queued| routes.fetch(queued.cursor));
+        vehicles
+            .iter()
+            .map(|queued| (queued.ready, routes.segments(queued.cursor)))
     }
 
     /// Every station.

@@ -13,6 +13,7 @@ use crate::entities::roads::Roads;
 use crate::road::layout::{Inlet, Junction, Layout, Parts};
 use crate::schedule::agenda::{Agenda, Moves};
 use crate::schedule::junction::{self, Rows, Rules};
+use crate::schedule::pace::Pace;
 use crate::station::booths::ExitPlaza;
 
 /// A thread is worth waking for no fewer moves in a window than this, on average.
@@ -32,6 +33,8 @@ pub struct Shards {
     rounds: Vec<Vec<Shard>>,
     /// The parts that belong to no shard; all of them on one thread.
     between: Parts,
+    /// Without one, the rounds always run side by side.
+    pub pace: Option<Pace>,
 }
 
 /// The vehicles that would pass each junction on their quickest routes.
@@ -57,6 +60,7 @@ impl Shards {
         Self {
             rounds: Vec::new(),
             between: layout.parts.clone(),
+            pace: None,
         }
     }
 
@@ -126,8 +130,13 @@ impl Shards {
         self.rounds.push(round);
     }
 
-    pub fn is_parallel(&self) -> bool {
+    pub fn any(&self) -> bool {
         !self.rounds.is_empty()
+    }
+
+    /// Whether the coming tick uses several threads.
+    pub fn is_parallel(&self) -> bool {
+        self.any() && self.pace.as_ref().is_none_or(Pace::is_helped)
     }
 
     /// Makes every move that falls before `end`.
@@ -139,6 +148,7 @@ impl Shards {
         plazas: &mut [Option<Box<ExitPlaza>>],
         rules: Rules,
     ) {
+        let is_parallel = self.is_parallel();
         loop {
             let start = agenda.next_event();
             if start >= end {
@@ -148,7 +158,7 @@ impl Shards {
                 window_end: end.min(start + rules.layout.window),
                 ..rules
             };
-            for round in &mut self.rounds {
+            for round in self.rounds.iter_mut().filter(|_| is_parallel) {
                 let mut rest = all_rows(roads, &mut agenda.due, &mut agenda.wake, plazas);
                 let work: Vec<_> = round
                     .iter_mut()
@@ -161,7 +171,11 @@ impl Shards {
                     });
             }
             junction::advance(
-                &self.between,
+                if is_parallel {
+                    &self.between
+                } else {
+                    &rules.layout.parts
+                },
                 all_rows(roads, &mut agenda.due, &mut agenda.wake, plazas),
                 rules,
                 &mut agenda.moves,

@@ -38,6 +38,7 @@ use crate::road::incidents::Incidents;
 use crate::road::layout::{Junction, Layout};
 use crate::road::standstill::Standstills;
 use crate::schedule::agenda::Agenda;
+use crate::schedule::pace::Pace;
 use crate::schedule::shards::Shards;
 use crate::station::booths::ExitPlaza;
 use crate::station::departures::Departures;
@@ -121,8 +122,13 @@ impl Simulation {
 
     /// Spreads the run over the current pool's threads, if it is large enough to gain by that.
     pub fn on_all_threads(self) -> Self {
-        let shards = Shards::worthwhile(&self.scenario, &self.layout, rayon::current_num_threads());
-        self.in_shards(shards)
+        let threads = rayon::current_num_threads();
+        let count = Shards::worthwhile(&self.scenario, &self.layout, threads);
+        let mut simulation = self.in_shards(count);
+        if simulation.shards.any() {
+            simulation.shards.pace = Some(Pace::new(count.min(threads) - 1));
+        }
+        simulation
     }
 
     fn in_shards(self, count: usize) -> Self {
@@ -199,7 +205,12 @@ impl Simulation {
         self.accounts.ledger.arrivals as f64 / self.trips.max(1) as f64
     }
 
-    /// Whether it uses several threads.
+    /// Whether it is large enough for several threads, and has them.
+    pub fn has_threads(&self) -> bool {
+        self.shards.any()
+    }
+
+    /// Whether its next tick uses them.
     pub fn is_parallel(&self) -> bool {
         self.shards.is_parallel()
     }

@@ -16,6 +16,7 @@ use crate::road::drive_times::DriveTimes;
 use crate::road::incidents::{Incidents, reawaken};
 use crate::road::standstill::leave_by_highway;
 use crate::schedule::junction::Rules;
+use crate::schedule::pace::Pace;
 use crate::schedule::shards::side_by_side;
 use crate::station::departures::Departures;
 use crate::station::gate::{Gate, Tick};
@@ -46,9 +47,13 @@ impl Simulation {
             cause: cause.into(),
         })?;
         let tick = self.next_tick();
+        let started = self.shards.pace.as_ref().map(Pace::start_tick);
         self.move_traffic(&tick);
         self.now = tick.span.end;
         self.take_stock();
+        if let Some((pace, started)) = self.shards.pace.as_mut().zip(started) {
+            pace.end_tick(started.elapsed());
+        }
         if self.now.is_multiple_of(Duration::MINUTE) {
             self.end_standstills();
         }

@@ -50,7 +50,7 @@ impl Run {
                 progress,
             )?;
             rayon::in_place_scope(|scope| {
-                if running.simulation.is_parallel() {
+                if running.simulation.has_threads() {
                     scope.spawn(|_| loaded = Some(LoadedScenario::new(scenario)));
                 }
                 running.complete(progress, sink)

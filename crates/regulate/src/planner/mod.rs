@@ -221,8 +221,16 @@ impl Planner {
             self.incident_forecast.update(seen, &states);
         }
 
-        let entries = room::committed(seen, &self.resources, &states, self.slot, self.slots);
         let screens = self.screening.is_due(seen, &states);
+        let counts = |segment: SegmentId| screens || self.prices.watches(segment.into());
+        let entries = room::committed(
+            seen,
+            &self.resources,
+            &states,
+            self.slot,
+            self.slots,
+            counts,
+        );
         let setting = Setting {
             only: (!screens).then(|| self.screening.pairs()),
             ..self.setting(seen, &states)

@@ -247,11 +247,21 @@ impl Setting<'_> {
             }
         }
         Problem {
+            room: self.room(committed, &self.earliest_lags(&claims)),
             pairs,
             claims,
             unheld,
-            room: self.room(committed),
         }
+    }
+
+    /// How soon, in slots, any trip that leaves now can reach each resource.
+    fn earliest_lags(&self, claims: &[Claim]) -> ById<Resource, f32> {
+        let mut lags = ById::filled(self.resources.count, f32::INFINITY);
+        let ways = claims.iter().flat_map(|claim| &claim.ways);
+        for used in ways.flat_map(|way| &way.uses) {
+            lags[used.resource] = lags[used.resource].min(used.lag);
+        }
+        lags
     }
 
     /// Whether drivers are better left to find their own way round what hinders a segment. Held at
@@ -287,7 +297,7 @@ impl Setting<'_> {
         MOST_CLEARANCE * dearest / (dearest + 2.0 * price(id) + HALF_CLEARANCE_PRICE)
     }
 
-    fn room(&self, mut free: Slots) -> Room {
+    fn room(&self, mut free: Slots, earliest_lags: &ById<Resource, f32>) -> Room {
         let seen = self.seen;
         let settings = &self.scenario.settings;
         let onset = settings.drop_onset;
@@ -347,6 +357,10 @@ impl Setting<'_> {
                     self.slot,
                     onset,
                 );
+                if may_break_down {
+                    let whole_slot = fill * (segment.capacity * share).vehicles_in(self.slot);
+                    room::from_first_arrival(cells, earliest_lags[Resource::from(id)], whole_slot);
+                }
             }
             if state.queued > 0 && state.capacity == segment.capacity {
                 let backlog = f64::from(state.vehicles)

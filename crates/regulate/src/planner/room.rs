@@ -31,19 +31,21 @@ pub fn lay_queues_at_incidents(seen: &Observation, states: &mut ById<SegmentId, 
     }
 }
 
-/// The vehicles on the road that will want to enter each segment in each slot.
+/// The vehicles on the road that will want to enter each segment in each slot, for the segments
+/// that count.
 pub fn committed(
     seen: &Observation,
     resources: &Resources,
     states: &ById<SegmentId, SegmentState>,
     slot: Duration,
     slots: usize,
+    counts: impl Fn(SegmentId) -> bool,
 ) -> Slots {
     let mut entries = Slots::new(resources.count, slots);
     let in_slots = |time: Duration| (time / slot) as f32;
     let times: ById<SegmentId, _> = states
-        .iter()
-        .map(|state| {
+        .entries()
+        .map(|(id, state)| {
             let queueing = Some(queueing_time(state))
                 .filter(|&time| time > Duration::MINUTE)
                 .unwrap_or_default();
@@ -51,6 +53,7 @@ pub fn committed(
                 in_slots(state.free_time),
                 in_slots(queueing),
                 state.is_dropped,
+                counts(id),
             )
         })
         .collect();
@@ -60,7 +63,7 @@ pub fn committed(
             let mut held = times[id].1 * (place as f32 / state.queued.max(1) as f32).min(1.0);
             let mut last = id;
             for segment in route {
-                let (free_time, queueing, is_dropped) = times[segment];
+                let (free_time, queueing, is_dropped, is_counted) = times[segment];
                 // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
                 // look to have room.
                 let entry = if is_dropped {
@@ -68,11 +71,13 @@ pub fn committed(
                 } else {
                     unhindered + held
                 };
-                let Some(count) = entries.of_mut(segment.into()).get_mut(entry as usize) else {
+                if entry >= slots as f32 {
                     unhindered = slots as f32;
                     break;
-                };
-                *count += 1.0;
+                }
+                if is_counted {
+                    entries.of_mut(segment.into())[entry as usize] += 1.0;
+                }
                 unhindered = unhindered + held + free_time;
                 held = queueing;
                 last = segment;
@@ -130,6 +135,15 @@ pub fn leave_room(
             room
         };
         *cell = room.max(LEAST_ROOM * capacity).max(1e-3) as f32;
+    }
+}
+
+/// The part of a slot that passes before any new trip can be there is no room for those. Given to
+/// them, it would send them in a burst that breaks the bottleneck down.
+pub fn from_first_arrival(cells: &mut [f32], lag: f32, whole_slot: f64) {
+    if let Some(room) = cells.get_mut(lag as usize) {
+        let rest = f64::from(1.0 - lag.fract()).max(LEAST_ROOM);
+        *room = room.min((rest * whole_slot) as f32);
     }
 }
 

@@ -50,7 +50,8 @@ pub const STRATEGY: Strategy = Strategy {
         });
         let planner = Planner::new(parameters, Knowledge::Forecast, policy(parameters, lever));
         match load_on_free_drivers(parameters.scenario) {
-            load if load > HEAVY_LOAD * MOST_UNDERRATED => {
+            // A meter also holds trips that meet no bottleneck, which can cost more than a queue.
+            load if lever == Lever::Meter || load > HEAVY_LOAD * MOST_UNDERRATED => {
                 Box::new(Rehearsed::new(planner, parameters.scenario))
             }
             load if load > HEAVY_LOAD => Box::new(
