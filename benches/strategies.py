@@ -8,12 +8,14 @@ from typing import Any
 
 from project import ask, build, case, table
 
-BUILT_IN = ["ramp-merge", "jilin", "jilin-incident", "jilin-holiday"]
+BUILT_IN = ["ramp-merge", "jilin", "jilin-holiday"]
 CORRIDORS = {"I-15": "utah-i15", "I-405": "pems-i405-north"}
 RIVALS = ["two-layer", "fixed", "alinea", "hero", "gating"]
 OTHERS = ["booking", "predictive", "guided"]
 DAYS = ["--uncertain", "--seeds", "10", "--set", "probes=false"]
-LEARNING = ["--routing", "equilibrium", "--departures", "chosen", "--max-days", "40"]
+LEARNING = ["--routing", "equilibrium", "--max-days", "40"]
+# Where there is only one route, drivers learn when to leave.
+ONE_ROUTE = {"ramp-merge", *CORRIDORS}
 QUIET = ["--no-plots", "--out", "out/strategies"]
 
 
@@ -43,7 +45,7 @@ def usual_weekday(data: Path, corridor: str) -> str:
     return f"out/{corridor}.ron"
 
 
-def column(source: str) -> tuple[dict[str, str], dict[str, str]]:
+def column(source: str, learning: list[str]) -> tuple[dict[str, str], dict[str, str]]:
     """Against drivers who do not learn, and against those who do. Rivals are tuned against the first kind."""
     tuned = {}
     for rival in RIVALS:
@@ -58,7 +60,7 @@ def column(source: str) -> tuple[dict[str, str], dict[str, str]]:
         best = plain | (compared(source, changed, *DAYS, *drivers, *flags) if changed else {})
         return cells | {f"`{rival}`, tuned": best[rival] for rival in RIVALS}
 
-    return against(more=["optimal"]), against(*LEARNING, more=["pricing"])
+    return against(more=["optimal"]), against(*learning, more=["pricing"])
 
 
 def verdicts(arguments: argparse.Namespace) -> None:
@@ -66,7 +68,11 @@ def verdicts(arguments: argparse.Namespace) -> None:
     if arguments.data:
         wanted = {name: folder for name, folder in CORRIDORS.items() if name in (arguments.scenarios or CORRIDORS)}
         sources |= {name: usual_weekday(arguments.data.resolve(), folder) for name, folder in wanted.items()}
-    columns = {name: column(source) for name, source in sources.items() if name in (arguments.scenarios or sources)}
+    columns = {
+        name: column(source, LEARNING + (["--departures", "chosen"] if name in ONE_ROUTE else []))
+        for name, source in sources.items()
+        if name in (arguments.scenarios or sources)
+    }
     order = ["none", *RIVALS, *OTHERS, "optimal", "pricing"]
     for kind, drivers in enumerate(["drivers who do not learn", "drivers who learn"]):
         cells = [both[kind] for both in columns.values()]
@@ -76,10 +82,9 @@ def verdicts(arguments: argparse.Namespace) -> None:
 
 def guidance(_: argparse.Namespace) -> None:
     shares = ["0.2", "0.5", "1"]
-    routes = ["--routing", "equilibrium", "--max-days", "30", *DAYS]
 
     def row(name: str, source: str) -> list[str]:
-        found = [compared(source, ["guided"], *routes, "--set", f"compliance={share}") for share in shares]
+        found = [compared(source, ["guided"], *LEARNING, *DAYS, "--set", f"compliance={share}") for share in shares]
         return [f"`{name}`", found[0]["none"], *(cells["guided"] for cells in found)]
 
     sources = {"jilin": "jilin", "jilin-holiday": "jilin-holiday", "province": str(case("province"))}
@@ -105,6 +110,7 @@ def limits(_: argparse.Namespace) -> None:
     header = "`none` | `predictive` | `guided`"
     province = str(case("province"))
     table(f"`province` | {header}", (row(label, province, settings) for label, settings in changes.items()))
+    table(f"scenario | {header}", [row("`jilin-incident`", "jilin-incident", [])])
     scales = ["0.8", "0.9", "1", "1.1", "1.2", "1.3", "1.4"]
     table(f"`jilin`, at a scale of | {header}", (row(scale, "jilin", [f"scale={scale}"]) for scale in scales))
 

@@ -10,7 +10,7 @@ git clone --quiet "$repository" clone
 built="${CARGO_TARGET_DIR:-$work/clone/target}"
 
 main_job() {
-    "$work/$1/bin/tollflow" compare jilin --out "results-$1" >/dev/null
+    "$work/$1/bin/tollflow" compare jilin-holiday --seeds 2 --out "results-$1" >/dev/null
     test -s "results-$1/report.html" && test -s "results-$1/figures/map.png"
     echo "$1 works"
 }

@@ -46,10 +46,12 @@ fn follow(page: &str) -> Sandbox {
             "ron" => sandbox.write("coast.ron", body),
             "sh" => {
                 printed.clear();
-                for line in body.lines().filter_map(|line| {
+                let lines = body.lines().filter_map(|line| {
                     line.strip_prefix("tollflow ")
                         .or(line.strip_prefix("cargo run --release -- "))
-                }) {
+                });
+                // The workbench serves until it is stopped, and has tests of its own.
+                for line in lines.filter(|line| !line.starts_with("serve")) {
                     let output = sandbox.command("").args(words(line)).output().unwrap();
                     assert!(
                         output.status.success(),
@@ -100,7 +102,8 @@ fn the_table_of_regulators_is_what_a_comparison_gives() {
     let page = fs::read_to_string(repository().join("docs/regulators.md")).unwrap();
     let compared = standings(
         &Sandbox::new(),
-        "ramp-merge --routing static --regulators none,quota,fixed,alinea,hero,gating,booking,predictive",
+        "ramp-merge --uncertain --seeds 10 --set probes=false \
+         --regulators none,two-layer,fixed,alinea,hero,gating,booking,predictive,guided,optimal",
     );
     for standing in &compared[1..] {
         let start = format!("| `{}` |", standing["name"].as_str().unwrap());
@@ -147,9 +150,15 @@ fn the_commands_on_scenarios_and_results_run() {
 #[test]
 #[ignore = "takes minutes"]
 fn the_studies_in_the_docs_run() {
-    ["README.md", "docs/two-layer.md", "docs/regulators.md"]
-        .into_iter()
-        .for_each(|page| _ = follow(page));
+    [
+        "README.md",
+        "docs/two-layer.md",
+        "docs/regulators.md",
+        "docs/drivers.md",
+        "docs/uncertainty.md",
+    ]
+    .into_iter()
+    .for_each(|page| _ = follow(page));
 }
 
 #[test]

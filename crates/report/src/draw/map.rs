@@ -283,7 +283,9 @@ pub fn draw_names(area: &Area, names: &[(Pixel, f64, String)]) -> Drawn {
                 INK,
                 HPos::Left,
             )?;
-            taken.push(spot);
+            // Two names close together on a line would be read as one.
+            let [(left, top), (right, bottom)] = spot;
+            taken.push([(left - 2 * LABEL_GAP, top), (right + 2 * LABEL_GAP, bottom)]);
         }
     }
     Ok(())

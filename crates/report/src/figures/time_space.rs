@@ -149,10 +149,7 @@ pub fn draw(view: &View, name: &'static str) -> Option<Drawn<Figure>> {
         for (run, (cell, speeds)) in cells.iter().zip(&runs).enumerate() {
             let regulator = view.legend[run].0;
             let title = if columns == 1 {
-                format!(
-                    "{regulator}: km from {from}, of {} to {to}",
-                    grouped(whole_km, 0)
-                )
+                format!("{regulator}: km from {from} towards {to}")
             } else {
                 format!("{regulator} (km)")
             };

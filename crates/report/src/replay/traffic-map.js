@@ -338,23 +338,31 @@ export class TrafficMap {
   #drawNames(pen, scene) {
     const { clientWidth, clientHeight } = this.canvas;
     Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#222", strokeStyle: "#fff", lineWidth: 3 });
-    /** @type {{left: number, right: number, y: number}[]} */
+    /** @type {{left: number, right: number, x: number, y: number}[]} */
     const taken = [];
     const { stations, cities } = this.#layout;
     const labels = [
       ...(this.camera.zoom < 3 ? scene.largeCities.map(({ label }, city) => ({ label, at: cities[city] })) : []),
       ...scene.stationsBySize.map((station) => ({ label: scene.stations[station].label, at: stations[station] })),
     ];
-    for (const { label, at } of labels) {
+    const isShown = (/** @type {Point} */ [x, y]) => x >= 0 && y >= 16 && x <= clientWidth && y <= clientHeight - 16;
+    const marks = stations.filter(isShown).slice(0, 60);
+    for (const { label, at } of labels.filter(({ at }) => isShown(at)).slice(0, 40)) {
       const [x, y] = at;
       if (taken.length === 14) break;
-      if (x < 0 || y < 16 || x > clientWidth || y > clientHeight) continue;
       const name = label.slice(0, 24);
       const { width } = pen.measureText(name);
-      const left = x + 8 + width > clientWidth ? x - 8 - width : x + 8;
-      if (taken.some((other) => left < other.right && other.left < left + width && Math.abs(other.y - y) < 20))
-        continue;
-      taken.push({ left, right: left + width, y });
+      const isFree = (/** @type {number} */ left) =>
+        left >= 0 &&
+        left + width <= clientWidth &&
+        !taken.some((other) => left < other.right + 12 && other.left < left + width + 12 && Math.abs(other.y - y) < 16);
+      // A name that lies over another station would be read as that one's.
+      const isClear = (/** @type {number} */ left) =>
+        !marks.some((mark) => mark[0] > left && mark[0] < left + width && Math.abs(mark[1] - y + 11) < 16);
+      const sides = [x + 10, x - 10 - width].filter(isFree);
+      const left = sides.find(isClear) ?? (marks.length > 30 ? sides[0] : undefined);
+      if (left === undefined || taken.some((other) => Math.hypot(other.x - x, other.y - y) < 16)) continue;
+      taken.push({ left, right: left + width, x, y });
       pen.strokeText(name, left, y - 7);
       pen.fillText(name, left, y - 7);
     }
