@@ -122,23 +122,25 @@ def score_day(corridor: Corridor, day: pd.DataFrame, folder: Path) -> dict[str, 
 def score_usual_day(corridor: Corridor, days: list[pd.DataFrame], folder: Path) -> dict[str, float]:
     """Thirty drawn days against all the weekdays, and against each half of them when fitted to the other half."""
 
-    def drawn_days(readings: Path) -> list[pd.DataFrame]:
+    def drawn_days(readings: Path) -> list[tuple[pd.DataFrame, Any]]:
         corridor.tollflow("fit", readings, "--stations", corridor.stations_file, "-o", folder / "usual.ron")
-        return [corridor.run(days[0], folder / "usual.ron", "--seed", str(seed))[0] for seed in range(1, 31)]
+        return [corridor.run(days[0], folder / "usual.ron", "--seed", str(seed)) for seed in range(1, 31)]
 
     def mean_speeds(some: list[pd.DataFrame]) -> "pd.Series[float]":
         return pd.concat(some).groupby(["station", "time"]).kmh.mean()
 
-    real, drawn = (np.array([delay(day) for day in some]) for some in (days, drawn_days(corridor.readings_file)))
+    real = np.array([delay(day) for day in days])
+    drawn, waited = np.array([(delay(day), run["wait_veh_h"]) for day, run in drawn_days(corridor.readings_file)]).T
     table = pd.read_csv(corridor.readings_file, dtype=str)
     misses = []
     for known, unseen in ((days[::2], days[1::2]), (days[1::2], days[::2])):
         table[table.date.isin([day.date.iloc[0] for day in known])].to_csv(folder / "half.csv", index=False)
-        guesses = (mean_speeds(drawn_days(folder / "half.csv")), mean_speeds(known))
+        guesses = (mean_speeds([day for day, _ in drawn_days(folder / "half.csv")]), mean_speeds(known))
         misses += [[(mean_speeds([day]) - guess).abs().mean() for guess in guesses] for day in unseen]
     of_drawn, of_mean = np.mean(misses, axis=0)
     return {
         "mean delay against observed, %": 100 * (drawn.mean() / real.mean() - 1),
+        "waiting to enter, % of observed delay": 100 * waited.mean() / real.mean(),
         "spread of drawn days' delay, %": 100 * drawn.std(ddof=1) / drawn.mean(),
         "spread of real days' delay, %": 100 * real.std(ddof=1) / real.mean(),
         "left out: speed error of the drawn days' mean, km/h": of_drawn,

@@ -87,7 +87,7 @@ def guidance(_: argparse.Namespace) -> None:
         found = [compared(source, ["guided"], *LEARNING, *DAYS, "--set", f"compliance={share}") for share in shares]
         return [f"`{name}`", found[0]["none"], *(cells["guided"] for cells in found)]
 
-    sources = {"jilin": "jilin", "jilin-holiday": "jilin-holiday", "province": str(case("province"))}
+    sources = {"jilin": "jilin", "province": str(case("province"))}
     table(" | ".join(["`guided`, at a compliance of | `none`", *shares]), (row(*source) for source in sources.items()))
 
 

@@ -1,6 +1,15 @@
 """A regulator in Python, in one table and report with the built-in ones: python examples/alinea.py"""
 
+import numpy as np
+
 import tollflow
+
+
+def room_to_wait(seen: tollflow.Observation, station: int) -> float:
+    """Half of the trips in a station's busiest hour."""
+    is_own = (seen.network.pairs.origin == station).to_numpy()
+    by_then = [seen.expected_veh(3600 * hour)[is_own].sum() for hour in range(25)]
+    return float(np.diff(by_then).max().round()) / 2
 
 
 def my_alinea(seen: tollflow.Observation) -> dict[str, float] | None:
@@ -18,8 +27,10 @@ def my_alinea(seen: tollflow.Observation) -> dict[str, float] | None:
     else:
         rate = None
     seen.memory["state"] = rate, demand, seen.demand_veh[ramp], seen.admitted_veh[ramp]
-    # Queue control overrides the law once 500 vehicles wait.
-    return None if rate is None else {"Ramptown": max(rate, demand + (waiting - 500) / hours)}
+    if "room" not in seen.memory:
+        seen.memory["room"] = room_to_wait(seen, ramp)
+    # Queue control overrides the law once that room is full.
+    return None if rate is None else {"Ramptown": max(rate, demand + (waiting - seen.memory["room"]) / hours)}
 
 
 if __name__ == "__main__":

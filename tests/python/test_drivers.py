@@ -55,4 +55,4 @@ def test_uncertain_days_are_those_of_the_command_line(tmp_path):
     assert study.comparison == tollflow.command(
         "compare", scenario=scenario, regulators=["none", "alinea"], output=output
     )
-    assert len(study.comparison["seeds"]) == 20 and 0 < study.table.win_share["alinea"] <= 1
+    assert len(study.comparison["seeds"]) == 10 and 0 < study.table.win_share["alinea"] <= 1

@@ -61,3 +61,11 @@ def test_a_sweep_on_dask_equals_the_local_one(is_killed, tmp_path):
     local = tollflow.sweep(*arguments, seeds=3)
     assert marker.exists() == is_killed
     assert remote.runs.equals(local.runs) and remote.table.equals(local.table)
+
+
+def test_drivers_who_learn_on_days_that_differ_do_the_same_on_other_processes():
+    scenario = tollflow.Scenario.load("ramp-merge").with_settings(uncertain=True, departures="chosen", max_days=4)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes, pytest.warns(match="settled"):
+        remote = tollflow.compare(scenario, ["none", "alinea"], seeds=2, executor=processes)
+        local = tollflow.compare(scenario, ["none", "alinea"], seeds=2)
+    assert remote.comparison == local.comparison

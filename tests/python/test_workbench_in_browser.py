@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 import tollflow
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-PATIENCE_MS = 180_000
+PATIENCE_MS = 120_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -84,7 +84,7 @@ def test_a_closed_lane_under_two_regulators_gives_what_its_command_gives(page, t
     press(page, "jilin-holiday")
     set_days(page, 2)
     expect(page.locator("#name")).to_have_text("jilin-holiday")
-    pick(page, "Siping to")
+    pick(page, "Changchun Southeast to Ring East")
     press(page, "Close lanes")
     expect(page.locator("#edits")).to_contain_text("1 lane closed on")
     for regulator in ["alinea", "gating"]:

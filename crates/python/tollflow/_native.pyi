@@ -11,6 +11,7 @@ __all__ = [
     "Picture",
     "Plan",
     "Scenario",
+    "Server",
     "Stepper",
     "allocate",
     "command",

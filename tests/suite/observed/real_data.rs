@@ -77,6 +77,18 @@ fn predictive_cuts_the_delay_of_province_by_two_fifths() {
 
 #[test]
 #[ignore = "needs TOLLFLOW_DATA"]
+fn days_drawn_from_a_usual_weekday_lose_about_what_real_days_do() {
+    // Queues that outgrow the road are hidden from the detectors. They must not pass for a day
+    // that is only a little worse.
+    let sandbox = data_set("pems-i405-north");
+    sandbox.json("fit case/readings.csv.gz --stations case/stations.csv -o usual.ron --no-plots");
+    let usual = delay(&sandbox.run("usual.ron --set uncertain=false"));
+    let drawn = standings(&sandbox, "usual.ron --regulators none --set probes=false");
+    assert_close(number(&drawn[0]["mean"]["delay_veh_h"]), usual, 0.35);
+}
+
+#[test]
+#[ignore = "needs TOLLFLOW_DATA"]
 fn public_networks_import_whole_and_account_for_every_trip() {
     // Nodes, links, zones, trips, trips inside zones and trips without a route, as counted in the
     // files.

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tollflow_formats::file_name;
 use tollflow_model::text::grouped;
+use tollflow_report::fit::tables;
 
 use super::folders::{Folders, UPLOADED, plain};
 use crate::commands::{self, ImportRequest};
@@ -135,7 +136,13 @@ pub fn fit(folders: &Folders, request: &Fit, progress: &dyn Progress) -> Result<
         .iter()
         .chain(&fitted.summary().assumptions)
         .map(|warning| folders.shortened(warning));
-    Ok(
-        json!({ "source": source, "finding": fitted.finding(), "assumptions": Vec::from_iter(assumptions), "page": "fit/report.html" }),
-    )
+    let summary = fitted.summary();
+    let found = [tables::bottlenecks(summary), tables::detectors(summary)];
+    Ok(json!({
+        "source": source,
+        "finding": fitted.finding(),
+        "tables": Vec::from_iter(found.iter().filter(|rows| rows.len() > 1)),
+        "assumptions": Vec::from_iter(assumptions),
+        "page": "fit/report.html",
+    }))
 }

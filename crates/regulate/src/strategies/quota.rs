@@ -90,6 +90,8 @@ struct Account {
 pub struct UpperLayer {
     scenario: Scenario,
     method: Method,
+    /// For a period in which the method finds no answer, unless the user has chosen it.
+    fallback: Option<Method>,
     period: Duration,
     min_share: f64,
     rations_all: bool,
@@ -125,14 +127,14 @@ impl UpperLayer {
         } else {
             Method::Iteration
         };
+        let asked_for = parameters.value("method", |word| {
+            let [first, second] = Method::NAMED.map(|(name, method)| (name, Some(method)));
+            text::choice(word, &[first, second, ("auto", None)])
+        });
         Self {
             scenario: parameters.scenario.clone(),
-            method: parameters.value("method", |word| {
-                text::choice(
-                    word,
-                    &[Method::NAMED[0], Method::NAMED[1], ("auto", usual_method)],
-                )
-            }),
+            method: asked_for.unwrap_or(usual_method),
+            fallback: asked_for.is_none().then_some(Method::Iteration),
             period: Duration::MINUTE
                 .scaled(parameters.number("period_min", 1.0..=1440.0))
                 .max(parameters.scenario.settings.control_period),
@@ -201,7 +203,8 @@ impl UpperLayer {
         self.is_limiting = problem.total < demand.sum() * (1.0 - 1e-9);
         if self.is_limiting {
             let volumes = if problem.total > 0.0 {
-                allocate_rates(&problem, self.method)?
+                allocate_rates(&problem, self.method)
+                    .or_else(|fault| allocate_rates(&problem, self.fallback.ok_or(fault)?))?
             } else {
                 problem.min
             };

@@ -28,6 +28,8 @@ const MARGIN_KM: f64 = 0.5;
 const SAME_PLACE_KM: f64 = 0.15;
 /// A given number of lanes is believed if it makes a lane's capacity lie in this range.
 const LANE_CAPACITIES: std::ops::Range<f64> = 1100.0..2700.0;
+/// Otherwise a link has the fewest lanes that would carry its highest flow at this rate.
+const BUSIEST_LANE: Flow = Flow::from_veh_per_h(2200.0);
 /// A ramp's first guess is smoothed over this long on either side, since the difference of two
 /// counts is mostly chance.
 const RAMP_SMOOTHING: Duration = Duration::whole_seconds(900);
@@ -330,7 +332,7 @@ fn fill_in_links(
         let given = on_link.filter_map(|(post, _)| post.lanes).find(is_likely);
         let free_speed = parts.links[measured].road.free_speed;
         let road = &mut parts.links[link].road;
-        road.lanes = given.unwrap_or((highest / Road::USUAL.lane_capacity).round().max(1.0));
+        road.lanes = given.unwrap_or((highest / BUSIEST_LANE).ceil().max(1.0));
         road.free_speed = free_speed;
         let capacity = if measured == link {
             highest * 0.9

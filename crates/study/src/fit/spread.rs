@@ -15,12 +15,22 @@ use crate::run::progress::Progress;
 use crate::statistics::{mean, median};
 
 const LEAST_DAYS: usize = 3;
-/// The days drawn in each round, from seeds that no user would choose, and the rounds.
+/// The days drawn in each trial, from seeds that no user would choose, and the trials.
 const DRAWS: u64 = 24;
 const FIRST_SEED: u64 = 1 << 40;
-const ROUNDS: usize = 5;
-/// The per cent by which delay rises for a per cent of demand, as a first guess.
-const SENSITIVITY: f64 = 12.0;
+const TRIALS: usize = 12;
+/// The level of demand and the size of the differences to start from, and the first step in each:
+/// a sum and a factor.
+const FIRST_GUESS: (f64, f64) = (1.0, 0.25);
+const STRIDES: (f64, f64) = (0.008, 1.7);
+const LARGEST_SIZE: f64 = 2.5;
+/// What each miss counts for. A queue that outgrows the road is hidden from the detectors, so
+/// without a price on waiting to enter, days of any size would seem to fit.
+const MEAN_WEIGHT: f64 = 4.0;
+const SPREAD_WEIGHT: f64 = 3.0;
+const WAIT_WEIGHT: f64 = 1.0;
+/// A few weeks of days do not fix their mean delay more closely than this share.
+const CHANCE: f64 = 0.06;
 
 /// The standard deviation over the mean.
 fn variation(values: &[f64]) -> f64 {
@@ -89,7 +99,7 @@ pub fn learn(
     let block = |level: f64, size: f64| Uncertainty {
         is_on: true,
         demand_level: rounded(level),
-        demand_sd: rounded(size * volume_sd),
+        demand_sd: rounded(size.min(1.0) * volume_sd),
         station_hour_sd: rounded(size * usual.station_hour_sd),
         capacity_sd: rounded(size * usual.capacity_sd),
         drop_sd: rounded((size * usual.drop_sd).min(1.0)),
@@ -97,10 +107,12 @@ pub fn learn(
         incidents_per_million_km: 0.0,
         ..usual.clone()
     };
-    let mut level: f64 = 1.0;
-    let mut size: f64 = 0.5;
-    let mut best = (f64::INFINITY, block(level, size));
-    for _ in (0..ROUNDS).take_while(|_| mean(&real_delays) > 0.0) {
+    let real_mean = mean(&real_delays);
+    if real_mean <= 0.0 {
+        return Ok(Some(block(1.0, 1.0)));
+    }
+
+    let miss = |(level, size): (f64, f64)| {
         let delay_on = |draw: u64| {
             if progress.should_stop() {
                 return Err(StudyError::Stopped);
@@ -109,21 +121,46 @@ pub fn learn(
             day.observed = Default::default();
             day.settings.seed = FIRST_SEED + draw;
             day.settings.uncertainty = block(level, size);
-            Ok(misfit.delay_of(&read_sensors(setup, &simulate(&day)?)))
+            let run = simulate(&day)?;
+            let seen = misfit.delay_of(&read_sensors(setup, &run));
+            Ok((seen, run.summary.measures.wait_veh_h))
         };
-        let delays: Vec<f64> = (0..DRAWS)
-            .into_par_iter()
-            .map(delay_on)
-            .collect::<Result<_, _>>()?;
-        let short_of_mean = (mean(&real_delays) / mean(&delays).max(1e-6)).ln();
-        let short_of_spread =
-            (variation(&real_delays).max(0.01) / variation(&delays).max(0.01)).ln();
-        let miss = 3.0 * short_of_mean.abs() + short_of_spread.abs();
-        if miss < best.0 {
-            best = (miss, block(level, size));
+        let days = (0..DRAWS).into_par_iter().map(delay_on);
+        let (delays, waits): (Vec<f64>, Vec<f64>) = days.collect::<Result<_, _>>()?;
+        let of_mean = ((real_mean / mean(&delays).max(1e-6)).ln().abs() - CHANCE).max(0.0);
+        let of_spread = (variation(&real_delays).max(0.01) / variation(&delays).max(0.01)).ln();
+        let hidden = mean(&waits) / real_mean;
+        Ok(MEAN_WEIGHT * of_mean + SPREAD_WEIGHT * of_spread.abs() + WAIT_WEIGHT * hidden)
+    };
+    let (level, size) = least(miss)?;
+    Ok(Some(block(level, size)))
+}
+
+/// A compass search over the level of demand and the size of the differences. Near capacity, delay
+/// answers to both too sharply for a slope to be trusted.
+fn least(miss: impl Fn((f64, f64)) -> Result<f64, StudyError>) -> Result<(f64, f64), StudyError> {
+    let mut best = (miss(FIRST_GUESS)?, FIRST_GUESS);
+    let mut stride: f64 = 1.0;
+    let mut direction = 0;
+    let mut failures = 0;
+    for _ in 1..TRIALS {
+        let (up, wider) = [(1.0, 0.0), (0.0, -1.0), (-1.0, 0.0), (0.0, 1.0)][direction % 4];
+        let (level, size) = best.1;
+        let trial = (
+            level + up * stride * STRIDES.0,
+            (size * STRIDES.1.powf(wider * stride)).min(LARGEST_SIZE),
+        );
+        let found = miss(trial)?;
+        if found < best.0 {
+            best = (found, trial);
+            failures = 0;
+            continue;
         }
-        level = (level * (short_of_mean / SENSITIVITY).exp()).clamp(0.9, 1.1);
-        size = (size * short_of_spread.exp()).clamp(0.05, 2.5);
+        direction += 1;
+        failures += 1;
+        if failures % 4 == 0 {
+            stride /= 2.0;
+        }
     }
-    Ok(Some(best.1))
+    Ok(best.1)
 }

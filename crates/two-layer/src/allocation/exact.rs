@@ -28,6 +28,12 @@ struct Programme<'a> {
 
 /// The best volumes, and the solver's iterations.
 pub fn solve(problem: &AllocationProblem) -> Result<(Matrix, usize), String> {
+    // So near the most that fits, the solver now and then fails for want of room.
+    solve_inside(problem, 1e-8).or_else(|_| solve_inside(problem, 1e-4))
+}
+
+/// The same, for this share less than the most volume that fits.
+fn solve_inside(problem: &AllocationProblem, margin: f64) -> Result<(Matrix, usize), String> {
     let mut programme = Programme::new(problem)?;
     let cells = programme.free_cells.len();
     let cities = problem.cities.len();
@@ -45,7 +51,7 @@ pub fn solve(problem: &AllocationProblem) -> Result<(Matrix, usize), String> {
             .sum();
         programme.at_most.0.pop();
         // Staying a hair inside the most that fits leaves the next stages room to move.
-        to_give = to_give.min(most * (1.0 - 1e-8));
+        to_give = to_give.min(most * (1.0 - margin));
     }
 
     // A city's intensity, relative to the mean, is that of the minima plus these terms.

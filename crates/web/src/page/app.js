@@ -170,14 +170,16 @@ function pick(kind, day, index) {
 
 function findByName() {
   const scene = onMaps[1]?.scene;
-  const wanted = inputById("find").value.trim().toLowerCase();
+  const typed = inputById("find").value.trim().toLowerCase();
+  // No keyboard has the arrow in a road's name.
+  const wanted = typed.replace(/ to | ?-?> ?/, " → ");
   if (!scene || !wanted) return;
   const all = [
     ...scene.stations.map(({ label }, index) => ({ kind: /** @type {const} */ ("station"), label, index })),
     ...scene.links.map(({ label }, index) => ({ kind: /** @type {const} */ ("link"), label, index })),
   ];
   const found =
-    all.find(({ label }) => label.toLowerCase() === wanted) ??
+    all.find(({ label }) => [typed, wanted].includes(label.toLowerCase())) ??
     all.find(({ label }) => label.toLowerCase().includes(wanted));
   if (!found) return byId("chart").replaceChildren("No road or station has that name.");
   inputById("find").value = "";

@@ -5,8 +5,14 @@ import { choose, fresh, state } from "./state.js";
 import { forgetDays } from "./study.js";
 
 /** @typedef {{scenarios: {name: string, summary: string}[], regulators: import("./conditions.js").Regulator[], files: string[], first: string | null}} Start */
-/** @typedef {{source: string, finding: string[], assumptions: string[], page?: string}} Made */
+/** @typedef {{source: string, finding: string[], assumptions: string[], tables?: string[][][], page?: string}} Made */
 /** @typedef {{id: string, names: string[]}} Batch */
+
+/** @param {string[][]} rows The first is the header. */
+function wordTable(rows) {
+  const lines = rows.map((row, place) => make("tr", {}, ...row.map((cell) => make(place ? "td" : "th", {}, cell))));
+  return make("table", { className: "words" }, ...lines);
+}
 
 /** @param {string} source */
 function open(source) {
@@ -81,7 +87,7 @@ function showMaking(action, fields, otherWay, work) {
   const making = form([make("div", { className: "fields" }, ...fields)], action, async (values) => {
     try {
       const given = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== ""));
-      const { source, finding, assumptions, page } = await withProgress(outcome, "Working", signal, (stop) =>
+      const { source, finding, assumptions, tables, page } = await withProgress(outcome, "Working", signal, (stop) =>
         work(given, stop),
       );
       const proceed = button("Open it", () => open(source));
@@ -89,6 +95,7 @@ function showMaking(action, fields, otherWay, work) {
       outcome.replaceChildren(
         ...finding.map((sentence) => make("p", {}, sentence)),
         make("p", { className: "row" }, proceed, page ? downloadLink("Download the page on the fit", page) : ""),
+        ...(tables ?? []).map(wordTable),
         ...(assumptions.length > 0 ? [make("h3", {}, "What was assumed")] : []),
         make("ul", { className: "note" }, ...assumptions.map((assumption) => make("li", {}, assumption))),
         ...(isMarked ? [note("If an assumption is wrong, correct it with the choice that is marked in yellow.")] : []),
