@@ -10,6 +10,7 @@ use tollflow_model::{ById, Duration, Flow, PairId, SegmentId, StationId, text};
 
 use crate::insight::bottlenecks::least_share;
 use crate::parameters::{ParameterSpec, Parameters};
+use crate::rehearsal::Rehearsed;
 use crate::strategy::Strategy;
 
 /// The published gains are for a step of this length.
@@ -57,7 +58,11 @@ pub const STRATEGY: Strategy = Strategy {
     knows: "the vehicles in the region and station queues; the usual demand, to choose region \
             and set point",
     specs: &[SPECS],
-    make: |parameters| Box::new(Gating::new(parameters)),
+    make: |parameters| match Gating::new(parameters) {
+        gating if gating.is_as_given => Box::new(gating),
+        // A region that it finds by itself can be far too large to be held by one number.
+        gating => Box::new(Rehearsed::new(gating, parameters.scenario)),
+    },
 };
 
 #[derive(Clone)]
@@ -72,6 +77,8 @@ struct Gating {
     region: Vec<SegmentId>,
     gates: Vec<Gate>,
     set_point: f64,
+    /// Whether the user gave the region or the set point.
+    is_as_given: bool,
     proportional_gain: f64,
     gain: f64,
     vehicles: f64,
@@ -159,10 +166,11 @@ impl Gating {
         let gated = feeding
             .entries()
             .filter(|(_, (all, entering))| *entering > 0.0 && entering >= all);
+        let set_point =
+            parameters.optional("set_point_veh", |digits| text::number(digits, &(0.0..=1e9)));
         Self {
-            set_point: parameters
-                .optional("set_point_veh", |digits| text::number(digits, &(0.0..=1e9)))
-                .unwrap_or(when_full.sum()),
+            set_point: set_point.unwrap_or(when_full.sum()),
+            is_as_given: is_chosen || set_point.is_some(),
             gates: gated
                 .map(|(station, _)| Gate {
                     station,
