@@ -174,7 +174,7 @@ fn nothing_outside_its_folder_is_read() {
     sandbox.write("trips.csv", trips);
     let with_table = |path: &str| {
         let (before, _) = ROADS.split_once("demand:").unwrap();
-        format!("{before}demand: (file: {path:?}))")
+        format!("{before}demand: (rows: {path:?}))")
     };
     let outside = sandbox.path("trips.csv").display().to_string();
     for (name, text) in [

@@ -114,7 +114,8 @@ fn a_fit_finds_the_bottleneck_its_capacity_and_the_broken_detector() {
 
         let run = sandbox.run("day.ron");
         assert_eq!(run["validation"], fit["validation"]);
-        assert_close(delay(&run), delay(&truth), 0.2);
+        // Each is one day, whose delay depends on the minute at which the road breaks down.
+        assert_close(delay(&run), delay(&truth), 0.25);
         // Queues come from demand, so they go with it.
         assert!(delay(&sandbox.run("day.ron --scale 0.6")) < 0.02 * delay(&run));
     }

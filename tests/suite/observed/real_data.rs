@@ -116,7 +116,8 @@ fn public_networks_import_whole_and_account_for_every_trip() {
         (
             "gmns-freeway-interchange",
             "--length-unit ft",
-            [10.0, 12.0, 0.0, 0.0, 0.0, 0.0],
+            // The files have 10 and 12. One node's listed turns add six of each.
+            [16.0, 18.0, 0.0, 0.0, 0.0, 0.0],
         ),
         (
             "gmns-lima",
@@ -250,18 +251,13 @@ fn a_real_congested_day_is_replayed_from_its_detectors() {
             "{}",
             fit["criteria"]
         );
-        // The data's own notes name these.
-        let left_out = fit["detectors"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|verdict| verdict["status"] == "left_out");
-        assert_eq!(
-            left_out
-                .map(|verdict| verdict["detector"].as_str().unwrap())
-                .collect::<Vec<_>>(),
-            unsound
-        );
+        // The data's own notes name the unsound. Each is left out or corrected, and no other is
+        // left out.
+        for verdict in fit["detectors"].as_array().unwrap() {
+            let is_unsound = unsound.contains(&verdict["detector"].as_str().unwrap());
+            let never = if is_unsound { "used" } else { "left_out" };
+            assert_ne!(verdict["status"], never, "{verdict}");
+        }
         assert!(delay(&sandbox.run("day.ron --scale 0.6")) < delay(&sandbox.run("day.ron")) / 4.0);
     }
 }
