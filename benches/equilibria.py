@@ -18,7 +18,7 @@ def row(name: str, source: str, days: int) -> list[str]:
     summary = ask("run", source, *flags, "--no-plots", "--out", "out/equilibria")
     gaps = summary["equilibrium"]["gaps"]
     counts = (summary[key] for key in ("trips", "unfinished", "last_resort_trips"))
-    return [name, *(f"{count:,}" for count in counts), f"{gaps[0]:.1%}", f"{gaps[-1]:.2%}", str(len(gaps))]
+    return [name, *(f"{count:,}" for count in counts), f"{gaps[0]:.1%}", f"{min(gaps):.2%}", f"{gaps[-1]:.2%}", str(len(gaps))]
 
 
 def imported(data: Path, folder: str, flags: list[str]) -> str:
@@ -33,7 +33,7 @@ def main() -> None:
     build()
     runs = [("`province`", str(case("province")), days) for days in (20, 100)]
     runs += [(name, imported(data, *source), 20) for name, source in PUBLIC.items() if data]
-    header = "network | trips | unfinished | took the last resort | gap on the first day | on the last | days"
+    header = "network | trips | unfinished | took the last resort | gap on the first day | at best | on the last | days"
     table(header, (row(*run) for run in runs))
 
 

@@ -19,5 +19,6 @@ mod queues;
 mod routes;
 mod search;
 mod slots;
+mod trees;
 mod wishes;
 mod yesterday;

@@ -10,6 +10,7 @@ use tollflow_model::{Duration, Plan, Plans, Scenario, SegmentId, Time};
 
 use super::queues::Queues;
 use super::search::{Search, Turns, Way};
+use super::trees::{Trees, usual_departure};
 use super::yesterday::{Departure, OnTheWay, Yesterday};
 
 /// All drivers think again on the first day, half of them so many days later, and ever fewer after
@@ -60,35 +61,42 @@ impl RouteChoice {
 
     /// Every trip that has a cheaper way than its own, whose ends are given, in order of departure.
     pub fn offers(&self, yesterday: &Yesterday, plans: &Plans, ends: &[OnTheWay]) -> Vec<Offer> {
+        let cost_of = |trip: u32, end: OnTheWay| end.cost_since(plans.trips[trip as usize].leave);
+        let to_beat = |trip: u32| cost_of(trip, ends[trip as usize]) - LEAST_SAVING;
+        let ways = match Trees::if_needed(yesterday, &self.turns, plans, ends) {
+            Some(trees) => trees.ways(to_beat),
+            None => self.ways_one_by_one(yesterday, plans, to_beat),
+        };
+        let offer = |(trip, way): (u32, Way)| Offer {
+            trip,
+            saving: cost_of(trip, ends[trip as usize]) - cost_of(trip, way.end),
+            way,
+        };
+        let mut offers: Vec<Offer> = ways.into_iter().map(offer).collect();
+        offers.sort_unstable_by_key(|offer| (plans.trips[offer.trip as usize].leave, offer.trip));
+        offers
+    }
+
+    fn ways_one_by_one(
+        &self,
+        yesterday: &Yesterday,
+        plans: &Plans,
+        to_beat: impl Fn(u32) -> Duration + Sync,
+    ) -> Vec<(u32, Way)> {
         let of_city = |search: &mut Search, trips: &Vec<u32>| {
             search.forget_bounds();
-            let offer = |&trip: &u32| {
-                let plan = &plans.trips[trip as usize];
-                let cost = ends[trip as usize].cost_since(plan.leave);
-                let way = search.cheaper_than(
-                    Departure {
-                        pair: plan.usual_pair,
-                        ..departure(plan)
-                    },
-                    cost - LEAST_SAVING,
-                    true,
-                )?;
-                Some(Offer {
-                    trip,
-                    saving: cost - way.end.cost_since(plan.leave),
-                    way,
-                })
+            let way = |&trip: &u32| {
+                let departure = usual_departure(&plans.trips[trip as usize]);
+                Some((trip, search.cheaper_than(departure, to_beat(trip), true)?))
             };
-            trips.iter().filter_map(offer).collect::<Vec<_>>()
+            trips.iter().filter_map(way).collect::<Vec<_>>()
         };
         let by_city: Vec<_> = self
             .by_destination
             .par_iter()
             .map_init(|| Search::new(yesterday, &self.turns), of_city)
             .collect();
-        let mut offers: Vec<Offer> = by_city.into_iter().flatten().collect();
-        offers.sort_unstable_by_key(|offer| (plans.trips[offer.trip as usize].leave, offer.trip));
-        offers
+        by_city.into_iter().flatten().collect()
     }
 
     /// Lets a share of the drivers think again. Each moves if that still pays once those before

@@ -54,6 +54,8 @@ pub struct Search<'a> {
     reached: ById<NodeId, Reached>,
     search: u32,
     frontier: BinaryHeap<Reverse<(Duration, NodeId)>>,
+    /// The nodes that its searches for single trips have looked at.
+    pub visits: u64,
 }
 
 impl<'a> Search<'a> {
@@ -74,6 +76,7 @@ impl<'a> Search<'a> {
             reached: ById::filled(turns.0.len(), nowhere),
             search: 0,
             frontier: BinaryHeap::new(),
+            visits: 0,
         }
     }
 
@@ -123,6 +126,7 @@ impl<'a> Search<'a> {
 
         let mut node = origin;
         while node != target {
+            self.visits += 1;
             for &(by, next) in &self.turns.0[node] {
                 let Some(rest) = bound.cost(next).map(Duration::from_micros) else {
                     continue;
@@ -164,16 +168,62 @@ impl<'a> Search<'a> {
             };
         }
 
-        let into = |node: NodeId| (node != origin).then(|| self.reached[node].by);
-        let mut route: Vec<SegmentId> = std::iter::successors(into(target), |&segment| {
-            into(network.segments()[segment].from)
-        })
-        .collect();
-        route.reverse();
         Some(Way {
             pair: trip.pair,
-            route,
+            route: self.found_route(trip.pair)?,
             end: self.reached[target].so_far,
         })
+    }
+
+    /// Finds the cheapest way from a trip's station to every node, by Dijkstra's search.
+    pub fn everywhere(&mut self, trip: Departure) {
+        let scenario = &self.yesterday.conditions.scenario;
+        let network = scenario.network();
+        let origin = network.stations()[scenario.demand().pairs()[trip.pair].origin].node;
+        self.search += 1;
+        self.frontier.clear();
+        self.frontier.push(Reverse((Duration::ZERO, origin)));
+        while let Some(Reverse((cost, node))) = self.frontier.pop() {
+            if node != origin && cost > self.reached[node].cost {
+                continue;
+            }
+            for &(by, next) in self.turns.0[node].iter().filter(|turn| turn.1 != origin) {
+                let entering = if node == origin {
+                    self.yesterday.admit(trip.pair, by, trip.class, trip.leave)
+                } else {
+                    self.reached[node].so_far
+                };
+                let so_far = self.yesterday.cross(by, trip.class, entering);
+                let cost = so_far.cost_since(trip.leave);
+                let known = &mut self.reached[next];
+                if known.search != self.search || cost < known.cost {
+                    *known = Reached {
+                        search: self.search,
+                        cost,
+                        so_far,
+                        by,
+                    };
+                    if network.nodes()[next].is_through {
+                        self.frontier.push(Reverse((cost, next)));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The route that the last search found for a pair, at whose origin it started.
+    pub fn found_route(&self, pair: PairId) -> Option<Vec<SegmentId>> {
+        let scenario = &self.yesterday.conditions.scenario;
+        let network = scenario.network();
+        let pair = &scenario.demand().pairs()[pair];
+        let into = |node: NodeId| {
+            let reached = &self.reached[node];
+            (reached.search == self.search).then_some(reached.by)
+        };
+        let last = into(network.stations()[pair.destination].node)?;
+        let before = |&segment: &SegmentId| into(network.segments()[segment].from);
+        let mut route: Vec<SegmentId> = std::iter::successors(Some(last), before).collect();
+        route.reverse();
+        Some(route)
     }
 }
