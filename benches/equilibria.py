@@ -18,7 +18,14 @@ def row(name: str, source: str, days: int) -> list[str]:
     summary = ask("run", source, *flags, "--no-plots", "--out", "out/equilibria")
     gaps = summary["equilibrium"]["gaps"]
     counts = (summary[key] for key in ("trips", "unfinished", "last_resort_trips"))
-    return [name, *(f"{count:,}" for count in counts), f"{gaps[0]:.1%}", f"{min(gaps):.2%}", f"{gaps[-1]:.2%}", str(len(gaps))]
+    return [
+        name,
+        *(f"{count:,}" for count in counts),
+        f"{gaps[0]:.1%}",
+        f"{min(gaps):.2%}",
+        f"{gaps[-1]:.2%}",
+        str(len(gaps)),
+    ]
 
 
 def imported(data: Path, folder: str, flags: list[str]) -> str:

@@ -48,6 +48,29 @@ fn drivers_fill_the_bypass_once_the_queue_is_as_long() {
 }
 
 #[test]
+fn trips_that_share_their_searches_settle_as_well() {
+    // The same day ten times over, so ten times the delay. A side road of many nodes, which every
+    // delayed trip's search would try, makes single searches too dear.
+    let mut roads = vec![
+        ("A", "Fork", 5.0, 30),
+        ("Fork", "Narrows", 128.0, 20),
+        ("Narrows", "Join", 2.0, 10),
+        ("Fork", "Bypass", 75.0, 20),
+        ("Bypass", "Join", 75.0, 20),
+        ("Join", "B", 5.0, 30),
+    ];
+    let names: Vec<String> = (0..5000).map(|node| format!("side {node}")).collect();
+    // It branches like a tree, so that all of it is near.
+    for (node, name) in names.iter().enumerate() {
+        let parent = node.checked_sub(1).map_or("Fork", |up| &names[up / 2]);
+        roads.extend([(parent, &**name, 0.1, 1), (name, parent, 0.1, 1)]);
+    }
+    let text = scenario_text(&roads, &[("A", "B", 7.0, 9.0, 30_000.0)], "");
+    let summary = Sandbox::with_scenario(&text).run(&format!("{LEARNING} --max-days 12"));
+    assert_close(delay(&summary), 10_800.0, 0.02);
+}
+
+#[test]
 fn a_toll_takes_the_place_of_as_much_queue() {
     // At 20 an hour a toll of 2 is worth 6 min: 600 x 0.05 h + 3,600 x 0.1 h + 1,800 x 0.2 h.
     let sandbox = two_routes(r#"tolls: [(roads: "Narrows>Join", amount: 2)]"#);
