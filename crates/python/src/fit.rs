@@ -62,4 +62,19 @@ impl Fitted {
     fn write(&self, py: Python, folder: PathBuf) -> PyResult<Vec<String>> {
         detached(py, || self.0.write(folder))
     }
+
+    fn name_original(&mut self, copy: PathBuf, original: PathBuf) {
+        bridge::name_original(&mut self.0, &copy, &original);
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Vec<u8>,))> {
+        let packed = detached(py, || bridge::pack_fit(&self.0))?;
+        let unpack = py.import("tollflow._native")?.getattr("unpack_fit")?;
+        Ok((unpack, (packed,)))
+    }
+}
+
+#[pyfunction]
+pub fn unpack_fit(py: Python, packed: &[u8]) -> PyResult<Fitted> {
+    detached(py, || bridge::unpack_fit(packed)).map(Fitted)
 }

@@ -16,7 +16,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::fit::Fitted;
+    use crate::fit::{Fitted, unpack_fit};
     #[pymodule_export]
     use crate::results::{Outcome, Picture, Plan, allocate};
     #[pymodule_export]

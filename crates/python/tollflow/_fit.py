@@ -2,14 +2,17 @@
 
 import datetime
 import json
+import tempfile
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from . import _native
-from ._errors import warn
+from ._errors import InputError, warn
 from ._figure import Figure
 from ._scenario import Scenario, ScenarioLike, as_scenario
 
@@ -62,11 +65,49 @@ def fit(
     speed_unit: str | None = None,
     flow_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
+    executor: Executor | None = None,
 ) -> Fitted:
-    """Makes a scenario whose day has the queues that detectors saw. The arguments are the flags of `tollflow fit`."""
+    """Makes a scenario whose day has the queues that detectors saw. The arguments are the flags of `tollflow fit`.
+
+    With an `executor`, one of its workers makes the same fit, from copies of the files.
+    """
     single = {"date": date, "direction": direction, "speed_unit": speed_unit, "flow_unit": flow_unit}
     settings = [(key, str(value)) for key, value in single.items() if value is not None]
     settings += [("leave_out", str(name)) for name in ([leave_out] if isinstance(leave_out, str) else leave_out)]
     settings += [("column", f"{key}={header}") for key, header in (columns or {}).items()]
     own = None if network is None else as_scenario(network)._native
-    return Fitted(_native.Fitted(readings, stations, own, settings))
+    if executor is None:
+        return Fitted(_native.Fitted(readings, stations, own, settings))
+    files = [(Path(path), contents_of(path)) for path in (readings, stations) if path is not None]
+    return Fitted(executor.submit(fit_copies, files, own, settings).result())
+
+
+def contents_of(path: str | PathLike[str]) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}; check the name of the file") from None
+
+
+def fit_copies(
+    files: list[tuple[Path, bytes]], network: _native.Scenario | None, settings: list[tuple[str, str]]
+) -> _native.Fitted:
+    """What an executor's worker does, given the readings and perhaps the stations. Messages name the originals."""
+    with tempfile.TemporaryDirectory() as folder:
+        originals = {}
+        for number, (original, contents) in enumerate(files):
+            copy = Path(folder).resolve() / str(number) / original.name
+            copy.parent.mkdir()
+            copy.write_bytes(contents)
+            originals[copy] = original
+        readings, *stations = originals
+        try:
+            fitted = _native.Fitted(readings, stations[0] if stations else None, network, settings)
+        except InputError as error:
+            message = str(error)
+            for copy, original in originals.items():
+                message = message.replace(str(copy), str(original))
+            raise InputError(message) from None
+    for copy, original in originals.items():
+        fitted.name_original(copy, original)
+    return fitted

@@ -238,7 +238,10 @@ fn a_real_congested_day_is_replayed_from_its_detectors() {
         (
             "pems-i405-north",
             "2019-04-02",
-            &["1201637", "1201671", "1201705", "1221594", "1201735"],
+            // The first has an `observed_pct` of 0 throughout this day, and the others always.
+            &[
+                "1201510", "1201637", "1201671", "1201705", "1221594", "1201735",
+            ],
         ),
     ];
     for (name, date, unsound) in days {

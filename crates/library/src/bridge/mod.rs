@@ -7,18 +7,17 @@ mod outcome;
 mod plan;
 mod readings;
 mod stepper;
+mod transport;
 
 use serde_json::json;
-use tollflow_formats::packed::{pack, unpack};
 
 pub use by_name::command;
 pub use outcome::{Choice, Outcome, Picture, allocation, fit_results};
 pub use plan::{Plan, Task};
 pub use stepper::{Keep, Orders, Stepper, Way};
+pub use transport::{name_original, pack_fit, pack_scenario, unpack_fit, unpack_scenario};
 
 use crate::{Error, Scenario, Strategy};
-
-const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "\n");
 
 /// A built-in strategy, or else a name for the decisions that come from outside.
 pub fn strategy(name: &str, is_built_in: bool) -> Result<Strategy, Error> {
@@ -27,27 +26,6 @@ pub fn strategy(name: &str, is_built_in: bool) -> Result<Strategy, Error> {
     } else {
         Ok(Strategy::custom(name, || tollflow_engine::Unregulated))
     }
-}
-
-/// A whole scenario, for another process of the same release.
-#[inline] // So that it is compiled only where it is used.
-pub fn pack_scenario(scenario: &Scenario) -> Result<Vec<u8>, Error> {
-    let mut bytes = RELEASE.as_bytes().to_vec();
-    pack(&scenario.model, &mut bytes).map_err(Error::other)?;
-    Ok(bytes)
-}
-
-#[inline] // So that it is compiled only where it is used.
-pub fn unpack_scenario(bytes: &[u8]) -> Result<Scenario, Error> {
-    let packed = bytes.strip_prefix(RELEASE.as_bytes()).ok_or_else(|| {
-        Error::input(
-            "this scenario was pickled by another release of Tollflow; install the \
-             same one on every machine",
-        )
-    })?;
-    unpack(packed)
-        .map(|model| Scenario { model })
-        .map_err(Error::input)
 }
 
 /// The regulator that a scenario names.

@@ -157,9 +157,9 @@ pub fn fit_with(options: &FitOptions, progress: &dyn Progress) -> Result<Fitted,
 /// A fitted scenario, and how well it fits.
 #[derive(Clone, Debug)]
 pub struct Fitted {
-    found: tollflow_study::fit::Fitted,
-    warnings: Vec<String>,
-    command: Vec<String>,
+    pub(crate) found: tollflow_study::fit::Fitted,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) command: Vec<String>,
 }
 
 impl Fitted {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::observed::validation::{Criterion, Fit, Reading};
 use crate::{Date, Duration, Length, Place, Time};
@@ -48,7 +48,7 @@ impl Direction {
 }
 
 /// What a fit made of a detector.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum DetectorStatus {
@@ -61,7 +61,7 @@ pub enum DetectorStatus {
 }
 
 /// One detector, judged.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DetectorVerdict {
     /// Its id.
@@ -87,7 +87,7 @@ impl DetectorVerdict {
 }
 
 /// A bottleneck's capacity in one period.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CapacityPeriod {
     /// The clock time at which it starts.
@@ -99,7 +99,7 @@ pub struct CapacityPeriod {
 }
 
 /// A place at which the readings show the head of a queue.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bottleneck {
     /// The link at whose entrance it is.
@@ -123,7 +123,7 @@ pub struct Bottleneck {
 }
 
 /// A link's fundamental diagram, as fitted.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stretch {
     /// The link.
@@ -141,7 +141,7 @@ pub struct Stretch {
 }
 
 /// A fit in brief: the contents of `fit.json`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FitSummary {
     /// The day that was fitted, in words.
@@ -177,7 +177,7 @@ pub struct FitSummary {
 pub type Gapped = Vec<Option<f64>>;
 
 /// One detector's day, observed and then simulated.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Trace {
     /// The detector.
     pub name: String,
@@ -190,7 +190,7 @@ pub struct Trace {
 }
 
 /// The observed and the simulated day along the route that passes the most detectors.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Contours {
     /// When the first interval starts.
     pub start: Time,
