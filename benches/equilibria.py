@@ -8,6 +8,7 @@ from project import ask, build, case, table
 
 PUBLIC = {
     "Sioux Falls": ("tntp-sioux-falls", []),
+    "Sioux Falls, over four hours": ("tntp-sioux-falls", ["--period", "07:00-11:00"]),
     "Anaheim": ("tntp-anaheim", []),
     "Phoenix": ("dtalite-phoenix-101", ["--skip-unroutable"]),
 }
@@ -28,9 +29,10 @@ def row(name: str, source: str, days: int) -> list[str]:
     ]
 
 
-def imported(data: Path, folder: str, flags: list[str]) -> str:
-    ask("import", str(data.resolve() / folder), "-o", f"out/{folder}.ron", *flags)
-    return f"out/{folder}.ron"
+def imported(data: Path, name: str) -> str:
+    folder, flags = PUBLIC[name]
+    ask("import", str(data.resolve() / folder), "-o", f"out/{name}.ron", *flags)
+    return f"out/{name}.ron"
 
 
 def main() -> None:
@@ -39,7 +41,7 @@ def main() -> None:
     data = parser.parse_args().data
     build()
     runs = [("`province`", str(case("province")), days) for days in (20, 100)]
-    runs += [(name, imported(data, *source), 20) for name, source in PUBLIC.items() if data]
+    runs += [(name, imported(data, name), 20) for name in PUBLIC if data]
     header = "network | trips | unfinished | took the last resort | gap on the first day | at best | on the last | days"
     table(header, (row(*run) for run in runs))
 

@@ -221,13 +221,40 @@ impl Observation<'_> {
     ) -> impl ExactSizeIterator<Item = (Time, impl Iterator<Item = SegmentId>)> {
         let routes = self.router.routes();
         let vehicles = &self.roads.traffic(id).vehicles;
-        // Fetched together, the routes' cache misses overlap.
-        vehicles
-            .iter()
-            .for_each(|queued| routes.fetch(queued.cursor));
         vehicles
             .iter()
             .map(|queued| (queued.ready, routes.segments(queued.cursor)))
+    }
+
+    /// Visits the vehicles that are on a wanted segment or will enter one, segment by segment. Each
+    /// comes with its segment, the number ahead of it there, and what [`Self::vehicles_on`] gives.
+    #[doc(hidden)]
+    pub fn visit_vehicles_bound_for(
+        &self,
+        is_wanted: &ById<SegmentId, bool>,
+        mut visit: impl FnMut(SegmentId, usize, Time, &[SegmentId]),
+    ) {
+        if !is_wanted.contains(&true) {
+            return;
+        }
+
+        let routes = self.router.routes();
+        let leading = routes.leading_to(is_wanted);
+        let mut bound = Vec::new();
+        for (row, id) in self.roads.segments() {
+            let vehicles = self.roads.traffic[row].vehicles.iter().enumerate();
+            bound.clear();
+            bound.extend(
+                vehicles.filter(|(_, queued)| is_wanted[id] || leading.contains(queued.cursor)),
+            );
+            // Fetched together, the routes' cache misses overlap.
+            for (_, queued) in &bound {
+                routes.fetch(queued.cursor);
+            }
+            for &(ahead, queued) in &bound {
+                visit(id, ahead, queued.ready, routes.rest(queued.cursor));
+            }
+        }
     }
 
     /// Every station.

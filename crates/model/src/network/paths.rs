@@ -144,9 +144,37 @@ impl Routes {
             .take_while(|&segment| segment != SegmentId::END)
     }
 
+    /// The same as a slice.
+    #[inline]
+    pub fn rest(&self, cursor: Cursor) -> &[SegmentId] {
+        &self.0[cursor.0 as usize..][..self.segments(cursor).count()]
+    }
+
     /// The time to drive from `cursor` to the end of its route, given each segment's time.
     pub fn time(&self, cursor: Cursor, time_of: impl Fn(SegmentId) -> Duration) -> Duration {
         self.segments(cursor).map(time_of).sum()
+    }
+
+    /// Finds the places from which a route goes on to any segment that is wanted.
+    pub fn leading_to(&self, is_wanted: &ById<SegmentId, bool>) -> Leading {
+        let mut leads = false;
+        let mut places = vec![false; self.0.len()];
+        for (place, &segment) in places.iter_mut().zip(&self.0).rev() {
+            leads = segment != SegmentId::END && (leads | is_wanted[segment]);
+            *place = leads;
+        }
+        Leading(places)
+    }
+}
+
+/// The places in a store of routes from which some segments are still to come.
+pub struct Leading(Vec<bool>);
+
+impl Leading {
+    /// Whether this is one of them.
+    #[inline]
+    pub fn contains(&self, cursor: Cursor) -> bool {
+        self.0[cursor.0 as usize]
     }
 }
 

@@ -192,9 +192,16 @@ impl Capacities {
         // What it was told counts as much as one measurement, or as more where each road has its
         // own luck.
         let told_weight = if self.spread > 0.0 { 3.0 } else { 0.5 };
-        let (sum, count) = measured
+        // A road that has freely passed clearly more than it was told speaks for the others too.
+        let finding = |(evidence, measured): (&Evidence, &Option<f64>)| {
+            let is_underrated = evidence.most_sustained > 1.0 + AGREEMENT + self.spread;
+            measured.or(is_underrated.then_some(self.probe * evidence.most_sustained))
+        };
+        let (sum, count) = self
+            .evidence
             .iter()
-            .flatten()
+            .zip(&measured)
+            .filter_map(finding)
             .fold((told_weight, told_weight), |(sum, count), share| {
                 (sum + share, count + 1.0)
             });

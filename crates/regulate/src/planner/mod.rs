@@ -179,6 +179,10 @@ impl Planner {
             estimates: self.capacities.as_ref().map(Capacities::estimates),
             detours: self.detours.as_ref(),
             prices: &self.prices,
+            free_slots: states
+                .iter()
+                .map(|state| (state.free_time / self.slot) as f32)
+                .collect(),
             only: None,
         }
     }
@@ -222,7 +226,7 @@ impl Planner {
         }
 
         let screens = self.screening.is_due(seen, &states);
-        let counts = |segment: SegmentId| screens || self.prices.watches(segment.into());
+        let counts = |resource| screens || self.prices.watches(resource);
         let entries = room::committed(
             seen,
             &self.resources,

@@ -108,11 +108,17 @@ pub struct Setting<'a> {
     pub detours: Option<&'a Detours>,
     /// Those of the last plan.
     pub prices: &'a ShadowPrices,
-    /// The pairs to plan for, if not all. Only the roads that have prices then get their room.
+    /// The slots that each segment takes at free flow.
+    pub free_slots: ById<SegmentId, f32>,
+    /// The pairs to plan for, if not all. Only the roads that have prices then count.
     pub only: Option<&'a ById<PairId, bool>>,
 }
 
 impl Setting<'_> {
+    fn covers(&self, segment: SegmentId) -> bool {
+        self.only.is_none() || self.prices.watches(segment.into())
+    }
+
     /// What a pair's trips use if they take these routes by these shares.
     fn uses(
         &self,
@@ -120,7 +126,7 @@ impl Setting<'_> {
         routes: impl Iterator<Item = (f64, impl Iterator<Item = SegmentId>)>,
     ) -> Vec<SlotUse> {
         let entry = self.resources.entries[self.seen.ends(pair).0];
-        let mut uses = Vec::with_capacity(USUAL_USES);
+        let mut uses = Vec::with_capacity(self.only.map_or(USUAL_USES, |_| 0));
         uses.extend(entry.map(|resource| SlotUse {
             resource,
             lag: 0.0,
@@ -131,15 +137,17 @@ impl Setting<'_> {
             let mut lag = 0.0;
             let mut exit = None;
             for segment in route {
-                add_use(
-                    &mut uses,
-                    SlotUse {
-                        resource: segment.into(),
-                        lag,
-                        share,
-                    },
-                );
-                lag += (self.states[segment].free_time / self.slot) as f32;
+                if self.covers(segment) {
+                    add_use(
+                        &mut uses,
+                        SlotUse {
+                            resource: segment.into(),
+                            lag,
+                            share,
+                        },
+                    );
+                }
+                lag += self.free_slots[segment];
                 exit = self.resources.exit_after[segment];
             }
             exit.into_iter().for_each(|resource| {
@@ -312,8 +320,7 @@ impl Setting<'_> {
         };
         let mut buffers = ById::filled(self.resources.count, 0.0);
 
-        let is_covered = |id: SegmentId| self.only.is_none() || self.prices.watches(id.into());
-        for (id, state) in self.states.entries().filter(|&(id, _)| is_covered(id)) {
+        for (id, state) in self.states.entries().filter(|&(id, _)| self.covers(id)) {
             let segment = &seen.network().segments()[id];
             let as_told = Estimate {
                 capacity: 1.0,

@@ -4,7 +4,7 @@
 use tollflow_engine::{Observation, SegmentState};
 use tollflow_model::{ById, Duration, Flow, SegmentId};
 
-use super::resources::Resources;
+use super::resources::{Resource, Resources};
 use super::slots::Slots;
 
 /// A jam ends only if the bottleneck gets a break of about this long.
@@ -31,7 +31,7 @@ pub fn lay_queues_at_incidents(seen: &Observation, states: &mut ById<SegmentId, 
     }
 }
 
-/// The vehicles on the road that will want to enter each segment in each slot, for the segments
+/// The vehicles on the road that will want to enter each segment in each slot, for the resources
 /// that count.
 pub fn committed(
     seen: &Observation,
@@ -39,7 +39,7 @@ pub fn committed(
     states: &ById<SegmentId, SegmentState>,
     slot: Duration,
     slots: usize,
-    counts: impl Fn(SegmentId) -> bool,
+    counts: impl Fn(Resource) -> bool,
 ) -> Slots {
     let mut entries = Slots::new(resources.count, slots);
     let in_slots = |time: Duration| (time / slot) as f32;
@@ -53,42 +53,41 @@ pub fn committed(
                 in_slots(state.free_time),
                 in_slots(queueing),
                 state.is_dropped,
-                counts(id),
+                counts(id.into()),
             )
         })
         .collect();
-    for (id, state) in states.entries().filter(|(_, state)| state.vehicles > 0) {
-        for (place, (ready, route)) in seen.vehicles_on(id).enumerate() {
-            let mut unhindered = in_slots(ready - seen.now()).max(0.0);
-            let mut held = times[id].1 * (place as f32 / state.queued.max(1) as f32).min(1.0);
-            let mut last = id;
-            for segment in route {
-                let (free_time, queueing, is_dropped, is_counted) = times[segment];
-                // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
-                // look to have room.
-                let entry = if is_dropped {
-                    unhindered
-                } else {
-                    unhindered + held
-                };
-                if entry >= slots as f32 {
-                    unhindered = slots as f32;
-                    break;
-                }
-                if is_counted {
-                    entries.of_mut(segment.into())[entry as usize] += 1.0;
-                }
-                unhindered = unhindered + held + free_time;
-                held = queueing;
-                last = segment;
+    let is_wanted = seen
+        .segments()
+        .map(|id| counts(id.into()) || resources.exit_after[id].is_some_and(&counts))
+        .collect();
+    seen.visit_vehicles_bound_for(&is_wanted, |id, ahead, ready, route| {
+        let mut unhindered = in_slots(ready - seen.now()).max(0.0);
+        let mut held = times[id].1 * (ahead as f32 / states[id].queued.max(1) as f32).min(1.0);
+        for &segment in route {
+            let (free_time, queueing, is_dropped, is_counted) = times[segment];
+            // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
+            // look to have room.
+            let entry = if is_dropped {
+                unhindered
+            } else {
+                unhindered + held
+            };
+            if entry >= slots as f32 {
+                return;
             }
-            if let Some(count) = resources.exit_after[last]
-                .and_then(|exit| entries.of_mut(exit).get_mut(unhindered as usize))
-            {
-                *count += 1.0;
+            if is_counted {
+                entries.of_mut(segment.into())[entry as usize] += 1.0;
             }
+            unhindered = unhindered + held + free_time;
+            held = queueing;
         }
-    }
+        if let Some(count) = resources.exit_after[*route.last().unwrap_or(&id)]
+            .and_then(|exit| entries.of_mut(exit).get_mut(unhindered as usize))
+        {
+            *count += 1.0;
+        }
+    });
     entries
 }
 
