@@ -96,6 +96,18 @@ fn pricing_comes_near_the_optimum() {
 }
 
 #[test]
+fn drivers_whose_moves_jam_the_network_go_back() {
+    // On the fourth day so many change route on the ring that it locks, and delay grows tenfold.
+    let summary = Sandbox::new()
+        .run("jilin-holiday --routing equilibrium --max-days 6 --set uncertain=false --seed 0");
+    let costs = summary["equilibrium"]["social_costs_veh_h"].as_array();
+    let costs: Vec<f64> = costs.unwrap().iter().map(number).collect();
+    let worst = (0..5).max_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap();
+    assert!(costs[worst] > 5.0 * costs[0], "{costs:?}");
+    assert!(costs[worst + 1] < 1.2 * costs[0], "{costs:?}");
+}
+
+#[test]
 fn too_few_days_are_said_to_be_no_equilibrium() {
     let outcome =
         two_routes("").tollflow(&format!("run {LEARNING} --max-days 2 --no-plots --json"));

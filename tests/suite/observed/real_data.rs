@@ -60,6 +60,19 @@ fn a_real_day_on_the_i210_accounts_for_every_trip_and_finds_its_bottleneck() {
 
 #[test]
 #[ignore = "needs Python"]
+fn predictive_keeps_most_of_its_gain_on_province_when_told_wrong_capacities() {
+    let sandbox = province();
+    let saving = |believed: f64| {
+        let flags = format!("--seeds 4 --set probes=false --set believed_capacity={believed}");
+        let study = format!("case --regulators none,predictive {flags}");
+        savings(&standings(&sandbox, &study))[1]
+    };
+    let [low, right, high] = [0.9, 1.0, 1.1].map(saving);
+    assert!(low.min(high) > 0.5 * right, "{low} {right} {high}");
+}
+
+#[test]
+#[ignore = "needs Python"]
 fn predictive_cuts_the_delay_of_province_by_two_fifths() {
     let sandbox = province();
     let saving = |more: &str| {

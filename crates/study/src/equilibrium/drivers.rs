@@ -30,6 +30,8 @@ pub struct Drivers {
 pub enum Overnight {
     /// They change their plans.
     Learn,
+    /// Most of those who last changed route go back.
+    StepBack,
     /// They keep them.
     Rest,
     /// They keep them, and take the day as the usual one against which a regulator's changes count.
@@ -129,6 +131,7 @@ impl Drivers {
             0.0
         }) {
             Overnight::Rest => {}
+            Overnight::StepBack => self.routes.step_back(Arc::make_mut(&mut self.plans)),
             Overnight::TakeAsUsual => {
                 if let Some(choice) = &mut self.departures {
                     choice.price_slots(&yesterday, &self.routes.turns, true);

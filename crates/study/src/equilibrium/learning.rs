@@ -27,6 +27,10 @@ const USUAL_SEED: u64 = 0;
 /// Costs agree if they are within this share of the last, or of a twentieth of all travel time.
 const DRIFT: f64 = 0.007;
 
+/// Moves that multiply all travel time by more than this have jammed the network, which the queues
+/// that guide them cannot foresee.
+const SETBACK: f64 = 1.25;
+
 /// Drivers who have settled without regulation.
 #[derive(Clone)]
 struct Settled {
@@ -86,6 +90,8 @@ pub struct Learning {
     before: Option<(Equilibrium, Measures)>,
     /// What the regulator has become, if it learns.
     successor: Option<Box<dyn Regulator>>,
+    /// All travel time on the day that the last changes of plan were made on.
+    time_before_moves_veh_h: f64,
     shared: SharedStart,
     is_done: bool,
 }
@@ -132,6 +138,7 @@ impl Learning {
             history: Equilibrium::default(),
             before: None,
             successor: None,
+            time_before_moves_veh_h: f64::INFINITY,
             shared: shared.clone(),
             is_done: false,
         };
@@ -249,6 +256,13 @@ impl Learning {
         let is_steady = is_steady(&history.social_costs_veh_h, is_slow, &measures);
         let will_be_regulated =
             self.before.is_none() && (!self.contender.is_unregulated() || self.shared.0.is_some());
+        let is_setback = !is_slow
+            && history.days > 1
+            && measures.total_time_veh_h > SETBACK * self.time_before_moves_veh_h;
+        if !is_setback {
+            self.time_before_moves_veh_h = measures.total_time_veh_h;
+        }
+
         let mut is_last = false;
         self.drivers.reflect(&log, history.days, |gap| {
             history.gap = gap;
@@ -257,6 +271,7 @@ impl Learning {
                 gap <= response.gap_target && (is_steady || (gap == 0.0 && successor.is_none()));
             is_last = history.converged || history.days >= response.max_days;
             match is_last {
+                false if is_setback => Overnight::StepBack,
                 false => Overnight::Learn,
                 true if will_be_regulated => Overnight::TakeAsUsual,
                 true => Overnight::Rest,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use tollflow_engine::DayLog;
 use tollflow_model::paths::{Cursor, Routes};
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{Duration, Plan, Plans, Scenario, SegmentId, Time};
+use tollflow_model::{Duration, PairId, Plan, Plans, Scenario, SegmentId, Time};
 
 use super::queues::Queues;
 use super::search::{Search, Turns, Way};
@@ -16,6 +16,9 @@ use super::yesterday::{Departure, OnTheWay, Yesterday};
 /// All drivers think again on the first day, half of them so many days later, and ever fewer after
 /// that.
 const FIRST_DAYS: f64 = 3.0;
+
+/// Of moves that have jammed the network, one in so many is kept.
+const ONE_KEPT_IN: usize = 4;
 
 /// A smaller saving is lost in the rounding of yesterday's times.
 const LEAST_SAVING: Duration = Duration::whole_seconds(1);
@@ -42,6 +45,10 @@ pub struct RouteChoice {
     pub turns: Turns,
     /// Every learned route, so that each is stored once.
     stored: HashMap<Vec<SegmentId>, Cursor>,
+    /// The trips that moved last, each with the pair and route that it had before.
+    last_moves: Vec<(u32, PairId, Cursor)>,
+    /// A factor on the share who think again, which every setback halves.
+    daring: f64,
 }
 
 impl RouteChoice {
@@ -56,6 +63,8 @@ impl RouteChoice {
             by_destination,
             turns: Turns::of(network),
             stored: HashMap::new(),
+            last_moves: Vec::new(),
+            daring: 1.0,
         }
     }
 
@@ -112,7 +121,8 @@ impl RouteChoice {
         let seed = yesterday.conditions.scenario.settings.seed;
         let mut queues = Queues::new(yesterday, &log.roads);
         let mut passages: [Vec<(SegmentId, Time)>; 2] = Default::default();
-        let share = FIRST_DAYS / (f64::from(day) + FIRST_DAYS - 1.0);
+        let share = self.daring * FIRST_DAYS / (f64::from(day) + FIRST_DAYS - 1.0);
+        self.last_moves.clear();
         for Offer { trip, way, saving } in offers {
             let plan = &mut plans.trips[trip as usize];
             let thinks_again = random::draw(
@@ -158,6 +168,7 @@ impl RouteChoice {
                 .demand()
                 .route_for(way.pair, plan.class)
                 .0;
+            self.last_moves.push((trip, plan.pair, own));
             plan.pair = way.pair;
             plan.route = Some(
                 if plans.routes.segments(usual).eq(way.route.iter().copied()) {
@@ -166,6 +177,20 @@ impl RouteChoice {
                     self.store(way.route, &mut plans.routes)
                 },
             );
+        }
+    }
+
+    /// Sends most of those who moved last back to their old routes.
+    pub fn step_back(&mut self, plans: &mut Plans) {
+        self.daring /= 2.0;
+        let moves = std::mem::take(&mut self.last_moves);
+        for (place, (trip, pair, route)) in (1..).zip(moves) {
+            if place % ONE_KEPT_IN == 0 {
+                self.last_moves.push((trip, pair, route));
+            } else {
+                let plan = &mut plans.trips[trip as usize];
+                (plan.pair, plan.route) = (pair, Some(route));
+            }
         }
     }
 
