@@ -5,6 +5,7 @@ drivers could save among its ten routes for each pair, over their time on the ro
 """
 
 import contextlib
+import gc
 import importlib
 import json
 import random
@@ -36,8 +37,12 @@ def main() -> None:
         nonlocal building_s
         if gaps() and gaps()[-1] <= GAP:
             raise Reached
+        # Yesterday's log takes gigabytes, and the solver has done with it.
+        solver.W_intermid_solution = None
+        gc.collect()
         start = time.perf_counter()
-        world, _ = uxsim_world(case)
+        # Without the log it cannot tell which route a vehicle took, and reports no gap.
+        world, _ = uxsim_world(case, logs_vehicles=True)
         building_s += time.perf_counter() - start
         return world
 

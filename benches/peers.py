@@ -80,12 +80,12 @@ def sumo_delay(work: Path, free_flow_veh_h: float) -> float:
     return (float(trips["totalTravelTime"]) + float(trips["totalDepartDelay"])) / 3600 - free_flow_veh_h
 
 
-def uxsim_world(case: Case) -> tuple[Any, list[tuple[Any, float, Pair]]]:
+def uxsim_world(case: Case, logs_vehicles: bool = False) -> tuple[Any, list[tuple[Any, float, Pair]]]:
     """The world at 00:00, and each platoon with its wanted departure and its pair."""
     uxsim = importlib.import_module("uxsim")
     world = uxsim.World(
         cpp=True, deltan=PLATOON, reaction_time=case.tau(), tmax=case.horizon(), random_seed=0,
-        print_mode=0, save_mode=0, show_progress=0, vehicle_logging_timestep_interval=-1,
+        print_mode=0, save_mode=0, show_progress=0, vehicle_logging_timestep_interval=1 if logs_vehicles else -1,
         duo_update_time=1e7, instantaneous_TT_timestep_interval=10**6, eular_dt=3600,
         reduce_memory_delete_vehicle_route_pref=True,
     )  # fmt: skip

@@ -20,6 +20,9 @@ PACKAGES = ["eclipse-sumo==1.28.0", "uxsim==1.15.1"]
 SMALL_CASES = ["bottleneck", "spillback", "merge", "corridor"]
 # A multi-commodity link transmission model gives this in steps of 10 s. The small cases have exact answers.
 PROVINCE_FLUID_VEH_H = 16_329.0
+# Its default share of 5% moves too few drivers to close a gap in so few days.
+UXSIM_SWAP_SHARE = 0.2
+UXSIM_MOST_DAYS = 4
 FEEDBACK_REGULATORS = ["segment", "quota", "two-layer", "alinea", "hero", "gating", "booking"]
 
 
@@ -172,15 +175,15 @@ def learning(arguments: argparse.Namespace) -> None:
 def learning_beside_uxsim(arguments: argparse.Namespace) -> None:
     own = to_one_per_cent("province", arguments.rounds)
     settled = own.summary["equilibrium"]
-    rows = [["Tollflow", str(settled["days"]), f"{settled['gap']:.2%}", f"{own.cost.seconds:.3g}", "1"]]
+    rows = [["Tollflow", str(settled["days"]), f"{settled['gap']:.2%}", *cells(own.cost), "1"]]
     script = [str(peers_python(arguments)), str(ROOT / "benches/peer_equilibrium.py"), str(case("province"))]
-    for swapping in (0.05, 0.2):
-        peer = json.loads(measure([*script, str(swapping), "30"], WORK)[1])
-        # Building each day's world is our script's work, so the peer is not billed for it.
-        seconds = peer["seconds"] - peer["building_s"]
-        reached = [str(len(peer["gaps"])), f"{peer['gaps'][-1]:.2%}"]
-        rows.append([f"UXsim, {swapping:.0%} swap", *reached, f"{seconds:.3g}", f"{seconds / own.cost.seconds:.0f}"])
-    table("province, to a gap of 1% | days | gap | s | time over Tollflow's", rows)
+    cost, output = measure([*script, str(UXSIM_SWAP_SHARE), str(UXSIM_MOST_DAYS)], WORK)
+    peer = json.loads(output)
+    # Building each day's world is our script's work, so the peer is not billed for it.
+    billed = Cost(peer["seconds"] - peer["building_s"], cost.megabytes)
+    reached = [str(len(peer["gaps"])), f"{peer['gaps'][-1]:.2%}"]
+    rows.append(["UXsim", *reached, *cells(billed), f"{billed.seconds / own.cost.seconds:.0f}"])
+    table("province, to a gap of 1% | days | gap | s | MB | time over Tollflow's", rows)
 
 
 def beside_release(arguments: argparse.Namespace) -> None:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the last commit in each of four ways, and runs the main job outside the checkout with each.
+# Installs the last commit in each of four ways, and runs a comparison outside the checkout with each.
 # Set CARGO_TARGET_DIR to an absolute path to let the builds share their dependencies.
 set -euo pipefail
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
@@ -10,7 +10,7 @@ git clone --quiet "$repository" clone
 built="${CARGO_TARGET_DIR:-$work/clone/target}"
 
 main_job() {
-    "$work/$1/bin/tollflow" compare jilin-holiday --seeds 2 --out "results-$1" >/dev/null
+    "$work/$1/bin/tollflow" compare two-cities --seeds 2 --out "results-$1" >/dev/null
     test -s "results-$1/report.html" && test -s "results-$1/figures/map.png"
     echo "$1 works"
 }

@@ -102,7 +102,9 @@ fn drivers_whose_moves_jam_the_network_go_back() {
         .run("jilin-holiday --routing equilibrium --max-days 6 --set uncertain=false --seed 0");
     let costs = summary["equilibrium"]["social_costs_veh_h"].as_array();
     let costs: Vec<f64> = costs.unwrap().iter().map(number).collect();
-    let worst = (0..5).max_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap();
+    let worst = (0..5)
+        .max_by(|&a, &b| costs[a].total_cmp(&costs[b]))
+        .unwrap();
     assert!(costs[worst] > 5.0 * costs[0], "{costs:?}");
     assert!(costs[worst + 1] < 1.2 * costs[0], "{costs:?}");
 }
