@@ -37,10 +37,10 @@ def main() -> None:
         nonlocal building_s
         if gaps() and gaps()[-1] <= GAP:
             raise Reached
+        start = time.perf_counter()
         # Yesterday's log takes gigabytes, and the solver has done with it.
         solver.W_intermid_solution = None
         gc.collect()
-        start = time.perf_counter()
         # Without the log it cannot tell which route a vehicle took, and reports no gap.
         world, _ = uxsim_world(case, logs_vehicles=True)
         building_s += time.perf_counter() - start

@@ -20,7 +20,7 @@ PACKAGES = ["eclipse-sumo==1.28.0", "uxsim==1.15.1"]
 SMALL_CASES = ["bottleneck", "spillback", "merge", "corridor"]
 # A multi-commodity link transmission model gives this in steps of 10 s. The small cases have exact answers.
 PROVINCE_FLUID_VEH_H = 16_329.0
-# Its default share of 5% moves too few drivers to close a gap in so few days.
+# Four times its default share, so that it needs few days.
 UXSIM_SWAP_SHARE = 0.2
 UXSIM_MOST_DAYS = 4
 FEEDBACK_REGULATORS = ["segment", "quota", "two-layer", "alinea", "hero", "gating", "booking"]
