@@ -61,17 +61,26 @@ impl Detector {
 pub struct Detectors {
     /// By row.
     entered: Vec<u32>,
+    /// The same for the period that is about to start.
+    latest: Vec<u32>,
 }
 
 impl Detectors {
     pub fn new(layout: &Layout) -> Self {
         Self {
             entered: vec![0; layout.segment_at.len()],
+            latest: vec![0; layout.segment_at.len()],
         }
     }
 
-    pub fn restart(&mut self, roads: &Roads) {
-        self.entered
+    /// Starts the new period, once the regulator has read the last.
+    pub fn restart(&mut self) {
+        std::mem::swap(&mut self.entered, &mut self.latest);
+    }
+
+    /// Takes the counts at the end of a period.
+    pub fn count(&mut self, roads: &Roads) {
+        self.latest
             .iter_mut()
             .zip(roads.entrances.iter())
             .for_each(|(count, entrance)| *count = entrance.entered);
@@ -120,8 +129,7 @@ fn held_for(
     network: &Network,
     now: Time,
 ) -> u32 {
-    let turn = Some(roads.layout.inlet_of[segment]);
-    if roads.head(feeder).is_none_or(|first| first.next != turn) {
+    if roads.wanted_from(feeder) != Some(segment) {
         return 0;
     }
 
@@ -131,6 +139,6 @@ fn held_for(
         .vehicles
         .iter()
         .take(queued as usize)
-        .filter(|queued| queued.next == turn)
+        .filter(|queued| roads.next_segment(feeder, queued) == Some(segment))
         .count() as u32
 }

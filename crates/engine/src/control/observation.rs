@@ -324,7 +324,7 @@ impl Observation<'_> {
 
     /// The vehicles of a pair that have entered the expressway since the start.
     pub fn admitted(&self, pair: PairId) -> u64 {
-        self.ledger.admitted[pair].into()
+        self.ledger.pairs[pair].admitted.into()
     }
 
     /// The routes that a pair's traffic takes now, each with its share.

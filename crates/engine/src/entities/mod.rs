@@ -10,6 +10,7 @@
 //! work on them while another works on the links.
 
 pub mod columns;
+pub mod ids;
 pub mod roads;
 pub mod vehicles;
 pub mod world;

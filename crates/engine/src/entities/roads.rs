@@ -64,7 +64,13 @@ impl<'w> Roads<'w> {
 
     /// The segment that that vehicle wants to enter.
     pub fn wanted_from(&self, segment: SegmentId) -> Option<SegmentId> {
-        self.layout.segment_at[self.head(segment)?.next?]
+        self.next_segment(segment, self.head(segment)?)
+    }
+
+    /// The segment that a vehicle on this one enters next.
+    pub fn next_segment(&self, segment: SegmentId, queued: &QueuedVehicle) -> Option<SegmentId> {
+        let inlet = self.layout.inlet_of[segment];
+        self.layout.segment_at[self.layout.outlet(inlet, queued.turns)?]
     }
 
     /// Counts in the room that has come back. Junctions do so only when they run out of it, which

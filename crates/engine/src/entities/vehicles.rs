@@ -1,24 +1,29 @@
 //! The hecs world of vehicles. Each has a trip from when it wants to leave until it arrives, and
-//! then takes another.
+//! then takes another. None is ever despawned, so a vehicle keeps its row.
 
-use hecs::{Entity, World};
+use std::collections::HashMap;
+use std::ops::{Index, IndexMut};
+
+use hecs::{ArchetypeColumnMut, World};
+use prefetch_index::prefetch_index;
 use tollflow_model::{Duration, Id, PairId, Time};
 
+use crate::entities::ids::VehicleId;
 use crate::traveller::fleet::Driver;
 
+/// A vehicle's component. It lies within one cache line.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 pub struct Trip {
     /// The same under every regulator for one seed.
     pub id: u32,
     pub pair: PairId,
     pub driver: Driver,
+    /// Whether it was put off, and so has a [`Deferral`].
+    pub is_deferred: bool,
     pub wanted: Time,
-    /// When it came to the station: later than `wanted` if it was put off.
-    pub asked: Time,
     /// When it entered the expressway or a highway, or [`Time::NEVER`] while it has not.
     pub entered: Time,
-    /// The time by which it was put off.
-    pub deferral: Duration,
 }
 
 impl Trip {
@@ -27,66 +32,157 @@ impl Trip {
             id,
             pair,
             driver,
+            is_deferred: false,
             wanted,
-            asked: wanted,
             entered: Time::NEVER,
-            deferral: Duration::ZERO,
         }
-    }
-
-    pub fn is_deferred(&self) -> bool {
-        self.deferral > Duration::ZERO
     }
 }
 
-#[derive(Default)]
+/// When a trip that was put off left its station, and when it comes back.
+#[derive(Clone, Copy, Debug)]
+pub struct Deferral {
+    pub left: Time,
+    pub back: Time,
+}
+
+/// Every vehicle's trip.
+pub struct Trips<'w> {
+    column: ArchetypeColumnMut<'w, Trip>,
+    deferrals: &'w HashMap<VehicleId, Deferral>,
+}
+
+impl Trips<'_> {
+    /// Starts to load a vehicle's trip into cache.
+    #[inline]
+    pub fn fetch(&self, vehicle: VehicleId) {
+        prefetch_index(&*self.column, vehicle.position());
+    }
+
+    #[inline]
+    fn deferral(&self, vehicle: VehicleId) -> Option<Deferral> {
+        self[vehicle].is_deferred.then(|| self.deferrals[&vehicle])
+    }
+
+    /// When it came to its station: later than it wanted to if it was put off.
+    pub fn asked(&self, vehicle: VehicleId) -> Time {
+        self.deferral(vehicle)
+            .map_or(self[vehicle].wanted, |deferral| deferral.back)
+    }
+
+    /// How long it had been away by `time`, if it was put off.
+    #[inline]
+    pub fn time_away(&self, vehicle: VehicleId, time: Time) -> Option<Duration> {
+        self.deferral(vehicle)
+            .map(|deferral| deferral.back.min(time) - deferral.left)
+    }
+
+    /// The vehicles whose trips have yet to enter a road.
+    pub fn waiting(&self) -> impl Iterator<Item = VehicleId> {
+        let vehicles = (0..self.column.len()).map(VehicleId::at);
+        vehicles.filter(|&vehicle| self[vehicle].entered == Time::NEVER)
+    }
+}
+
+impl Index<VehicleId> for Trips<'_> {
+    type Output = Trip;
+
+    #[inline]
+    fn index(&self, vehicle: VehicleId) -> &Trip {
+        &self.column[vehicle.position()]
+    }
+}
+
+impl IndexMut<VehicleId> for Trips<'_> {
+    #[inline]
+    fn index_mut(&mut self, vehicle: VehicleId) -> &mut Trip {
+        &mut self.column[vehicle.position()]
+    }
+}
+
 pub struct Vehicles {
-    pub world: World,
+    world: World,
+    /// Each vehicle's last deferral. Few trips have one, so it is no part of a [`Trip`].
+    deferrals: HashMap<VehicleId, Deferral>,
     /// Those whose trip has ended. Giving one a new trip misses the cache far less than despawning
     /// and spawning does.
-    pub spare: Vec<Entity>,
+    pub spare: Vec<VehicleId>,
 }
 
 impl Vehicles {
+    fn with(trips: &[Trip]) -> Self {
+        let mut world = World::new();
+        world.spawn_batch(trips.iter().map(|&trip| (trip,)));
+        Self {
+            world,
+            deferrals: HashMap::new(),
+            spare: Vec::new(),
+        }
+    }
+
+    pub fn trips(&self) -> Trips<'_> {
+        let mut archetypes = self.world.archetypes();
+        let column = archetypes.find_map(|archetype| archetype.get::<&mut Trip>());
+        Trips {
+            column: column.expect("spawning vehicles, even none, makes their archetype"),
+            deferrals: &self.deferrals,
+        }
+    }
+
     /// Vehicles for so many new trips, which the caller then gives them.
-    pub fn take_spare(&mut self, count: usize) -> impl Iterator<Item = Entity> {
+    pub fn take_spare(&mut self, count: usize) -> impl Iterator<Item = VehicleId> {
         // A spare vehicle must not look like one that waits to enter.
         let none_yet = Trip {
             entered: Time::START,
             ..Trip::new(0, PairId::at(0), Driver::PLAIN, Time::START)
         };
         let lacking = count.saturating_sub(self.spare.len());
-        self.spare.extend(
-            self.world
-                .spawn_batch(std::iter::repeat_n((none_yet,), lacking)),
-        );
+        let first = self.world.len() as usize;
+        self.world
+            .spawn_batch(std::iter::repeat_n((none_yet,), lacking));
+        self.spare
+            .extend((first..first + lacking).map(VehicleId::at));
         self.spare.drain(self.spare.len() - count..)
     }
 
-    fn start(&mut self, vehicle: Entity, trip: Trip) {
-        *self
-            .world
-            .query_one_mut::<&mut Trip>(vehicle)
-            .expect("a spare vehicle exists") = trip;
+    /// A vehicle with this trip.
+    pub fn add(&mut self, trip: Trip) -> VehicleId {
+        let vehicle = self.take_spare(1).next().expect("one was asked for");
+        self.trips()[vehicle] = trip;
+        vehicle
     }
 
-    /// A vehicle with this trip.
-    pub fn add(&mut self, trip: Trip) -> Entity {
-        let vehicle = self.take_spare(1).next().expect("one was asked for");
-        self.start(vehicle, trip);
-        vehicle
+    pub fn defer(&mut self, vehicle: VehicleId, deferral: Deferral) {
+        self.trips()[vehicle].is_deferred = true;
+        self.deferrals.insert(vehicle, deferral);
+    }
+}
+
+impl Default for Vehicles {
+    fn default() -> Self {
+        Self::with(&[])
+    }
+}
+
+impl Clone for Vehicles {
+    fn clone(&self) -> Self {
+        Self {
+            deferrals: self.deferrals.clone(),
+            spare: self.spare.clone(),
+            ..Self::with(&self.trips().column)
+        }
     }
 }
 
 /// Vehicles set aside in one tick for the trips that leave a long queue.
 #[derive(Debug, Default)]
 pub struct Reserve {
-    pub unused: Vec<Entity>,
-    taken: Vec<(Entity, Trip)>,
+    pub unused: Vec<VehicleId>,
+    taken: Vec<(VehicleId, Trip)>,
 }
 
 impl Reserve {
-    pub fn take(&mut self, trip: Trip) -> Option<Entity> {
+    pub fn take(&mut self, trip: Trip) -> Option<VehicleId> {
         self.unused
             .pop()
             .inspect(|&vehicle| self.taken.push((vehicle, trip)))
@@ -95,30 +191,9 @@ impl Reserve {
     /// Gives those that were taken their trips, and returns the rest.
     pub fn settle(self, vehicles: &mut Vehicles) {
         vehicles.spare.extend(self.unused);
-        self.taken
-            .into_iter()
-            .for_each(|(vehicle, trip)| vehicles.start(vehicle, trip));
-    }
-}
-
-impl Clone for Vehicles {
-    fn clone(&self) -> Self {
-        // Queues refer to vehicles by their handles, so each keeps its own. In rising order none is
-        // searched for.
-        let mut vehicles: Vec<(Entity, Trip)> = self
-            .world
-            .query::<(Entity, &Trip)>()
-            .iter()
-            .map(|(vehicle, trip)| (vehicle, *trip))
-            .collect();
-        vehicles.sort_unstable_by_key(|(vehicle, _)| vehicle.id());
-        let mut world = World::new();
-        vehicles
-            .into_iter()
-            .for_each(|(vehicle, trip)| world.spawn_at(vehicle, (trip,)));
-        Self {
-            world,
-            spare: self.spare.clone(),
+        let mut trips = vehicles.trips();
+        for (vehicle, trip) in self.taken {
+            trips[vehicle] = trip;
         }
     }
 }

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use hecs::Entity;
 use tollflow_model::paths::Routes;
 use tollflow_model::results::Outcome;
 use tollflow_model::{Duration, Plans, Scenario, Time};
 
-use crate::entities::vehicles::{Trip, Vehicles};
+use crate::entities::ids::VehicleId;
+use crate::entities::vehicles::{Trips, Vehicles};
 use crate::measure::day_log::GateLog;
 use crate::measure::ledger::{Ending, Ledger};
 use crate::road::highway::Highways;
 use crate::schedule::agenda::Moves;
 use crate::station::gate::Gate;
 
-/// A pair's totals are fetched into cache this many trips ahead.
+/// A pair's account is fetched into cache this many trips ahead, and the trip itself twice as many.
 const FETCH_AHEAD: usize = 12;
 
 #[derive(Clone, Debug)]
@@ -22,11 +22,9 @@ pub struct Accounts {
     pub ledger: Ledger,
     pub highways: Highways,
     /// The vehicles in exit plazas, and when they will be through.
-    pub paying: Vec<(Entity, Time)>,
+    pub paying: Vec<(VehicleId, Time)>,
     /// `None` unless drivers are to learn from the day.
     pub log: Option<GateLog>,
-    /// The trips in hand. Copying them all out first lets their cache misses overlap.
-    batch: Vec<Trip>,
 }
 
 impl Accounts {
@@ -36,7 +34,6 @@ impl Accounts {
             log: None,
             highways: Highways::new(scenario.network()),
             paying: Vec::new(),
-            batch: Vec::new(),
         }
     }
 
@@ -46,26 +43,34 @@ impl Accounts {
     }
 
     /// Only a run with tolls or plans has any of this to do.
-    fn charge_and_log(&mut self, moves: &mut Moves, vehicles: &Vehicles) {
+    fn charge_and_log(&mut self, moves: &mut Moves, trips: &Trips) {
         if self.ledger.costs.is_none() {
             return;
         }
 
-        let trips = vehicles.world.view::<&Trip>();
-        let trip_of = |vehicle| trips.get(vehicle).expect("a vehicle on the road exists");
         if let Some(log) = &mut self.log {
             for &(vehicle, time) in &moves.admissions {
-                let trip = trip_of(vehicle);
-                log.admit(trip, self.ledger.origin(trip), time);
+                let trip = &trips[vehicle];
+                let origin = self.ledger.pairs[trip.pair].origin;
+                log.admit(trip, origin, trips.asked(vehicle), time);
             }
         }
         if let Some(costs) = &mut self.ledger.costs {
             for &(vehicle, time) in &moves.admissions {
-                costs.charge_entry(trip_of(vehicle), time);
+                costs.charge_entry(&trips[vehicle], time);
             }
             for (vehicle, segment, time) in moves.tolled_entries.drain(..) {
-                costs.charge_segment(trip_of(vehicle), segment, time);
+                costs.charge_segment(&trips[vehicle], segment, time);
             }
+        }
+    }
+
+    /// Starts to load the trips that come later in a list, and then their pairs' accounts.
+    #[inline]
+    fn fetch_ahead(&self, rest: &[(VehicleId, Time)], trips: &Trips) {
+        if let Some(&(later, _)) = rest.get(2 * FETCH_AHEAD) {
+            trips.fetch(later);
+            self.ledger.fetch(&trips[rest[FETCH_AHEAD].0]);
         }
     }
 
@@ -77,18 +82,16 @@ impl Accounts {
         gates: &mut [Gate],
         routes: &Routes,
     ) {
-        self.charge_and_log(moves, vehicles);
-        let mut trips = vehicles.world.view_mut::<&mut Trip>();
-        self.batch.clear();
-        for (vehicle, time) in moves.admissions.drain(..) {
-            let trip = trips.get_mut(vehicle).expect("an admitted vehicle exists");
-            self.batch.push(*trip);
-            self.ledger.fetch_heading(trip.pair);
-            trip.entered = time;
+        let mut trips = vehicles.trips();
+        for (place, &(vehicle, time)) in moves.admissions.iter().enumerate() {
+            self.fetch_ahead(&moves.admissions[place..], &trips);
+            trips[vehicle].entered = time;
+            gates[self.ledger.admit(&trips[vehicle]).index()]
+                .tally
+                .admitted += 1;
         }
-        self.batch
-            .iter()
-            .for_each(|trip| gates[self.ledger.admit(trip).index()].tally.admitted += 1);
+        self.charge_and_log(moves, &trips);
+        moves.admissions.clear();
 
         moves.arrivals.append(&mut self.paying);
         self.paying
@@ -98,37 +101,25 @@ impl Accounts {
             (&moves.arrivals, Outcome::Completed),
             (&off_highways, Outcome::Diverted),
         ] {
-            self.batch.clear();
-            self.batch.extend(
-                arrivals.iter().map(|&(vehicle, _)| {
-                    *trips.get_mut(vehicle).expect("an arriving vehicle exists")
-                }),
-            );
-            for (place, (trip, &(_, arrived))) in self.batch.iter().zip(arrivals).enumerate() {
-                if let Some(later) = self.batch.get(place + FETCH_AHEAD) {
-                    self.ledger.fetch(later.pair);
-                }
-                let by_highway = outcome == Outcome::Diverted;
-                gates[self.ledger.destination(trip).index()].tally.arrived +=
-                    u32::from(!by_highway);
-                self.ledger.close(
-                    trip,
-                    Ending {
-                        outcome,
-                        by_highway,
-                        entered: trip.entered,
-                        arrived,
-                    },
-                );
+            let by_highway = outcome == Outcome::Diverted;
+            for (place, &(vehicle, arrived)) in arrivals.iter().enumerate() {
+                self.fetch_ahead(&arrivals[place..], &trips);
+                let trip = &trips[vehicle];
+                let destination = self.ledger.pairs[trip.pair].destination;
+                gates[destination.index()].tally.arrived += u32::from(!by_highway);
+                let ending = Ending {
+                    outcome,
+                    by_highway,
+                    entered: trip.entered,
+                    arrived,
+                    away: trips.time_away(vehicle, trip.entered),
+                };
+                self.ledger.close(trip, ending);
             }
         }
-        vehicles.spare.extend(
-            moves
-                .arrivals
-                .drain(..)
-                .chain(off_highways)
-                .map(|(vehicle, _)| vehicle),
-        );
+        drop(trips);
+        let ended = moves.arrivals.drain(..).chain(off_highways);
+        vehicles.spare.extend(ended.map(|(vehicle, _)| vehicle));
         if now.is_multiple_of(Duration::MINUTE) {
             self.ledger.end_minute();
         }

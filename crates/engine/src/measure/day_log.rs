@@ -244,19 +244,18 @@ impl GateLog {
         self.has_priorities |= decision.class_priority.is_any();
     }
 
-    pub(crate) fn admit(&mut self, trip: &Trip, origin: StationId, time: Time) {
-        let held_with = if trip.asked < self.rationed_until[trip.pair] && !trip.driver.is_defiant()
-        {
+    pub(crate) fn admit(&mut self, trip: &Trip, origin: StationId, asked: Time, time: Time) {
+        let held_with = if asked < self.rationed_until[trip.pair] && !trip.driver.is_defiant() {
             HeldWith::Pair
-        } else if trip.asked < self.metered_until[origin] {
+        } else if asked < self.metered_until[origin] {
             HeldWith::Station
         } else {
             HeldWith::OnRamp
         };
         self.admissions.push(Admission {
             trip: trip.id,
-            asked: trip.asked,
-            wait: time - trip.asked,
+            asked,
+            wait: time - asked,
             held_with,
         });
     }

@@ -9,12 +9,13 @@ use tollflow_model::results::{
     ClassSummary, Measures, Outcome, StationTotals, TripRecord, TripTotals, by_city,
 };
 use tollflow_model::{
-    ById, CityId, ClassId, Duration, Money, Pair, PairId, Plans, Scenario, StationId, Time, balance,
+    ById, CityId, ClassId, Duration, Money, PairId, Plans, Scenario, StationId, Time, balance,
 };
 
 use crate::entities::vehicles::Trip;
 use crate::measure::costs::CostAccount;
 use crate::measure::histogram::Histogram;
+use crate::measure::pair_accounts::PairAccounts;
 
 /// How a trip ended, or at best would have.
 #[derive(Clone, Copy, Debug)]
@@ -24,23 +25,14 @@ pub struct Ending {
     /// When it entered, or when the run ended if it never did.
     pub entered: Time,
     pub arrived: Time,
-}
-
-/// What every booking needs of a pair, kept small so that it stays in cache.
-#[derive(Clone, Copy, Debug)]
-struct Heading {
-    origin: StationId,
-    destination: StationId,
-    free_time: Duration,
+    /// How long it was away, if it was put off.
+    pub away: Option<Duration>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Ledger {
     scenario: Scenario,
-    headings: ById<PairId, Heading>,
-    /// The totals of the trips that have ended; admissions are apart until [`Self::end_run`].
-    pub pairs: ById<PairId, TripTotals>,
-    pub admitted: ById<PairId, u32>,
+    pub pairs: PairAccounts,
     city_of: ById<StationId, CityId>,
     pub classes: ById<ClassId, TripTotals>,
     waits: Histogram,
@@ -86,24 +78,7 @@ impl Ledger {
         }
         Self {
             scenario: scenario.clone(),
-            headings: demand
-                .pairs()
-                .iter()
-                .map(
-                    |&Pair {
-                         origin,
-                         destination,
-                         free_time,
-                         ..
-                     }| Heading {
-                        origin,
-                        destination,
-                        free_time,
-                    },
-                )
-                .collect(),
-            pairs: ById::filled(demand.pairs().len(), TripTotals::default()),
-            admitted: ById::filled(demand.pairs().len(), 0),
+            pairs: PairAccounts::new(demand),
             city_of: network
                 .stations()
                 .iter()
@@ -128,37 +103,19 @@ impl Ledger {
         }
     }
 
-    /// Starts to load what admitting a pair's trip will need.
+    /// Starts to load what booking a trip will need.
     #[inline]
-    pub fn fetch_heading(&self, pair: PairId) {
-        prefetch_index(&*self.headings, pair.index());
-        prefetch_index(&*self.admitted, pair.index());
-    }
-
-    /// Starts to load what closing a pair's trip will need.
-    #[inline]
-    pub fn fetch(&self, pair: PairId) {
-        prefetch_index(&*self.headings, pair.index());
-        let totals = &self.pairs[pair];
-        prefetch_index(std::slice::from_ref(&totals.free_flow), 0);
-        prefetch_index(std::slice::from_ref(&totals.road_delay), 0);
-        prefetch_index(std::slice::from_ref(&totals.completed), 0);
-    }
-
-    pub fn origin(&self, trip: &Trip) -> StationId {
-        self.headings[trip.pair].origin
-    }
-
-    #[inline]
-    pub fn destination(&self, trip: &Trip) -> StationId {
-        self.headings[trip.pair].destination
+    pub fn fetch(&self, trip: &Trip) {
+        self.pairs.fetch(trip.pair);
+        if let Some(plans) = self.costs.as_ref().and_then(|costs| costs.plans.as_ref()) {
+            prefetch_index(&plans.trips, trip.id as usize);
+        }
     }
 
     /// Counts a vehicle onto the expressway, and returns where it entered.
     #[inline]
     pub fn admit(&mut self, trip: &Trip) -> StationId {
-        let pair = self.headings[trip.pair];
-        self.admitted[trip.pair] += 1;
+        let pair = self.pairs.admit(trip.pair);
         self.classes
             .get_mut(trip.driver.class().index())
             .into_iter()
@@ -172,7 +129,7 @@ impl Ledger {
     #[inline]
     pub fn free_time(&self, trip: &Trip) -> Duration {
         if self.classes.is_empty() && self.costs.is_none() {
-            return self.headings[trip.pair].free_time;
+            return self.pairs[trip.pair].free_time;
         }
 
         let pair = self
@@ -185,6 +142,7 @@ impl Ledger {
             .1
     }
 
+    #[inline]
     pub fn close(&mut self, trip: &Trip, ending: Ending) {
         let free_time = self.free_time(trip);
         let wait = ending.entered - trip.wanted;
@@ -203,13 +161,17 @@ impl Ledger {
             totals.free_flow += free_time;
             totals.wait += wait;
             totals.longest_wait = totals.longest_wait.max(wait);
-            if trip.is_deferred() {
+            if let Some(away) = ending.away {
                 totals.deferred += 1;
-                totals.deferral +=
-                    trip.deferral - (trip.asked - ending.entered).max(Duration::ZERO);
+                totals.deferral += away;
             }
         };
-        add_to(&mut self.pairs[trip.pair]);
+        if ending.outcome == Outcome::Completed && ending.away.is_none() {
+            self.pairs
+                .add_ordinary(trip.pair, [free_time, wait, lost_on_the_way]);
+        } else {
+            add_to(self.pairs.full_totals(trip.pair));
+        }
         self.classes
             .get_mut(trip.driver.class().index())
             .into_iter()
@@ -242,7 +204,7 @@ impl Ledger {
     }
 
     /// Adds a record of each trip that was given up.
-    fn record_forgone(&mut self) {
+    pub fn record_forgone(&mut self) {
         let plans = self.costs.as_ref().and_then(|costs| costs.plans.as_ref());
         let (Some(records), Some(plans)) = (&mut self.records, plans) else {
             return;
@@ -291,15 +253,6 @@ impl Ledger {
         self.this_hour.fill(0.0);
     }
 
-    /// Completes the pairs' totals.
-    pub fn end_run(&mut self) {
-        self.record_forgone();
-        self.pairs
-            .iter_mut()
-            .zip(self.admitted.iter())
-            .for_each(|(totals, &count)| totals.admitted = count.into());
-    }
-
     /// The trips inside cities that fall within the run.
     pub fn intrazonal_trips(&self) -> f64 {
         self.intrazonal
@@ -309,10 +262,10 @@ impl Ledger {
     }
 
     /// Each station's totals, but for those of its queue.
-    pub fn stations(&self) -> ById<StationId, StationTotals> {
+    pub fn stations(&self, pairs: &ById<PairId, TripTotals>) -> ById<StationId, StationTotals> {
         let network = self.scenario.network();
         let mut stations = ById::filled(network.stations().len(), StationTotals::default());
-        for (pair, totals) in self.scenario.demand().pairs().iter().zip(self.pairs.iter()) {
+        for (pair, totals) in self.scenario.demand().pairs().iter().zip(pairs.iter()) {
             stations[pair.origin].outbound.add(totals);
             stations[pair.destination].inbound += totals.admitted;
         }

@@ -9,6 +9,7 @@ pub mod gridlock;
 pub mod histogram;
 pub mod ledger;
 pub mod monitor;
+pub mod pair_accounts;
 pub mod recorder;
 pub mod roadside;
 pub mod survey;

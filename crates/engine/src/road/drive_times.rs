@@ -4,8 +4,9 @@
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{ById, Duration, Id, Network, Restriction, Scenario, SegmentId, Tariff, Time};
 
+use crate::entities::ids::{Inlet, Junction};
 use crate::entities::roads::Roads;
-use crate::road::layout::{Inlet, Junction, Layout};
+use crate::road::layout::Layout;
 use crate::station::booths::ExitPlaza;
 use crate::traveller::fleet::{Driver, Fleet};
 

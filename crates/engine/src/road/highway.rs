@@ -7,10 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use hecs::Entity;
 use tollflow_model::paths::{Cursor, Routes};
 use tollflow_model::{ById, Duration, Flow, Network, SegmentId, Time};
 
+use crate::entities::ids::VehicleId;
 use crate::road::bucket::{Bucket, headway};
 
 /// The time over which a highway's flow is averaged.
@@ -49,7 +49,7 @@ impl Section {
 pub struct Highways {
     sections: ById<SegmentId, Section>,
     /// When each vehicle reaches the next section, with its trip id to settle ties.
-    moving: BinaryHeap<Reverse<(Time, u32, Entity, Cursor)>>,
+    moving: BinaryHeap<Reverse<(Time, u32, VehicleId, Cursor)>>,
 }
 
 impl Highways {
@@ -80,7 +80,7 @@ impl Highways {
         }
     }
 
-    pub fn enter(&mut self, vehicle: Entity, id: u32, route: Cursor, time: Time) {
+    pub fn enter(&mut self, vehicle: VehicleId, id: u32, route: Cursor, time: Time) {
         self.moving.push(Reverse((time, id, vehicle, route)));
     }
 
@@ -89,7 +89,7 @@ impl Highways {
     }
 
     /// Drives on until `end` and returns who arrived, and when.
-    pub fn run_until(&mut self, end: Time, routes: &Routes) -> Vec<(Entity, Time)> {
+    pub fn run_until(&mut self, end: Time, routes: &Routes) -> Vec<(VehicleId, Time)> {
         let mut arrivals = Vec::new();
         while let Some(&Reverse((time, id, vehicle, cursor))) =
             self.moving.peek().filter(|next| next.0.0 < end)
@@ -109,7 +109,7 @@ impl Highways {
     }
 
     /// Each vehicle with the earliest time at which it could arrive.
-    pub fn earliest_arrivals(&self, routes: &Routes) -> impl Iterator<Item = (Entity, Time)> {
+    pub fn earliest_arrivals(&self, routes: &Routes) -> impl Iterator<Item = (VehicleId, Time)> {
         self.moving
             .iter()
             .map(|&Reverse((time, _, vehicle, cursor))| {

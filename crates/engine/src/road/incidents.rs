@@ -9,7 +9,7 @@ use tollflow_model::{
 use crate::entities::roads::Roads;
 use crate::road::bucket::{Bucket, headway};
 use crate::road::drive_times::DriveTimes;
-use crate::road::link::room_for;
+use crate::road::link::{QueuedVehicle, room_for};
 use crate::schedule::agenda::Agenda;
 use crate::station::gate::Gate;
 use crate::traveller::detours::{Knowledge, RoadNews};
@@ -164,25 +164,24 @@ impl Incidents {
     pub fn reroute(roads: &mut Roads, router: &mut Router) -> Vec<SegmentId> {
         let mut changed = Vec::new();
         let layout = roads.layout;
-        for (&id, traffic) in layout.segment_at.iter().zip(roads.traffic.iter_mut()) {
-            let first_turn = traffic.vehicles.front().map(|first| first.next);
+        for ((inlet, &id), traffic) in layout.segment_at.entries().zip(roads.traffic.iter_mut()) {
+            let turn_of = |first: &QueuedVehicle| layout.outlet(inlet, first.turns);
+            let first_turn = traffic.vehicles.front().map(turn_of);
             for queued in &mut traffic.vehicles {
                 let knowledge = if queued.driver.is_informed() {
                     Knowledge::Incidents
                 } else {
                     Knowledge::Barrier
                 };
-                queued.cursor = router.detour(
+                let rest = router.detour(
                     queued.cursor,
                     queued.ready,
                     queued.driver.class(),
                     knowledge,
                 );
-                queued.next = layout.turn(router.routes().hop(queued.cursor));
+                queued.follow(rest, router.routes(), layout);
             }
-            changed.extend(
-                id.filter(|_| traffic.vehicles.front().map(|first| first.next) != first_turn),
-            );
+            changed.extend(id.filter(|_| traffic.vehicles.front().map(turn_of) != first_turn));
         }
         changed
     }

@@ -3,45 +3,16 @@
 //! Junctions are numbered breadth first and links by the junction that they lead to, so that
 //! neighbours on the road are neighbours in memory.
 
-use std::num::NonZeroU32;
 use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
-use tollflow_model::paths::Hop;
 use tollflow_model::{ById, Duration, Id, Network, NodeId, SegmentId, StationId};
+
+use crate::entities::ids::{Inlet, Junction};
+use crate::road::turns::{Forks, Turns};
 
 /// A shorter window would cost more in visits to idle junctions than grouping them does.
 const SHORTEST_WINDOW: Duration = Duration::whole_seconds(2);
-
-macro_rules! engine_id {
-    ($(#[$doc:meta])* $type:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub struct $type(NonZeroU32);
-
-        impl Id for $type {
-            #[inline]
-            fn at(index: usize) -> Self {
-                Self(NonZeroU32::new((index as u32).wrapping_add(1)).unwrap_or(NonZeroU32::MAX))
-            }
-
-            #[inline]
-            fn position(self) -> usize {
-                self.0.get() as usize - 1
-            }
-        }
-    };
-}
-
-engine_id!(
-    /// A link entity's row in the world: a segment, or a station's on-ramp. One junction's inlets
-    /// are consecutive.
-    Inlet
-);
-engine_id!(
-    /// A node at which segments start or end.
-    Junction
-);
 
 /// A station's way into one segment. Each has its own queue, so that a blocked road holds up no
 /// other.
@@ -81,7 +52,7 @@ pub struct Layout {
     /// The on-ramp into each segment that starts at a station.
     pub ramp_into: ById<SegmentId, Option<Inlet>>,
     pub inlets: ById<Junction, Range<usize>>,
-    pub outlets: ById<Junction, Vec<Inlet>>,
+    pub forks: Forks,
     /// The junction at each inlet's exit.
     pub downstream: ById<Inlet, Junction>,
     /// The junction at each inlet's entrance; an on-ramp's is the one at its exit.
@@ -132,19 +103,20 @@ impl Layout {
             .entries()
             .for_each(|(id, station)| station_at[station.node] = Some(id));
         let mut junction_at = ById::filled(network.nodes().len(), Junction::at(0));
-        for node in breadth_first(network) {
+        let nodes = breadth_first(network);
+        for &node in &nodes {
             junction_at[node] = layout.add_junction(network, node, station_at[node]);
         }
 
         let junctions = layout.inlets.len();
         layout.lookahead = ById::filled(junctions, window);
-        layout.outlets = ById::filled(junctions, Vec::new());
+        let mut leaving = ById::filled(junctions, Vec::new());
         layout.upstream = layout.downstream.clone();
         let mut parts = UnionFind::<usize>::new(junctions);
-        for (segment, &inlet) in segments.iter().zip(layout.inlet_of.iter()) {
+        for ((id, segment), &inlet) in segments.entries().zip(layout.inlet_of.iter()) {
             let from = junction_at[segment.from];
             let to = junction_at[segment.to];
-            layout.outlets[from].push(inlet);
+            leaving[from].push(id);
             layout.upstream[inlet] = from;
             layout.lookahead[to] = segment.free_time.min(layout.lookahead[to]);
             layout.lookahead[from] = segment.wave_time.min(layout.lookahead[from]);
@@ -152,6 +124,9 @@ impl Layout {
                 parts.union(from.position(), to.position());
             }
         }
+
+        let has_station = |junction: Junction| station_at[nodes[junction.position()]].is_some();
+        layout.forks = Forks::new(&leaving, has_station, &layout.inlet_of);
 
         let mut members = vec![Vec::new(); junctions];
         layout
@@ -193,10 +168,10 @@ impl Layout {
         junction
     }
 
-    /// The inlet that a route's next hop enters, unless the trip ends there.
+    /// The link that a vehicle on `inlet` enters next, unless its trip ends with this one.
     #[inline]
-    pub fn turn(&self, hop: Hop) -> Option<Inlet> {
-        hop.segment().map(|segment| self.inlet_of[segment])
+    pub fn outlet(&self, inlet: Inlet, turns: Turns) -> Option<Inlet> {
+        self.forks.at(self.downstream[inlet]).outlet(turns)
     }
 }
 

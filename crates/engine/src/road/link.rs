@@ -6,14 +6,14 @@
 use std::collections::VecDeque;
 use std::num::Wrapping;
 
-use hecs::Entity;
-use prefetch_index::prefetch_index;
-use tollflow_model::paths::Cursor;
+use tollflow_model::paths::{Cursor, Routes};
 use tollflow_model::{Duration, Flow, Segment, Time};
 
+use crate::entities::ids::VehicleId;
 use crate::road::bucket::{Bucket, CARRY_OVER, headway};
-use crate::road::layout::Inlet;
+use crate::road::layout::Layout;
 use crate::road::merge::Merge;
+use crate::road::turns::Turns;
 use crate::traveller::fleet::Driver;
 
 /// A queue is taken to reach through a junction for this long after a vehicle there found no room.
@@ -25,17 +25,28 @@ pub const ROOM_COUNT: Duration = Duration::whole_seconds(300);
 /// A vehicle in a link. It carries all that junctions need, so that moving it never looks up its
 /// entity.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 pub struct QueuedVehicle {
     /// When it reaches the exit if nothing holds it up.
     pub ready: Time,
-    pub vehicle: Entity,
+    pub vehicle: VehicleId,
     /// The microseconds that it lost on earlier links in a queue that reaches into this one; more
     /// than fit count as most.
     pub lost_micros: u32,
     pub driver: Driver,
-    /// The rest of its route, which starts with `next`.
+    /// The rest of its route, and the first turns of that.
     pub cursor: Cursor,
-    pub next: Option<Inlet>,
+    pub turns: Turns,
+}
+
+impl QueuedVehicle {
+    /// Sends it on by another route.
+    pub fn follow(&mut self, rest: Cursor, routes: &Routes, layout: &Layout) {
+        if rest != self.cursor {
+            self.cursor = rest;
+            self.turns = layout.forks.turns(routes.segments(rest));
+        }
+    }
 }
 
 /// What travels along a link.
@@ -46,22 +57,6 @@ pub struct Traffic {
     pub vehicles: VecDeque<QueuedVehicle>,
     /// When each car's worth of room that departed vehicles freed reaches the entrance.
     pub freed: VecDeque<Time>,
-}
-
-impl Traffic {
-    /// Starts to load the vehicle so many places behind the first.
-    #[inline]
-    pub fn fetch_head(&self, place: usize) {
-        prefetch_index(self.vehicles.as_slices().0, place);
-    }
-
-    /// Starts to load the free place so many behind the next to be filled.
-    #[inline]
-    pub fn fetch_tail(&self, place: usize) {
-        let (first, wrapped) = self.vehicles.as_slices();
-        let last = std::hint::select_unpredictable(wrapped.is_empty(), first, wrapped);
-        prefetch_index(last, last.len() + place);
-    }
 }
 
 /// The part of a link that matters only while it holds a queue back, or is under an incident.

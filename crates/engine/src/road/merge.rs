@@ -6,8 +6,8 @@
 
 use tollflow_model::Duration;
 
+use crate::entities::ids::Inlet;
 use crate::road::bucket::CARRY_OVER;
-use crate::road::layout::Inlet;
 
 /// The most turns that an inlet can owe, so that one which seldom uses this outlet is not held for
 /// long.

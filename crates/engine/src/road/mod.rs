@@ -13,3 +13,4 @@ pub mod link;
 pub mod merge;
 pub mod newell;
 pub mod standstill;
+pub mod turns;

@@ -5,10 +5,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use hecs::Entity;
 use tollflow_model::paths::{Cursor, Pathfinder, Routes};
 use tollflow_model::{ById, Duration, Network, NodeId, Routing, Scenario, SegmentId, Time};
 
+use crate::entities::ids::VehicleId;
 use crate::entities::roads::Roads;
 
 /// How long a road's first driver stands before looking for another way.
@@ -132,8 +132,7 @@ impl Standstills {
                     ways.insert(ends.1, path.map(store));
                 }
                 if let Some(&Some(way)) = ways.get(&ends.1) {
-                    queued.cursor = way;
-                    queued.next = roads.layout.turn(routes.hop(way));
+                    queued.follow(way, routes, roads.layout);
                 }
             }
         }
@@ -147,14 +146,15 @@ pub fn leave_by_highway(
     roads: &mut Roads,
     network: &Network,
     now: Time,
-) -> Vec<(Entity, Cursor)> {
+) -> Vec<(VehicleId, Cursor)> {
     let Some(full) = roads.wanted_from(segment) else {
         return Vec::new();
     };
     let highway = network.links()[network.segments()[full].pieces[0].link].highway;
     let most = highway.capacity.vehicles_in(Duration::MINUTE).ceil() as usize;
     let row = roads.row(segment);
-    let turn = Some(roads.layout.inlet_of[full]);
+    let layout = roads.layout;
+    let turn = Some(layout.inlet_of[full]);
     let traffic = &mut roads.traffic[row];
     let exit = &mut roads.exits[row];
 
@@ -167,7 +167,7 @@ pub fn leave_by_highway(
             .get(place)
             .filter(|queued| queued.ready < now)
     {
-        if queued.next != turn {
+        if layout.outlet(layout.inlet_of[segment], queued.turns) != turn {
             place += 1;
             continue;
         }

@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
-use hecs::Entity;
 use tollflow_model::{ById, SegmentId, Time};
 
-use crate::road::layout::{Inlet, Junction, Layout};
+use crate::entities::ids::{Inlet, Junction, VehicleId};
+use crate::road::layout::Layout;
 
 /// What one thread's junctions did, and have yet to do in this window.
 #[derive(Clone, Debug, Default)]
@@ -15,11 +16,11 @@ pub struct Moves {
     /// The junctions of the current part that have work before the window ends.
     pub pending: BinaryHeap<Reverse<(Time, Junction)>>,
     /// The vehicles that entered the expressway, and when.
-    pub admissions: Vec<(Entity, Time)>,
+    pub admissions: Vec<(VehicleId, Time)>,
     /// The vehicles that reached their destinations, and when.
-    pub arrivals: Vec<(Entity, Time)>,
+    pub arrivals: Vec<(VehicleId, Time)>,
     /// The vehicles that entered a tolled segment, and when.
-    pub tolled_entries: Vec<(Entity, SegmentId, Time)>,
+    pub tolled_entries: Vec<(VehicleId, SegmentId, Time)>,
 }
 
 #[derive(Clone, Debug)]
@@ -67,19 +68,30 @@ pub struct Earliest {
     pub tied: bool,
 }
 
-#[inline]
+#[inline(always)]
 pub fn earliest(due: &[Time]) -> Earliest {
-    let mut time = Time::NEVER;
-    let mut place = 0;
-    let mut runner_up = Time::NEVER;
-    for (offset, &due) in due.iter().enumerate() {
-        runner_up = runner_up.min(time.max(due));
-        place = std::hint::select_unpredictable(due < time, offset, place);
-        time = time.min(due);
+    // Nearly all junctions have few inlets, and a loop of known length is unrolled.
+    match due.len() {
+        2 => earliest_of(&due[..2]),
+        3 => earliest_of(&due[..3]),
+        4 => earliest_of(&due[..4]),
+        _ => earliest_of(due),
+    }
+}
+
+#[inline(always)]
+fn earliest_of(due: &[Time]) -> Earliest {
+    let mut time = due.first().copied().unwrap_or(Time::NEVER);
+    let mut first = 0;
+    let mut last = 0;
+    for (place, &due) in due.iter().enumerate().skip(1) {
+        first = select_unpredictable(due < time, place, first);
+        last = select_unpredictable(due <= time, place, last);
+        time = select_unpredictable(due < time, due, time);
     }
     Earliest {
         time,
-        place,
-        tied: runner_up == time,
+        place: first,
+        tied: first != last,
     }
 }

@@ -9,8 +9,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 use tollflow_model::{ById, Duration, Id, Scenario, Time};
 
+use crate::entities::ids::{Inlet, Junction};
 use crate::entities::roads::Roads;
-use crate::road::layout::{Inlet, Junction, Layout, Parts};
+use crate::road::layout::{Layout, Parts};
 use crate::schedule::agenda::{Agenda, Moves};
 use crate::schedule::junction::{self, Rows, Rules};
 use crate::schedule::pace::Pace;
@@ -109,9 +110,10 @@ impl Shards {
                     .clone()
                     .map(|inlet| layout.upstream[Inlet::at(inlet)]);
                 before.chain(
-                    layout.outlets[junction]
-                        .iter()
-                        .map(|&outlet| layout.downstream[outlet]),
+                    layout
+                        .forks
+                        .outlets(junction)
+                        .map(|outlet| layout.downstream[outlet]),
                 )
             };
             let own = shard_of[part[0]];

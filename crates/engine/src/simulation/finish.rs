@@ -1,7 +1,7 @@
 //! Ends a run, or says what ending it now would cost.
 
 use tollflow_model::results::{Outcome, RESULTS_VERSION, RunResults, Summary};
-use tollflow_model::{Duration, Time, VehicleTime};
+use tollflow_model::{Duration, VehicleTime};
 
 use super::Simulation;
 use crate::control::foresight::Foresight;
@@ -19,16 +19,18 @@ impl Simulation {
         let routes = self.router.routes();
         let network = self.scenario.network();
         let accounts = &self.accounts;
-        let trips = self.worlds.vehicles.world.view::<&Trip>();
-        let ending = |entered, arrived, by_highway| Ending {
+        let trips = self.worlds.vehicles.trips();
+        let ending = |entered, arrived, by_highway, away| Ending {
             outcome: Outcome::Unfinished,
             by_highway,
             entered,
             arrived,
+            away,
         };
         let mut moving = |vehicle, arrived, by_highway| {
-            let trip = trips.get(vehicle).expect("a vehicle on its way exists");
-            visit(trip, ending(trip.entered, arrived, by_highway));
+            let trip = &trips[vehicle];
+            let away = trips.time_away(vehicle, trip.entered);
+            visit(trip, ending(trip.entered, arrived, by_highway, away));
         };
         for queued in Roads::of(&self.worlds.network, &self.layout)
             .traffic
@@ -49,23 +51,20 @@ impl Simulation {
             .earliest_arrivals(routes)
             .for_each(|(vehicle, arrived)| moving(vehicle, arrived, true));
 
-        let mut waiting = |trip: &Trip| {
-            visit(
-                trip,
-                ending(self.now, self.now + accounts.ledger.free_time(trip), false),
-            )
+        let mut waiting = |trip: &Trip, away| {
+            let arrived = self.now + accounts.ledger.free_time(trip);
+            visit(trip, ending(self.now, arrived, false, away));
         };
-        let mut all = self.worlds.vehicles.world.query::<&Trip>();
-        all.iter()
-            .filter(|trip| trip.entered == Time::NEVER)
-            .for_each(&mut waiting);
-        Stations::each_without_vehicle(&self.worlds.network, |trip| waiting(&trip));
+        for vehicle in trips.waiting() {
+            waiting(&trips[vehicle], trips.time_away(vehicle, self.now));
+        }
+        Stations::each_without_vehicle(&self.worlds.network, |trip| waiting(&trip, None));
     }
 
     /// The total delay that the run would report if it ended now.
     pub fn delay_so_far(&self) -> VehicleTime {
         let ledger = &self.accounts.ledger;
-        let mut delay: VehicleTime = ledger.pairs.iter().map(|pair| pair.delay()).sum();
+        let mut delay: VehicleTime = ledger.pairs.totals().map(|pair| pair.delay()).sum();
         self.each_unfinished(|trip, ending| {
             delay += ending.arrived - trip.wanted - ledger.free_time(trip)
         });
@@ -90,7 +89,7 @@ impl Simulation {
             self.accounts.ledger.end_hour(now);
         }
         self.accounts.ledger.end_minute();
-        self.accounts.ledger.end_run();
+        self.accounts.ledger.record_forgone();
         let records = self.accounts.ledger.records.take();
         let mut ledger = self.accounts.ledger.clone();
         ledger.records = records;
@@ -117,7 +116,8 @@ impl Simulation {
             links[segment.pieces[0].link].breakdown = roads.merge_state(id).breakdown;
         }
 
-        let mut stations = ledger.stations();
+        let pairs = ledger.pairs.totals().collect();
+        let mut stations = ledger.stations(&pairs);
         stations
             .iter_mut()
             .zip(queue_records.iter())
@@ -181,7 +181,6 @@ impl Simulation {
         summary.gridlock = gridlock;
         summary.foresight = regulator.foresight() == Foresight::WholeDay;
         summary.planned_delay_veh_h = regulator.planned_delay_veh_h();
-        let pairs = ledger.pairs;
         let classes = ledger.classes;
         let series = recorder.series;
         RunResults {

@@ -7,7 +7,6 @@ use tollflow_model::{PairId, Time};
 use super::Simulation;
 use crate::control::decision::Guidance;
 use crate::entities::roads::Roads;
-use crate::entities::vehicles::Trip;
 use crate::measure::costs::CostAccount;
 use crate::road::incidents::reawaken;
 use crate::station::departures::{Departure, Departures};
@@ -82,7 +81,7 @@ impl Simulation {
         let network = self.scenario.network();
         let (guide, routes) = self.router.guide_mut();
         let mut roads = Roads::of(&self.worlds.network, &self.layout);
-        let trips = self.worlds.vehicles.world.view::<&Trip>();
+        let trips = self.worlds.vehicles.trips();
         let segment = |id: &tollflow_model::SegmentId| {
             network
                 .segments()
@@ -108,9 +107,7 @@ impl Simulation {
                 .iter_mut()
                 .filter(|queued| !queued.driver.is_defiant())
             {
-                let trip = trips
-                    .get(queued.vehicle)
-                    .expect("a vehicle on the road exists");
+                let trip = trips[queued.vehicle];
                 let is_bound_there = routes
                     .segments(queued.cursor)
                     .last()
@@ -127,8 +124,7 @@ impl Simulation {
                         network,
                         routes,
                     );
-                    queued.cursor = way;
-                    queued.next = self.layout.turn(routes.hop(way));
+                    queued.follow(way, routes, &self.layout);
                 }
             }
             reawaken(&[*on], network, &roads, &mut self.agenda, self.now);

@@ -28,6 +28,7 @@ use tollflow_model::{ById, Duration, Forecast, Plans, Problems, Scenario, Time, 
 use crate::control::decision::{ClassPriority, Decision};
 use crate::control::detector::Detectors;
 use crate::control::regulator::RegulatorError;
+use crate::entities::ids::Junction;
 use crate::entities::roads::Roads;
 use crate::entities::world::{Worlds, spawn_links};
 use crate::measure::accounts::Accounts;
@@ -35,7 +36,7 @@ use crate::measure::day_log::{DayLog, GateLog, RoadLog};
 use crate::measure::monitor::Monitor;
 use crate::road::drive_times::{DriveTimes, exit_plazas};
 use crate::road::incidents::Incidents;
-use crate::road::layout::{Junction, Layout};
+use crate::road::layout::Layout;
 use crate::road::standstill::Standstills;
 use crate::schedule::agenda::Agenda;
 use crate::schedule::pace::Pace;

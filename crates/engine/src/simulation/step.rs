@@ -8,7 +8,6 @@ use crate::control::foresight::Foresight;
 use crate::control::observation::Observation;
 use crate::control::regulator::{Regulator, RegulatorError};
 use crate::entities::roads::Roads;
-use crate::entities::vehicles::Trip;
 use crate::entities::world::Worlds;
 use crate::measure::costs::CostAccount;
 use crate::measure::gridlock;
@@ -162,6 +161,7 @@ impl Simulation {
             accounts,
             monitor,
             incidents,
+            detectors,
             ..
         } = self;
         let now = self.now;
@@ -179,13 +179,11 @@ impl Simulation {
             )
         };
         let look = || {
-            monitor.look_at_roads(
-                now,
-                &mut Roads::of(world, layout),
-                scenario.network(),
-                agenda,
-                incidents,
-            )
+            let mut roads = Roads::of(world, layout);
+            if now.is_multiple_of(scenario.settings.control_period) {
+                detectors.count(&roads);
+            }
+            monitor.look_at_roads(now, &mut roads, scenario.network(), agenda, incidents)
         };
         let ((), links) = side_by_side(self.shards.is_parallel(), settle, look);
         agenda.moves = moves;
@@ -251,13 +249,12 @@ impl Simulation {
             );
         }
 
-        let trips = self.worlds.vehicles.world.view::<&Trip>();
+        let trips = self.worlds.vehicles.trips();
         for &segment in &locked {
             for (vehicle, rest) in leave_by_highway(segment, &mut roads, network, self.now) {
-                let trip = trips.get(vehicle).expect("a vehicle on the road exists");
                 self.accounts
                     .highways
-                    .enter(vehicle, trip.id, rest, self.now);
+                    .enter(vehicle, trips[vehicle].id, rest, self.now);
                 self.accounts.ledger.last_resorts += 1;
             }
             self.agenda
@@ -399,8 +396,7 @@ impl Simulation {
         }
         self.period_start = self.now;
         self.decision = decision;
-        self.detectors
-            .restart(&Roads::of(&self.worlds.network, &self.layout));
+        self.detectors.restart();
         Ok(())
     }
 }

@@ -5,7 +5,6 @@ use std::cmp::Reverse;
 use std::collections::binary_heap::PeekMut;
 use std::collections::{BinaryHeap, VecDeque};
 
-use hecs::Entity;
 use prefetch_index::prefetch_index;
 use rand::RngExt;
 use rand_distr::Exp1;
@@ -16,6 +15,7 @@ use tollflow_model::{
     WishedArrival,
 };
 
+use crate::entities::ids::VehicleId;
 /// Trips are drawn for this long at a time, while a station's demand is in cache. Stations take
 /// turns.
 pub const STRIDE: Duration = Duration::whole_seconds(1200);
@@ -29,7 +29,7 @@ pub struct Departure {
     pub class: Option<ClassId>,
     pub arrive: Option<WishedArrival>,
     /// Its vehicle, if it was put off and is coming back.
-    pub vehicle: Option<Entity>,
+    pub vehicle: Option<VehicleId>,
 }
 
 /// A demand row as whole trips.
@@ -47,6 +47,25 @@ struct Batch {
     gaps: f64,
 }
 
+/// A batch's next trip: its time and then the batch's place, in one number, which compares without
+/// a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct NextTrip(i128);
+
+impl NextTrip {
+    fn new(time: Time, batch: usize) -> Self {
+        Self(i128::from(time.elapsed().micros()) << 64 | batch as i128)
+    }
+
+    fn time(self) -> Time {
+        Time::START + Duration::from_micros((self.0 >> 64) as i64)
+    }
+
+    fn batch(self) -> usize {
+        self.0 as u64 as usize
+    }
+}
+
 /// A station's component: the trips that have yet to come to it.
 #[derive(Clone, Debug)]
 pub struct Departures {
@@ -54,7 +73,7 @@ pub struct Departures {
     batches: Vec<Batch>,
     started: usize,
     /// The next trip of each batch under way.
-    next: BinaryHeap<Reverse<(Time, u32)>>,
+    next: BinaryHeap<Reverse<NextTrip>>,
     /// `None` for even arrivals.
     random: Option<Pcg64Mcg>,
     next_id: u32,
@@ -89,6 +108,7 @@ impl Departures {
                 .pairs_from(station)
                 .for_each(|pair| rounding.add_batches(pair, demand, &mut batches));
             batches.sort_by_key(|batch| batch.start);
+            batches.shrink_to_fit();
             let next_id = trips_before;
             trips_before += batches.iter().map(|batch| batch.remaining).sum::<u32>();
             let random = is_poisson.then(|| {
@@ -181,29 +201,25 @@ impl Departures {
         }
         self.drawn = end.max(self.drawn + STRIDE);
         let end = self.drawn;
-        let due = self.next.iter().filter(|next| next.0.0 < end);
-        due.for_each(|&Reverse((_, batch))| prefetch_index(&self.batches, batch as usize));
+        let due = self.next.iter().filter(|next| next.0.time() < end);
+        due.for_each(|next| prefetch_index(&self.batches, next.0.batch()));
         loop {
-            let next_trip = self
-                .next
-                .peek()
-                .map_or(Time::NEVER, |&Reverse((time, _))| time);
+            let next_trip = self.next.peek().map_or(Time::NEVER, |next| next.0.time());
             if let Some(batch) = self
                 .batches
                 .get_mut(self.started)
                 .filter(|batch| batch.start <= next_trip.min(end))
             {
-                self.next.push(Reverse((
-                    batch.next_after(batch.start, &mut self.random),
-                    self.started as u32,
-                )));
+                let time = batch.next_after(batch.start, &mut self.random);
+                self.next.push(Reverse(NextTrip::new(time, self.started)));
                 self.started += 1;
                 continue;
             }
             let Some(mut first) = self.next.peek_mut().filter(|_| next_trip < end) else {
                 return;
             };
-            let batch = &mut self.batches[first.0.1 as usize];
+            let place = first.0.batch();
+            let batch = &mut self.batches[place];
             self.upcoming.push_back(Departure {
                 time: next_trip,
                 pair: batch.pair,
@@ -221,9 +237,17 @@ impl Departures {
             if batch.remaining == 0 {
                 PeekMut::pop(first);
             } else {
-                first.0.0 = batch.next_after(next_trip, &mut self.random);
+                first.0 = NextTrip::new(batch.next_after(next_trip, &mut self.random), place);
             }
         }
+    }
+
+    /// Starts to load the next few trips into cache.
+    pub fn fetch_upcoming(&self) {
+        let (first, _) = self.upcoming.as_slices();
+        (0..8)
+            .step_by(2)
+            .for_each(|place| prefetch_index(first, place));
     }
 
     /// Puts a returning trip among those drawn.

@@ -10,8 +10,7 @@ use crate::road::link::QueuedVehicle;
 use crate::schedule::agenda::Agenda;
 use crate::station::gate::{Beyond, Leaving, Tick};
 use crate::station::queues::Waiting;
-use crate::traveller::detours::Knowledge;
-use crate::traveller::routing::Router;
+use crate::traveller::routing::{Router, Start};
 
 /// A vehicle that gave up waiting, when, and what for.
 pub type Leaver = (PairId, Waiting, Time, Leaving);
@@ -31,37 +30,27 @@ pub struct OnRamps<'a, 'w> {
 impl Beyond for OnRamps<'_, '_> {
     #[inline]
     fn try_ramp(&mut self, pair: PairId, waiting: &Waiting, time: Time) -> bool {
-        let class = waiting.driver.class();
-        let knowledge = if waiting.driver.is_informed() {
-            Knowledge::Incidents
-        } else {
-            Knowledge::Closures
-        };
-        let cursor = self.router.choose(pair, waiting.driver, waiting.id);
-        let cursor = self.router.detour(cursor, time, class, knowledge);
         let layout = self.roads.layout;
-        let hop = self.router.routes().hop(cursor);
-        let next = layout.turn(hop);
-        let first = hop
-            .segment()
-            .expect("a route between two stations has a segment");
-        let inlet = layout.ramp_into[first].expect("a route starts at a station");
+        let Start {
+            ramp: inlet,
+            cursor,
+            turns,
+        } = self.router.start(pair, waiting, time, layout);
         let exit = &self.roads.exits[inlet.position()];
         let vehicles = &mut self.roads.traffic[inlet.position()].vehicles;
         let ahead = vehicles.len() as i64 - i64::from(CARRY_OVER);
         if exit.headway * ahead > self.tick.span.end - self.tick.span.start {
-            if self.notes_waits {
+            let first = self.router.routes().hop(cursor).segment();
+            if let Some(first) = first.filter(|_| self.notes_waits) {
                 self.router.note_ramp_wait(first, time - waiting.asked);
             }
             return false;
         }
 
-        let vehicle = if waiting.has_vehicle() {
-            Some(waiting.vehicle)
-        } else {
-            self.reserve.take(waiting.new_trip(pair))
+        let from_reserve = || self.reserve.take(waiting.new_trip(pair));
+        let Some(vehicle) = waiting.vehicle.or_else(from_reserve) else {
+            return false;
         };
-        let Some(vehicle) = vehicle else { return false };
         if vehicles.is_empty() {
             self.agenda
                 .schedule(layout, inlet, time.max(exit.bucket.opens()));
@@ -72,7 +61,7 @@ impl Beyond for OnRamps<'_, '_> {
             lost_micros: 0,
             driver: waiting.driver,
             cursor,
-            next,
+            turns,
         });
         true
     }

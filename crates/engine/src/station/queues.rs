@@ -3,9 +3,9 @@
 
 use std::collections::VecDeque;
 
-use hecs::Entity;
 use tollflow_model::{Id, PairId, Time};
 
+use crate::entities::ids::VehicleId;
 use crate::entities::vehicles::Trip;
 use crate::traveller::fleet::Driver;
 
@@ -14,8 +14,8 @@ use crate::traveller::fleet::Driver;
 pub struct Waiting {
     /// When it came to the station.
     pub asked: Time,
-    /// [`Entity::DANGLING`] in a long queue, where a trip gets its vehicle only when it leaves.
-    pub vehicle: Entity,
+    /// `None` in a long queue, where a trip gets its vehicle only when it leaves.
+    pub vehicle: Option<VehicleId>,
     pub id: u32,
     /// Whether it has been refused before and means to wait now.
     pub resigned: bool,
@@ -23,11 +23,6 @@ pub struct Waiting {
 }
 
 impl Waiting {
-    #[inline]
-    pub fn has_vehicle(&self) -> bool {
-        self.vehicle != Entity::DANGLING
-    }
-
     /// Its trip, if it has never been put off.
     pub fn new_trip(&self, pair: PairId) -> Trip {
         Trip::new(self.id, pair, self.driver, self.asked)

@@ -7,12 +7,17 @@
 
 use std::sync::Arc;
 
+use prefetch_index::prefetch_index;
 use tollflow_model::paths::{Cursor, Pathfinder, Routes};
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{
     ById, ClassId, Duration, Id, PairId, Plans, Routing, Scenario, SegmentId, Time,
 };
 
+use crate::entities::ids::Inlet;
+use crate::road::layout::Layout;
+use crate::road::turns::Turns;
+use crate::station::queues::Waiting;
 use crate::traveller::detours::{Detours, Knowledge, RouteQuery};
 use crate::traveller::fleet::Driver;
 use crate::traveller::guidance::Guide;
@@ -51,13 +56,24 @@ struct Split {
     next_search: u32,
 }
 
+/// How a vehicle sets out on a route.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
+    pub ramp: Inlet,
+    pub cursor: Cursor,
+    pub turns: Turns,
+}
+
 /// Every route in use, and who takes which.
 #[derive(Clone, Debug)]
 pub struct Router {
     scenario: Scenario,
     routes: Routes,
+    /// Each pair's last start, which its next trip usually repeats.
+    starts: ById<PairId, Option<Start>>,
     /// The class with the largest share, whose routes regulators are shown.
     main_class: ClassId,
+    has_slow_classes: bool,
     /// `None` for static routes.
     live: Option<LiveRouting>,
     /// `None` without incidents.
@@ -127,7 +143,9 @@ impl Router {
         let main_class = by_share.map_or(ClassId::at(0), |(class, _)| class);
         Self {
             scenario: scenario.clone(),
+            starts: ById::filled(scenario.demand().pairs().len(), None),
             main_class,
+            has_slow_classes: network.has_slow_classes(),
             routes: plans
                 .as_ref()
                 .map_or(scenario.demand().routes(), |plans| &plans.routes)
@@ -167,11 +185,50 @@ impl Router {
     /// Starts to load what choosing a route for a pair will need.
     #[inline]
     pub fn fetch(&self, pair: PairId) {
-        self.routes
-            .fetch(self.scenario.demand().pairs()[pair].route);
-        self.live.iter().for_each(|live| {
-            prefetch_index::prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair)
-        });
+        prefetch_index(&*self.starts, pair.index());
+        if !self.has_one_route_a_pair() {
+            prefetch_index(&**self.scenario.demand().pairs(), pair.index());
+        }
+        if let Some(live) = &self.live {
+            prefetch_index(&live.splits, pair.index() * live.splits_of_a_pair);
+        }
+    }
+
+    #[inline]
+    fn has_one_route_a_pair(&self) -> bool {
+        self.live.is_none()
+            && self.detours.is_none()
+            && self.planned.is_none()
+            && self.guide.is_none()
+            && !self.has_slow_classes
+    }
+
+    /// How a trip sets out if it is admitted at `time`.
+    #[inline]
+    pub fn start(&mut self, pair: PairId, waiting: &Waiting, time: Time, layout: &Layout) -> Start {
+        let last = self.starts[pair];
+        if let Some(last) = last.filter(|_| self.has_one_route_a_pair()) {
+            return last;
+        }
+
+        let knowledge = if waiting.driver.is_informed() {
+            Knowledge::Incidents
+        } else {
+            Knowledge::Closures
+        };
+        let chosen = self.choose(pair, waiting.driver, waiting.id);
+        let cursor = self.detour(chosen, time, waiting.driver.class(), knowledge);
+        if let Some(last) = last.filter(|last| last.cursor == cursor) {
+            return last;
+        }
+
+        let first = self.routes.hop(cursor).segment();
+        let ramp = first.and_then(|first| layout.ramp_into[first]);
+        *self.starts[pair].insert(Start {
+            ramp: ramp.expect("a route starts with a segment that leaves a station"),
+            cursor,
+            turns: layout.forks.turns(self.routes.segments(cursor)),
+        })
     }
 
     #[inline]
@@ -218,7 +275,7 @@ impl Router {
 
     /// The route that a trip takes if it is admitted now.
     #[inline]
-    pub fn choose(&mut self, pair: PairId, driver: Driver, trip: u32) -> Cursor {
+    fn choose(&mut self, pair: PairId, driver: Driver, trip: u32) -> Cursor {
         if self.planned.is_none() && self.guide.is_none() {
             return self.choose_by_traffic(pair, driver.class(), trip);
         }

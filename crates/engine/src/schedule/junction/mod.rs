@@ -22,7 +22,7 @@
 //! Vehicles and room both take time to cross a link. Within a window shorter than that, no junction
 //! can affect another, so each runs through its own few events while its links are in cache, with
 //! no heap. Only junctions joined by shorter links form a group, and take turns. On a large
-//! network, `prefetch` loads the next junctions' vehicles meanwhile.
+//! network, `prefetch` loads the next links and their vehicles meanwhile.
 //!
 //! What a junction does depends only on its links' contents, never on the window or on the order of
 //! visits.
@@ -33,11 +33,14 @@ mod rows;
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use tollflow_model::paths::Cursor;
 use tollflow_model::{Duration, Id, Time};
 
-use crate::road::layout::{Inlet, Junction, Parts};
+use crate::entities::ids::{Inlet, Junction};
+use crate::road::layout::Parts;
 use crate::road::link::QueuedVehicle;
 use crate::road::merge::Approach;
+use crate::road::turns::{Fork, Turns};
 use crate::schedule::agenda::{Earliest, Moves, earliest};
 use crate::station::booths::ExitPlaza;
 
@@ -45,6 +48,8 @@ pub use rows::{Rows, Rules};
 
 /// A network with more links than this does not stay in cache from one window to the next.
 const CACHED_LINKS: usize = 1000;
+/// In a shorter window most links have nothing to do, and fetching them all would be wasted.
+const BUSY_WINDOW: Duration = Duration::whole_seconds(15);
 
 /// The system that moves vehicles from link to link. It is compiled twice, so that plain scenarios
 /// pay for no extras.
@@ -52,33 +57,18 @@ struct Junctions<'a, const MIXED: bool> {
     rows: Rows<'a>,
     rules: Rules<'a>,
     moves: &'a mut Moves,
-    /// Whether fetching ahead pays.
-    is_large: bool,
 }
 
 /// Advances parts through the window. Their junctions and all the neighbours of those must be among
 /// the rows.
 pub fn advance<'a>(parts: &Parts, rows: Rows<'a>, rules: Rules<'a>, moves: &'a mut Moves) {
-    let is_large = rules.layout.segment_at.len() > CACHED_LINKS;
     match rules.drive_times {
-        None => Junctions::<false> {
-            rows,
-            rules,
-            moves,
-            is_large,
-        }
-        .advance_parts(parts),
-        Some(_) => Junctions::<true> {
-            rows,
-            rules,
-            moves,
-            is_large,
-        }
-        .advance_parts(parts),
+        None => Junctions::<false> { rows, rules, moves }.advance_parts(parts),
+        Some(_) => Junctions::<true> { rows, rules, moves }.advance_parts(parts),
     }
 }
 
-impl<const MIXED: bool> Junctions<'_, MIXED> {
+impl<'a, const MIXED: bool> Junctions<'a, MIXED> {
     #[inline]
     fn row(&self, inlet: Inlet) -> usize {
         inlet.position() - self.rows.first_inlet
@@ -87,6 +77,11 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     #[inline]
     fn rows_into(&self, junction: Junction) -> Range<usize> {
         self.rows.of_inlets(junction, self.rules.layout)
+    }
+
+    #[inline]
+    fn fork(&self, junction: Junction) -> Fork<'a> {
+        self.rules.layout.forks.at(junction)
     }
 
     #[inline]
@@ -105,9 +100,15 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
     fn advance_parts(&mut self, parts: &Parts) {
         let end = self.rules.window_end;
-        for (place, &junction) in parts.lone.iter().enumerate() {
-            if self.is_large {
-                prefetch::ahead_of(&parts.lone[place..], &self.rows, &self.rules);
+        let layout = self.rules.layout;
+        let fetches = layout.segment_at.len() > CACHED_LINKS && layout.window >= BUSY_WINDOW;
+        let mut fetched = 0;
+        for &junction in &parts.lone {
+            if fetches {
+                let inlets = self.rows_into(junction);
+                let wanted = inlets.start.max(fetched)..inlets.end + prefetch::ROWS_AHEAD;
+                fetched = wanted.end;
+                prefetch::links(&self.rows, wanted);
             }
             if *self.wake_of(junction) < end {
                 self.advance(junction, end);
@@ -157,6 +158,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     /// Makes one junction's moves that fall before `until`.
     fn advance(&mut self, junction: Junction, until: Time) {
         let inlets = self.rows_into(junction);
+        let fork = self.fork(junction);
         loop {
             let Earliest {
                 time: now,
@@ -168,7 +170,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
                 return;
             }
             let row = inlets.start + place;
-            let outlet = self.wanted_by(inlets.start + place);
+            let outlet = self.wanted_by(row, fork);
             let opens = match outlet.map(|outlet| self.row(outlet)) {
                 Some(onward) => Some(
                     self.rows.entrances[onward].opens(now, &mut self.rows.traffic[onward].freed),
@@ -183,7 +185,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
                     } else {
                         row
                     };
-                    self.pass(junction, row, now);
+                    self.pass(junction, fork, row, outlet, now);
                 }
             }
         }
@@ -191,8 +193,8 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
     /// The segment that an inlet's first vehicle enters next.
     #[inline]
-    fn wanted_by(&self, row: usize) -> Option<Inlet> {
-        self.rows.traffic[row].vehicles.front()?.next
+    fn wanted_by(&self, row: usize, fork: Fork) -> Option<Inlet> {
+        fork.outlet(self.rows.traffic[row].vehicles.front()?.turns)
     }
 
     /// Whose turn it is, if several inlets want `outlet`, or else the exit plaza, now.
@@ -205,12 +207,13 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
     ) -> Option<usize> {
         let inlets = self.rows_into(junction);
         let onward = outlet.map(|outlet| self.row(outlet));
+        let fork = self.fork(junction);
         let rows = &mut self.rows;
         let wants_outlet = |row: usize| {
             rows.traffic[row]
                 .vehicles
                 .front()
-                .is_some_and(|first| first.next == outlet)
+                .is_some_and(|first| fork.outlet(first.turns) == outlet)
         };
         let rival = |row: usize| Approach {
             inlet: Inlet::at(rows.first_inlet + row),
@@ -237,16 +240,20 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
     /// Moves an inlet's first vehicle on.
     #[inline(always)]
-    fn pass(&mut self, junction: Junction, row: usize, now: Time) {
+    fn pass(
+        &mut self,
+        junction: Junction,
+        fork: Fork,
+        row: usize,
+        outlet: Option<Inlet>,
+        now: Time,
+    ) {
         let traffic = &mut self.rows.traffic[row];
         let exit = &mut self.rows.exits[row];
         let mut queued = traffic
             .vehicles
             .pop_front()
             .expect("only an inlet that holds a vehicle is due");
-        if self.is_large {
-            prefetch::after_leaving(traffic, self.rules.routes);
-        }
 
         // The vehicle behind is due once it has reached the exit, and the exit has capacity again.
         let behind = traffic
@@ -279,7 +286,10 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
 
         // It books the time that it lost, and sends the room that it frees upstream.
         let mut first_room = None;
-        if exit.is_on_ramp() {
+        if !MIXED && exit.is_roomy && waited == Duration::ZERO && queued.lost_micros == 0 {
+            exit.leaving_times += now.elapsed().micros();
+            exit.unlisted += 1;
+        } else if exit.is_on_ramp() {
             self.moves.admissions.push((queued.vehicle, now));
         } else {
             let lost = i64::from(queued.lost_micros) + waited.micros();
@@ -304,13 +314,15 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         }
 
         // It goes on, or has arrived.
-        match queued.next {
-            Some(outlet) => self.enter(
-                outlet,
-                queued,
-                now,
-                if jammed { self.inlet_bit(row) } else { 0 },
-            ),
+        match outlet {
+            Some(outlet) => {
+                queued.cursor = queued.cursor.advanced();
+                queued.turns = fork
+                    .after(queued.turns)
+                    .unwrap_or_else(|| self.turns_from(queued.cursor));
+                let jammed_inlet = if jammed { self.inlet_bit(row) } else { 0 };
+                self.enter(outlet, queued, now, jammed_inlet);
+            }
             None => {
                 let arrives = self
                     .plaza(junction)
@@ -353,7 +365,6 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         }
 
         // Time lost counts towards a drop only while one queue reaches through the junction.
-        let cursor = queued.cursor.advanced();
         let ready = now
             + drive_times.map_or(entrance.free_time, |drive_times| {
                 drive_times.drive_time(outlet, queued.driver)
@@ -366,8 +377,6 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         let queued = QueuedVehicle {
             ready,
             lost_micros,
-            cursor,
-            next: self.rules.layout.turn(self.rules.routes.hop(cursor)),
             ..queued
         };
         let vehicles = &mut self.rows.traffic[row].vehicles;
@@ -381,9 +390,6 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
             vehicles.push_back(queued);
             vehicles.len() == 1
         };
-        if self.is_large {
-            prefetch::after_entering(&self.rows.traffic[row]);
-        }
         if is_first {
             self.rows.exits[row].first_ready = ready;
             self.wake(
@@ -394,14 +400,24 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
         }
     }
 
+    #[cold]
+    fn turns_from(&self, cursor: Cursor) -> Turns {
+        self.rules
+            .layout
+            .forks
+            .turns(self.rules.routes.segments(cursor))
+    }
+
     /// Wakes the inlets that wait for room in a segment.
     #[cold]
     fn wake_starved(&mut self, row: usize, room_arrives: Time) {
         self.rows.entrances[row].starved = false;
         let segment = Inlet::at(self.rows.first_inlet + row);
         let junction = self.rules.layout.upstream[segment];
+        let fork = self.fork(junction);
         for feeder in self.rows_into(junction) {
-            if self.rows.due[feeder] == Time::NEVER && self.wanted_by(feeder) == Some(segment) {
+            if self.rows.due[feeder] == Time::NEVER && self.wanted_by(feeder, fork) == Some(segment)
+            {
                 self.wake(junction, feeder, room_arrives);
             }
         }
@@ -415,7 +431,7 @@ impl<const MIXED: bool> Junctions<'_, MIXED> {
             self.rows.merge_states[row].dropped_exit = None;
         }
 
-        for &outlet in &self.rules.layout.outlets[junction] {
+        for outlet in self.rules.layout.forks.outlets(junction) {
             self.rows.entrances[self.row(outlet)].jammed_inlets &= !self.inlet_bit(row);
         }
     }

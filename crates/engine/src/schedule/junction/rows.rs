@@ -5,8 +5,9 @@ use std::ops::Range;
 use tollflow_model::paths::Routes;
 use tollflow_model::{Duration, Time};
 
+use crate::entities::ids::Junction;
 use crate::road::drive_times::DriveTimes;
-use crate::road::layout::{Junction, Layout};
+use crate::road::layout::Layout;
 use crate::road::link::{Entrance, Exit, MergeState, Traffic};
 use crate::station::booths::ExitPlaza;
 

@@ -9,7 +9,7 @@ use super::Stations;
 use crate::control::decision::Decision;
 use crate::entities::columns::NetworkWorld;
 use crate::entities::roads::Roads;
-use crate::entities::vehicles::{Trip, Vehicles};
+use crate::entities::vehicles::{Deferral, Vehicles};
 use crate::entities::world::Worlds;
 use crate::road::highway::Highways;
 use crate::road::layout::Layout;
@@ -126,39 +126,25 @@ impl Stations {
         highways: &mut Highways,
     ) {
         for (pair, waiting, time, how) in leaving {
-            let vehicle = if waiting.has_vehicle() {
-                waiting.vehicle
-            } else {
-                vehicles.add(waiting.new_trip(pair))
-            };
-            let trip = vehicles
-                .world
-                .query_one_mut::<&mut Trip>(vehicle)
-                .expect("a waiting vehicle exists");
+            let vehicle = waiting
+                .vehicle
+                .unwrap_or_else(|| vehicles.add(waiting.new_trip(pair)));
             match how {
                 Leaving::ByHighway => {
-                    trip.entered = time;
-                    highways.enter(
-                        vehicle,
-                        trip.id,
-                        scenario.demand().pairs()[trip.pair].route,
-                        time,
-                    );
+                    vehicles.trips()[vehicle].entered = time;
+                    let route = scenario.demand().pairs()[pair].route;
+                    highways.enter(vehicle, waiting.id, route, time);
                 }
                 Leaving::UntilOffPeak => {
-                    let share = random::draw(tick.seed, Purpose::Return, trip.id.into());
+                    let share = random::draw(tick.seed, Purpose::Return, waiting.id.into());
                     let peaks = self
                         .peaks
                         .get_or_insert_with(|| Peaks::of(&scenario.as_expected()));
-                    trip.asked = peaks.return_time(tick.period.end - Duration::MICROSECOND, share);
-                    trip.deferral = trip.asked - time;
-                    self.deferred.push(Reverse((
-                        trip.asked,
-                        trip.id,
-                        trip.pair,
-                        trip.driver.class(),
-                        vehicle,
-                    )));
+                    let back = peaks.return_time(tick.period.end - Duration::MICROSECOND, share);
+                    vehicles.defer(vehicle, Deferral { left: time, back });
+                    let class = waiting.driver.class();
+                    self.deferred
+                        .push(Reverse((back, waiting.id, pair, class, vehicle)));
                     self.away += 1;
                 }
             }
@@ -176,7 +162,7 @@ impl Stations {
     ) {
         let mut roads = Roads::of(world, layout);
         let mut gates = world.column::<Gate>();
-        let trips = vehicles.world.view::<&Trip>();
+        let trips = vehicles.trips();
         let mut booths = world.column::<EntryBooths>();
         for on_ramp in &layout.on_ramps {
             let vehicles = &mut roads.traffic[on_ramp.inlet.position()].vehicles;
@@ -190,12 +176,12 @@ impl Stations {
                 ..
             } in vehicles.drain(..).rev()
             {
-                let trip = trips.get(vehicle).expect("a vehicle on an on-ramp exists");
+                let trip = trips[vehicle];
                 let waiting = Waiting {
-                    asked: trip.asked,
-                    vehicle,
+                    asked: trips.asked(vehicle),
+                    vehicle: Some(vehicle),
                     id: trip.id,
-                    resigned: trip.is_deferred(),
+                    resigned: trip.is_deferred,
                     driver,
                 };
                 match &mut booths[on_ramp.station.index()].0 {

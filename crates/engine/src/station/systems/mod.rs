@@ -7,11 +7,11 @@ mod release;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use hecs::Entity;
 use tollflow_model::random::{self, Purpose};
 use tollflow_model::{ById, ClassId, PairId, Scenario, StationId, Time};
 
 use crate::entities::columns::NetworkWorld;
+use crate::entities::ids::VehicleId;
 use crate::entities::vehicles::Trip;
 use crate::station::departures::{Departure, Departures};
 use crate::station::entry_plaza::{EntryBooths, EntryPlaza};
@@ -21,7 +21,7 @@ use crate::traveller::fleet::{Driver, Fleet};
 use crate::traveller::off_peak::Peaks;
 
 /// When a trip comes back, its number, and what it is.
-type Deferred = (Time, u32, PairId, ClassId, Entity);
+type Deferred = (Time, u32, PairId, ClassId, VehicleId);
 
 /// What the station systems keep between ticks.
 #[derive(Clone, Debug)]
@@ -104,7 +104,7 @@ impl Stations {
                 .map(|served| (served.pair, &served.vehicle));
             let without = lines
                 .chain(served)
-                .filter(|(_, waiting)| !waiting.has_vehicle());
+                .filter(|(_, waiting)| waiting.vehicle.is_none());
             without.for_each(|(pair, waiting)| visit(waiting.new_trip(pair)));
         }
     }

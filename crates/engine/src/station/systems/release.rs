@@ -2,13 +2,11 @@
 
 use std::cmp::Reverse;
 
-use hecs::Entity;
-use prefetch_index::prefetch_index;
 use tollflow_model::{Duration, Id, Network, Scenario, SegmentId, StationId, Time};
 
 use super::Stations;
 use crate::entities::columns::NetworkWorld;
-use crate::entities::vehicles::{Reserve, Trip, Vehicles};
+use crate::entities::vehicles::{Reserve, Vehicles};
 use crate::entities::world::Worlds;
 use crate::road::bucket::CARRY_OVER;
 use crate::station::departures::{Departure, Departures};
@@ -59,11 +57,9 @@ impl Stations {
         self.coming.clear();
         self.coming_ends.clear();
         let mut gates = world.column::<Gate>();
-        for (departures, gate) in world
-            .column::<Departures>()
-            .iter_mut()
-            .zip(gates.iter_mut())
-        {
+        let mut stations = world.column::<Departures>();
+        stations.iter().for_each(Departures::fetch_upcoming);
+        for (departures, gate) in stations.iter_mut().zip(gates.iter_mut()) {
             let demand_before = gate.tally.demand;
             while let Some(&Departure {
                 time,
@@ -75,13 +71,12 @@ impl Stations {
             }) = departures.upcoming.front().filter(|next| next.time < end)
             {
                 departures.upcoming.pop_front();
-                prefetch_index(&**scenario.demand().pairs(), pair.index());
                 let resigned = vehicle.is_some();
                 self.coming.push((
                     pair,
                     Waiting {
                         asked: time,
-                        vehicle: vehicle.unwrap_or(Entity::DANGLING),
+                        vehicle,
                         id,
                         resigned,
                         driver: self.fleet.driver(id, class),
@@ -108,7 +103,7 @@ impl Stations {
                     .iter_mut()
                     .filter(|(_, waiting)| !waiting.resigned);
                 new.zip(&mut spare)
-                    .for_each(|((_, waiting), vehicle)| waiting.vehicle = vehicle);
+                    .for_each(|((_, waiting), vehicle)| waiting.vehicle = Some(vehicle));
             }
             start = end;
         }
@@ -128,24 +123,15 @@ impl Stations {
     /// Gives the vehicles that came in this tick their trips. Gates and junctions do not need
     /// those.
     pub fn start_trips(&self, vehicles: &mut Vehicles) {
-        let mut trips = vehicles.world.view_mut::<&mut Trip>();
-        for (place, (pair, waiting)) in self
-            .coming
-            .iter()
-            .enumerate()
-            .filter(|(_, (_, waiting))| !waiting.resigned && waiting.has_vehicle())
-        {
-            if let Some(later) = self
-                .coming
-                .get(place + FETCH_AHEAD)
-                .and_then(|later| trips.get_mut(later.1.vehicle))
-            {
-                prefetch_index(std::slice::from_ref(later), 0);
-                prefetch_index(std::slice::from_ref(later), 1);
+        let mut trips = vehicles.trips();
+        for (place, (pair, waiting)) in self.coming.iter().enumerate() {
+            let later = self.coming.get(place + FETCH_AHEAD);
+            if let Some(later) = later.and_then(|later| later.1.vehicle) {
+                trips.fetch(later);
             }
-            *trips
-                .get_mut(waiting.vehicle)
-                .expect("a released vehicle exists") = waiting.new_trip(*pair);
+            if let Some(vehicle) = waiting.vehicle.filter(|_| !waiting.resigned) {
+                trips[vehicle] = waiting.new_trip(*pair);
+            }
         }
     }
 }
