@@ -7,6 +7,7 @@ use tollflow_model::{Density, Duration, Flow, Length, Network, SegmentId, Settin
 
 use crate::entities::roads::Roads;
 use crate::road::layout::Layout;
+use crate::road::link::Entrance;
 use crate::road::newell::Inside;
 
 /// Vehicles that are held up on the way into a segment count as standing within this length of its
@@ -62,7 +63,7 @@ pub struct Detectors {
     /// By row.
     entered: Vec<u32>,
     /// The same for the period that is about to start.
-    latest: Vec<u32>,
+    pub latest: Vec<u32>,
 }
 
 impl Detectors {
@@ -76,14 +77,6 @@ impl Detectors {
     /// Starts the new period, once the regulator has read the last.
     pub fn restart(&mut self) {
         std::mem::swap(&mut self.entered, &mut self.latest);
-    }
-
-    /// Takes the counts at the end of a period.
-    pub fn count(&mut self, roads: &Roads) {
-        self.latest
-            .iter_mut()
-            .zip(roads.entrances.iter())
-            .for_each(|(count, entrance)| *count = entrance.entered);
     }
 
     pub fn read(
@@ -117,6 +110,13 @@ impl Detectors {
             ),
             critical_occupancy_percent: percent(segment.capacity / road.free_speed),
         }
+    }
+}
+
+/// Takes a region's counts at the end of a control period.
+pub fn count(entrances: &[Entrance], counts: &mut [u32]) {
+    for (count, entrance) in counts.iter_mut().zip(entrances) {
+        *count = entrance.entered;
     }
 }
 

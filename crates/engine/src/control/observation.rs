@@ -281,7 +281,7 @@ impl Observation<'_> {
         StationState {
             waiting: self.queues[id],
             demand: gate.tally.demand,
-            admitted: gate.tally.admitted,
+            admitted: self.ledger.passages[id].admitted,
             entry_capacity: if gate.is_closed {
                 Some(Flow::default())
             } else {

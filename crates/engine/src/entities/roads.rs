@@ -1,7 +1,7 @@
 //! The components of every link, lent out side by side to the systems that work on roads.
 
 use hecs::ArchetypeColumnMut;
-use tollflow_model::{Id, SegmentId, Time};
+use tollflow_model::{Id, SegmentId};
 
 use crate::entities::columns::NetworkWorld;
 use crate::road::layout::Layout;
@@ -71,19 +71,5 @@ impl<'w> Roads<'w> {
     pub fn next_segment(&self, segment: SegmentId, queued: &QueuedVehicle) -> Option<SegmentId> {
         let inlet = self.layout.inlet_of[segment];
         self.layout.segment_at[self.layout.outlet(inlet, queued.turns)?]
-    }
-
-    /// Counts in the room that has come back. Junctions do so only when they run out of it, which
-    /// would let lists grow.
-    pub fn count_room(&mut self, now: Time) {
-        for ((entrance, exit), link) in self
-            .entrances
-            .iter_mut()
-            .zip(self.exits.iter_mut())
-            .zip(self.traffic.iter_mut())
-        {
-            entrance.room += std::mem::take(&mut exit.unlisted) as i32;
-            entrance.collect_room(now, &mut link.freed);
-        }
     }
 }

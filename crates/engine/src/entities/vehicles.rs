@@ -138,8 +138,10 @@ impl Vehicles {
         };
         let lacking = count.saturating_sub(self.spare.len());
         let first = self.world.len() as usize;
-        self.world
-            .spawn_batch(std::iter::repeat_n((none_yet,), lacking));
+        if lacking > 0 {
+            self.world
+                .spawn_batch(std::iter::repeat_n((none_yet,), lacking));
+        }
         self.spare
             .extend((first..first + lacking).map(VehicleId::at));
         self.spare.drain(self.spare.len() - count..)

@@ -12,7 +12,6 @@ use crate::measure::day_log::GateLog;
 use crate::measure::ledger::{Ending, Ledger};
 use crate::road::highway::Highways;
 use crate::schedule::agenda::Moves;
-use crate::station::gate::Gate;
 
 /// A pair's account is fetched into cache this many trips ahead, and the trip itself twice as many.
 const FETCH_AHEAD: usize = 12;
@@ -43,11 +42,7 @@ impl Accounts {
     }
 
     /// Only a run with tolls or plans has any of this to do.
-    fn charge_and_log(&mut self, moves: &mut Moves, trips: &Trips) {
-        if self.ledger.costs.is_none() {
-            return;
-        }
-
+    fn charge_and_log(&mut self, moves: &Moves, trips: &Trips) {
         if let Some(log) = &mut self.log {
             for &(vehicle, time) in &moves.admissions {
                 let trip = &trips[vehicle];
@@ -59,7 +54,7 @@ impl Accounts {
             for &(vehicle, time) in &moves.admissions {
                 costs.charge_entry(&trips[vehicle], time);
             }
-            for (vehicle, segment, time) in moves.tolled_entries.drain(..) {
+            for &(vehicle, segment, time) in &moves.tolled_entries {
                 costs.charge_segment(&trips[vehicle], segment, time);
             }
         }
@@ -74,39 +69,39 @@ impl Accounts {
         }
     }
 
-    pub fn settle(
+    /// Books what each thread's junctions have done.
+    pub fn settle<'a>(
         &mut self,
         now: Time,
-        moves: &mut Moves,
+        moves: impl Iterator<Item = &'a mut Moves>,
         vehicles: &mut Vehicles,
-        gates: &mut [Gate],
         routes: &Routes,
     ) {
         let mut trips = vehicles.trips();
-        for (place, &(vehicle, time)) in moves.admissions.iter().enumerate() {
-            self.fetch_ahead(&moves.admissions[place..], &trips);
-            trips[vehicle].entered = time;
-            gates[self.ledger.admit(&trips[vehicle]).index()]
-                .tally
-                .admitted += 1;
+        let mut off_roads = std::mem::take(&mut self.paying);
+        for moves in moves {
+            for (place, &(vehicle, time)) in moves.admissions.iter().enumerate() {
+                self.fetch_ahead(&moves.admissions[place..], &trips);
+                trips[vehicle].entered = time;
+                self.ledger.admit(&trips[vehicle]);
+            }
+            self.charge_and_log(moves, &trips);
+            moves.admissions.clear();
+            moves.tolled_entries.clear();
+            off_roads.append(&mut moves.arrivals);
         }
-        self.charge_and_log(moves, &trips);
-        moves.admissions.clear();
 
-        moves.arrivals.append(&mut self.paying);
         self.paying
-            .extend(moves.arrivals.extract_if(.., |arrival| arrival.1 >= now));
+            .extend(off_roads.extract_if(.., |arrival| arrival.1 >= now));
         let off_highways = self.highways.run_until(now, routes);
         for (arrivals, outcome) in [
-            (&moves.arrivals, Outcome::Completed),
+            (&off_roads, Outcome::Completed),
             (&off_highways, Outcome::Diverted),
         ] {
             let by_highway = outcome == Outcome::Diverted;
             for (place, &(vehicle, arrived)) in arrivals.iter().enumerate() {
                 self.fetch_ahead(&arrivals[place..], &trips);
                 let trip = &trips[vehicle];
-                let destination = self.ledger.pairs[trip.pair].destination;
-                gates[destination.index()].tally.arrived += u32::from(!by_highway);
                 let ending = Ending {
                     outcome,
                     by_highway,
@@ -118,7 +113,7 @@ impl Accounts {
             }
         }
         drop(trips);
-        let ended = moves.arrivals.drain(..).chain(off_highways);
+        let ended = off_roads.into_iter().chain(off_highways);
         vehicles.spare.extend(ended.map(|(vehicle, _)| vehicle));
         if now.is_multiple_of(Duration::MINUTE) {
             self.ledger.end_minute();

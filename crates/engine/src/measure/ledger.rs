@@ -29,10 +29,18 @@ pub struct Ending {
     pub away: Option<Duration>,
 }
 
+/// The vehicles that have entered the expressway at a station, and those that have left it there.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Passages {
+    pub admitted: u32,
+    pub arrived: u32,
+}
+
 #[derive(Clone, Debug)]
 pub struct Ledger {
     scenario: Scenario,
     pub pairs: PairAccounts,
+    pub passages: ById<StationId, Passages>,
     city_of: ById<StationId, CityId>,
     pub classes: ById<ClassId, TripTotals>,
     waits: Histogram,
@@ -79,6 +87,7 @@ impl Ledger {
         Self {
             scenario: scenario.clone(),
             pairs: PairAccounts::new(demand),
+            passages: ById::filled(network.stations().len(), Passages::default()),
             city_of: network
                 .stations()
                 .iter()
@@ -112,9 +121,9 @@ impl Ledger {
         }
     }
 
-    /// Counts a vehicle onto the expressway, and returns where it entered.
+    /// Counts a vehicle onto the expressway.
     #[inline]
-    pub fn admit(&mut self, trip: &Trip) -> StationId {
+    pub fn admit(&mut self, trip: &Trip) {
         let pair = self.pairs.admit(trip.pair);
         self.classes
             .get_mut(trip.driver.class().index())
@@ -122,7 +131,7 @@ impl Ledger {
             .for_each(|class| class.admitted += 1);
         self.this_hour[self.city_of[pair.origin]] += 1.0;
         self.this_hour[self.city_of[pair.destination]] += 1.0;
-        pair.origin
+        self.passages[pair.origin].admitted += 1;
     }
 
     /// The time of a trip's quickest route at its own top speed.
@@ -176,6 +185,8 @@ impl Ledger {
             .get_mut(trip.driver.class().index())
             .into_iter()
             .for_each(add_to);
+        let destination = self.pairs[trip.pair].destination;
+        self.passages[destination].arrived += u32::from(ending.outcome == Outcome::Completed);
         self.waits.add(wait);
         self.delays.add(wait + lost_on_the_way);
         let has_arrived = ending.outcome != Outcome::Unfinished;

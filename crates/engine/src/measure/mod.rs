@@ -12,4 +12,5 @@ pub mod monitor;
 pub mod pair_accounts;
 pub mod recorder;
 pub mod roadside;
+pub mod sampling;
 pub mod survey;

@@ -15,7 +15,6 @@ use crate::measure::roadside::Roadside;
 use crate::measure::survey::Survey;
 use crate::road::incidents::Incidents;
 use crate::road::layout::Layout;
-use crate::road::link::ROOM_COUNT;
 use crate::schedule::agenda::Agenda;
 use crate::station::entry_plaza::EntryBooths;
 use crate::station::gate::Gate;
@@ -52,38 +51,27 @@ impl Monitor {
         }
     }
 
-    /// Returns the links' samples if an interval ends now.
+    /// Once a minute, after the survey.
     pub fn look_at_roads(
         &mut self,
         now: Time,
-        roads: &mut Roads,
+        roads: &Roads,
         network: &Network,
         agenda: &Agenda,
         incidents: &Incidents,
-    ) -> Option<Vec<LinkSample>> {
-        if now.is_multiple_of(Duration::MINUTE) {
-            self.survey.update(roads, network, now);
-            self.roadside.read(roads, network, incidents, now);
-            self.congested_km_h += self.survey.congested.km() * Duration::MINUTE.hours();
-            if let Some(log) = &mut self.log {
-                log.update(roads, now);
-            }
-            if self.gridlock.is_none() && self.can_lock {
-                self.gridlock = gridlock::find(&self.survey.held, roads, agenda, network, now);
-            }
+    ) {
+        self.roadside.read(roads, network, incidents, now);
+        self.congested_km_h += self.survey.congested.km() * Duration::MINUTE.hours();
+        if let Some(log) = &mut self.log {
+            log.update(roads, now);
         }
-        if now.is_multiple_of(ROOM_COUNT) {
-            roads.count_room(now);
+        if self.gridlock.is_none() && self.can_lock {
+            self.gridlock = gridlock::find(&self.survey.held, roads, agenda, network, now);
         }
-        now.is_multiple_of(self.recorder.interval)
-            .then(|| self.recorder.sample_links(roads, network, now))
     }
 
-    pub fn look_at_stations(&mut self, now: Time, world: &NetworkWorld) {
-        if !now.is_multiple_of(Duration::MINUTE) {
-            return;
-        }
-
+    /// Once a minute.
+    pub fn look_at_stations(&mut self, world: &NetworkWorld) {
         let queues = Stations::queues(world);
         let booths = world.column::<EntryBooths>();
         for (((longest, overflow), &queue), booths) in self
@@ -118,7 +106,13 @@ impl Monitor {
             congested_km: self.survey.congested.km(),
             arrivals: (arrivals - std::mem::replace(&mut self.sampled_arrivals, arrivals)) as u32,
         };
-        self.recorder
-            .end_interval(links, &world.column::<Gate>(), &queues, whole, now);
+        self.recorder.end_interval(
+            links,
+            &world.column::<Gate>(),
+            &accounts.ledger.passages,
+            &queues,
+            whole,
+            now,
+        );
     }
 }

@@ -33,6 +33,12 @@ pub struct Parts {
 }
 
 impl Parts {
+    pub fn all(&self) -> impl Iterator<Item = &[Junction]> {
+        self.lone
+            .chunks(1)
+            .chain(self.groups.iter().map(Vec::as_slice))
+    }
+
     pub fn add(&mut self, part: &[Junction]) {
         match part {
             [] => {}

@@ -251,7 +251,10 @@ impl Entrance {
 
 /// Storage in whole vehicles. Rounding down would keep a short road below its capacity.
 pub fn whole_storage(storage: f64) -> u32 {
-    (storage - 1e-6).ceil() as u32
+    // Without newer instructions, `ceil` is a call.
+    let needed = storage - 1e-6;
+    let whole = needed as u32;
+    whole.saturating_add(u32::from(f64::from(whole) < needed))
 }
 
 /// The room of an empty link that stores this many cars.

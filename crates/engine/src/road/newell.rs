@@ -5,7 +5,8 @@
 use tollflow_model::{Duration, Length, Network, Piece, Segment, SegmentId, Time};
 
 use crate::entities::roads::Roads;
-use crate::road::link::{Traffic, whole_storage};
+use crate::road::link::{Exit, MergeState, Traffic, whole_storage};
+use crate::schedule::junction::Rows;
 
 /// Traffic is congested where speed has fallen by more than this share.
 const CONGESTED_RATE: f64 = 0.25;
@@ -72,16 +73,41 @@ pub struct Inside<'a> {
 
 impl<'a> Inside<'a> {
     pub fn new(roads: &'a Roads, network: &'a Network, id: SegmentId, now: Time) -> Self {
+        let link = (roads.traffic(id), roads.exit(id), roads.merge_state(id));
+        Self::of_link(link, network, id, now)
+    }
+
+    pub fn of_row(
+        rows: &'a Rows,
+        row: usize,
+        network: &'a Network,
+        id: SegmentId,
+        now: Time,
+    ) -> Self {
+        let link = (
+            &rows.traffic[row],
+            &rows.exits[row],
+            &rows.merge_states[row],
+        );
+        Self::of_link(link, network, id, now)
+    }
+
+    fn of_link(
+        (traffic, exit, merge_state): (&'a Traffic, &Exit, &MergeState),
+        network: &'a Network,
+        id: SegmentId,
+        now: Time,
+    ) -> Self {
         Self {
             segment: &network.segments()[id],
             mean_pce: network.mean_pce(),
             room_share: if network.incidents().is_empty() {
                 1.0
             } else {
-                roads.merge_state(id).room_share
+                merge_state.room_share
             },
-            traffic: roads.traffic(id),
-            left: roads.exit(id).left,
+            traffic,
+            left: exit.left,
             now,
         }
     }

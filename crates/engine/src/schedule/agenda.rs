@@ -29,7 +29,6 @@ pub struct Agenda {
     pub due: ById<Inlet, Time>,
     /// The earliest of each junction's `due` times.
     pub wake: ById<Junction, Time>,
-    pub moves: Moves,
 }
 
 impl Agenda {
@@ -37,7 +36,6 @@ impl Agenda {
         Self {
             due: ById::filled(layout.segment_at.len(), Time::NEVER),
             wake: ById::filled(layout.inlets.len(), Time::NEVER),
-            moves: Moves::default(),
         }
     }
 

@@ -1,9 +1,10 @@
 //! When vehicles move: `junction` moves them, `agenda` says when each link is next due, and
-//! `shards` spreads the work over threads, when `pace` finds that this pays.
+//! `regions` spreads the work over a `crew` of threads, when `pace` finds that this pays.
 //!
 //! A result depends neither on the length of a window nor on the number of threads.
 
 pub mod agenda;
+pub mod crew;
 pub mod junction;
 pub mod pace;
-pub mod shards;
+pub mod regions;

@@ -7,6 +7,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::schedule::crew::linger;
+
 /// Ticks are timed in blocks of this many, each of which usually has one sample.
 const TICKS_IN_A_BLOCK: u32 = 5;
 /// The blocks from one trial to the next. Each trial that loses doubles them.
@@ -15,9 +17,6 @@ const MOST_BLOCKS_ALONE: u32 = 16;
 const MOST_BLOCKS_HELPED: u32 = 32;
 /// The share of the time that a trial must take at most, to be told from noise.
 const CLEARLY_QUICKER: f64 = 0.9;
-/// A helper sleeps once it has found no work for this long. The pool's own threads sleep far
-/// sooner, and would have to be woken several times in each tick.
-const LINGERING: Duration = Duration::from_millis(1);
 
 #[derive(Clone, Debug)]
 pub struct Pace {
@@ -60,8 +59,11 @@ impl Pace {
         };
         for _ in Arc::strong_count(&self.lingering) - 1..wanted {
             let lingering = self.lingering.clone();
+            let leader = rayon::current_thread_index();
             rayon::spawn(move || {
-                linger();
+                if rayon::current_thread_index() != leader {
+                    linger();
+                }
                 drop(lingering);
             });
         }
@@ -94,17 +96,6 @@ impl Pace {
             self.blocks_between_trials = (2 * self.blocks_between_trials).min(most);
         }
         self.blocks_to_trial = self.blocks_between_trials;
-    }
-}
-
-/// Takes the pool's work for as long as some keeps coming.
-fn linger() {
-    let mut last_work = Instant::now();
-    while last_work.elapsed() < LINGERING {
-        match rayon::yield_now() {
-            Some(rayon::Yield::Executed) => last_work = Instant::now(),
-            _ => std::hint::spin_loop(),
-        }
     }
 }
 

@@ -10,6 +10,8 @@ use crate::entities::roads::Roads;
 use crate::entities::vehicles::Trip;
 use crate::measure::ledger::Ending;
 use crate::measure::monitor::Monitor;
+use crate::measure::sampling;
+use crate::schedule::junction::Rows;
 use crate::station::gate::Gate;
 use crate::station::systems::Stations;
 
@@ -77,11 +79,12 @@ impl Simulation {
         let world = &self.worlds.network;
         let now = self.now;
         if self.monitor.recorder.series.end < now {
-            let links = self.monitor.recorder.sample_links(
-                &Roads::of(world, &self.layout),
-                self.scenario.network(),
-                now,
-            );
+            let network = self.scenario.network();
+            let recorder = &mut self.monitor.recorder;
+            let mut roads = Roads::of(world, &self.layout);
+            let rows = Rows::all(&mut roads, &mut self.agenda, &mut self.exit_plazas);
+            let samples = sampling::sample(&rows, &mut recorder.segments, network, now);
+            let links = recorder.gather(samples.iter(), &roads, network, now);
             self.monitor
                 .end_interval(now, links, world, &self.accounts, self.stations.away);
         }

@@ -8,16 +8,18 @@
 //! 3. `release` gives vehicles to the trips that want to leave.
 //! 4. `feed` passes them through their gates onto the on-ramps.
 //! 5. The junctions move every vehicle as far as it gets in the tick.
-//! 6. `send_off` takes the refused who will not wait, and `recall` those still on an on-ramp.
-//! 7. `take_stock` books admissions and arrivals, and measures the roads.
+//! 6. `send_off` takes the refused who will not wait.
+//! 7. `take_stock` books the trips, calls back who is still on an on-ramp, and measures the roads.
 //! 8. `end_standstills` lets drivers out of roads that have stopped, if the settings allow it.
 //!
-//! Systems that touch different worlds run side by side, if there are threads for it.
+//! On several threads, each keeps a region of the roads for steps 5 and 7. The first also keeps the
+//! stations, and the last the vehicles and their accounts.
 
 mod finish;
 mod guiding;
 pub mod memory;
 mod step;
+mod stocktaking;
 
 use std::sync::{Arc, OnceLock};
 
@@ -40,9 +42,10 @@ use crate::road::layout::Layout;
 use crate::road::standstill::Standstills;
 use crate::schedule::agenda::Agenda;
 use crate::schedule::pace::Pace;
-use crate::schedule::shards::Shards;
+use crate::schedule::regions::Regions;
 use crate::station::booths::ExitPlaza;
 use crate::station::departures::Departures;
+use crate::station::on_ramps::RampQueues;
 use crate::station::systems::Stations;
 use crate::traveller::routing::Router;
 use memory::MemoryGuard;
@@ -69,9 +72,10 @@ pub struct Simulation {
     scenario: Scenario,
     worlds: Worlds,
     layout: Layout,
-    shards: Shards,
+    regions: Regions,
     agenda: Agenda,
     stations: Stations,
+    ramp_queues: RampQueues,
     drive_times: Option<DriveTimes>,
     exit_plazas: ById<Junction, Option<Box<ExitPlaza>>>,
     incidents: Incidents,
@@ -106,41 +110,32 @@ impl Simulation {
         Self::with_layout(scenario, Layout::new(scenario.network()), Some(plans))
     }
 
-    /// The same with a chosen window and number of shards for the event loop, which never change
+    /// The same with a chosen window and number of regions for the event loop, which never change
     /// the result.
     pub fn with_event_loop(
         scenario: &Scenario,
         window: Duration,
-        shards: usize,
+        regions: usize,
     ) -> Result<Self, Problems> {
         let simulation = Self::with_layout(
             scenario,
             Layout::with_window(scenario.network(), window.max(Duration::MICROSECOND)),
             None,
         )?;
-        Ok(simulation.in_shards(shards))
+        Ok(Self {
+            regions: Regions::new(&simulation.layout, regions),
+            ..simulation
+        })
     }
 
     /// Spreads the run over the current pool's threads, if it is large enough to gain by that.
-    pub fn on_all_threads(self) -> Self {
-        let threads = rayon::current_num_threads();
-        let count = Shards::worthwhile(&self.scenario, &self.layout, threads);
-        let mut simulation = self.in_shards(count);
-        if simulation.shards.any() {
-            simulation.shards.pace = Some(Pace::new(count.min(threads) - 1));
+    pub fn on_all_threads(mut self) -> Self {
+        let count = Regions::worthwhile(&self.scenario, &self.layout, rayon::current_num_threads());
+        if count > 1 {
+            self.regions = Regions::new(&self.layout, count);
+            self.regions.pace = Some(Pace::new(count - 1));
         }
-        simulation
-    }
-
-    fn in_shards(self, count: usize) -> Self {
-        if count < 2 {
-            self
-        } else {
-            Self {
-                shards: Shards::new(&self.scenario, &self.layout, count),
-                ..self
-            }
-        }
+        self
     }
 
     fn with_layout(
@@ -162,6 +157,7 @@ impl Simulation {
             .flat_map(|plans| &plans.trips)
             .map(|plan| plan.leave);
         let demand_end = planned_times.fold(scenario.demand().period().end, Ord::max);
+        let ramp_queues = RampQueues::new(&Roads::of(&worlds.network, &layout));
         let standstills = Standstills::of(scenario);
         let mut monitor = Monitor::new(scenario, &layout);
         monitor.can_lock = !standstills
@@ -170,7 +166,8 @@ impl Simulation {
         Ok(Self {
             scenario: scenario.clone(),
             worlds,
-            shards: Shards::none(&layout),
+            regions: Regions::new(&layout, 1),
+            ramp_queues,
             agenda: Agenda::new(&layout),
             drive_times: DriveTimes::of(scenario, &layout),
             exit_plazas: exit_plazas(scenario, &layout),
@@ -208,12 +205,12 @@ impl Simulation {
 
     /// Whether it is large enough for several threads, and has them.
     pub fn has_threads(&self) -> bool {
-        self.shards.any()
+        self.regions.are_several()
     }
 
     /// Whether its next tick uses them.
     pub fn is_parallel(&self) -> bool {
-        self.shards.is_parallel()
+        self.regions.threads() > 1
     }
 
     /// Keeps a record of each trip that ends, for [`Self::take_trips`].

@@ -16,10 +16,9 @@ use crate::road::incidents::{Incidents, reawaken};
 use crate::road::standstill::leave_by_highway;
 use crate::schedule::junction::Rules;
 use crate::schedule::pace::Pace;
-use crate::schedule::shards::side_by_side;
 use crate::station::departures::Departures;
 use crate::station::gate::{Gate, Tick};
-use crate::station::on_ramps::OnRamps;
+use crate::station::on_ramps::{OnRamps, RampQueues};
 use crate::station::systems::Stations;
 
 impl Simulation {
@@ -46,11 +45,11 @@ impl Simulation {
             cause: cause.into(),
         })?;
         let tick = self.next_tick();
-        let started = self.shards.pace.as_ref().map(Pace::start_tick);
+        let started = self.regions.pace.as_ref().map(Pace::start_tick);
         self.move_traffic(&tick);
         self.now = tick.span.end;
         self.take_stock();
-        if let Some((pace, started)) = self.shards.pace.as_mut().zip(started) {
+        if let Some((pace, started)) = self.regions.pace.as_mut().zip(started) {
             pace.end_tick(started.elapsed());
         }
         if self.now.is_multiple_of(Duration::MINUTE) {
@@ -93,112 +92,43 @@ impl Simulation {
             Time::NEVER.elapsed()
         };
 
-        let Self {
-            scenario,
-            worlds,
-            layout,
-            agenda,
-            stations,
-            router,
-            shards,
-            ..
-        } = self;
-        let mut reserve = stations.release(worlds, scenario, end);
+        let mut reserve = self.stations.release(&mut self.worlds, &self.scenario, end);
+        let mut leaving = Vec::new();
+        let mut on_ramps = OnRamps {
+            queues: &mut self.ramp_queues,
+            layout: &self.layout,
+            router: &mut self.router,
+            tick,
+            leaving: &mut leaving,
+            reserve: &mut reserve,
+            notes_waits: true,
+        };
         let Worlds {
             network: world,
             vehicles,
-        } = &mut *worlds;
-        let is_parallel = shards.is_parallel();
-        let drive = || {
-            let mut leaving = Vec::new();
-            let mut roads = Roads::of(world, layout);
-            let mut on_ramps = OnRamps {
-                roads: &mut roads,
-                router,
-                agenda,
-                tick,
-                leaving: &mut leaving,
-                reserve: &mut reserve,
-                notes_waits: true,
-            };
-            stations.feed(world, scenario.network(), &mut on_ramps);
-            let rules = Rules {
-                layout,
-                routes: router.routes(),
-                drive_times: self.drive_times.as_ref(),
-                onset,
-                window_end: end,
-            };
-            shards.run_until(end, &mut roads, agenda, &mut self.exit_plazas, rules);
-            leaving
-        };
-        let prepare = || {
-            Stations::draw_until(world, end + scenario.settings.control_period);
-            stations.start_trips(vehicles);
-        };
-        let (leaving, ()) = side_by_side(is_parallel, drive, prepare);
-        reserve.settle(vehicles);
-        stations.send_off(
-            leaving,
-            vehicles,
-            scenario,
-            tick,
-            &mut self.accounts.highways,
-        );
-        Stations::recall(worlds, layout, agenda);
-    }
+        } = &mut self.worlds;
+        self.stations
+            .feed(world, self.scenario.network(), &mut on_ramps);
 
-    /// Books the tick's trips and looks at the roads, side by side if there are threads for it.
-    fn take_stock(&mut self) {
-        let Self {
-            scenario,
-            worlds: Worlds {
-                network: world,
-                vehicles,
-            },
-            layout,
-            agenda,
-            accounts,
-            monitor,
-            incidents,
-            detectors,
-            ..
-        } = self;
-        let now = self.now;
-        let routes = self.router.routes();
-        let world = &*world;
-        let mut moves = std::mem::take(&mut agenda.moves);
-        let any_moved = !(moves.admissions.is_empty() && moves.arrivals.is_empty());
-        let settle = || {
-            accounts.settle(
-                now,
-                &mut moves,
-                vehicles,
-                &mut world.column::<Gate>(),
-                routes,
-            )
+        let rules = Rules {
+            layout: &self.layout,
+            routes: self.router.routes(),
+            drive_times: self.drive_times.as_ref(),
+            onset,
+            window_end: end,
         };
-        let look = || {
-            let mut roads = Roads::of(world, layout);
-            if now.is_multiple_of(scenario.settings.control_period) {
-                detectors.count(&roads);
-            }
-            monitor.look_at_roads(now, &mut roads, scenario.network(), agenda, incidents)
-        };
-        let ((), links) = side_by_side(self.shards.is_parallel(), settle, look);
-        agenda.moves = moves;
-        monitor.look_at_stations(now, world);
-        if let Some(links) = links {
-            monitor.end_interval(now, links, world, accounts, self.stations.away);
-        }
-        if any_moved
-            || accounts.any_under_way()
-            || self.stations.away > 0
-            || incidents.any_holds
-            || agenda.next_event() < Time::NEVER
-        {
-            self.last_activity = now;
-        }
+        let mut roads = Roads::of(world, &self.layout);
+        self.regions.run(
+            tick.span.clone(),
+            (&mut roads, &mut self.agenda, &mut self.exit_plazas),
+            &self.ramp_queues,
+            rules,
+            || self.stations.start_trips(vehicles),
+        );
+        reserve.settle(vehicles);
+        let highways = &mut self.accounts.highways;
+        self.stations
+            .send_off(leaving, vehicles, &self.scenario, tick, highways);
     }
 
     fn end_standstills(&mut self) {
@@ -292,6 +222,7 @@ impl Simulation {
                 &mut self.worlds.network.column::<Gate>(),
                 drive_times,
             );
+            self.ramp_queues = RampQueues::new(&roads);
             for &segment in &changed {
                 let drive_time =
                     network.drive_time(segment, &network.restriction(segment, now), None);

@@ -44,7 +44,7 @@ use crate::road::turns::{Fork, Turns};
 use crate::schedule::agenda::{Earliest, Moves, earliest};
 use crate::station::booths::ExitPlaza;
 
-pub use rows::{Rows, Rules};
+pub use rows::{Rows, Rules, first_of};
 
 /// A network with more links than this does not stay in cache from one window to the next.
 const CACHED_LINKS: usize = 1000;

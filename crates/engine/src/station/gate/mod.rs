@@ -88,10 +88,6 @@ struct Quota {
 pub struct Tally {
     /// The trips that have wanted to leave.
     pub demand: u32,
-    /// The vehicles that have entered the expressway.
-    pub admitted: u32,
-    /// The vehicles that have left it here.
-    pub arrived: u32,
     /// How long the regulator has limited it, and the vehicles that it allowed in that time.
     pub limited: Duration,
     pub allowed: f64,

@@ -8,17 +8,15 @@ use tollflow_model::{Duration, Flow, Id, Network, Scenario, Time};
 use super::Stations;
 use crate::control::decision::Decision;
 use crate::entities::columns::NetworkWorld;
-use crate::entities::roads::Roads;
 use crate::entities::vehicles::{Deferral, Vehicles};
 use crate::entities::world::Worlds;
 use crate::road::highway::Highways;
 use crate::road::layout::Layout;
-use crate::road::link::{Exit, QueuedVehicle};
-use crate::schedule::agenda::Agenda;
+use crate::road::link::Exit;
 use crate::station::departures::Departures;
 use crate::station::entry_plaza::{EntryBooths, Served};
 use crate::station::gate::{Gate, Leaving, Tick};
-use crate::station::on_ramps::{Leaver, OnRamps};
+use crate::station::on_ramps::{Leaver, OnRamps, Recalled};
 use crate::station::queues::Waiting;
 use crate::traveller::off_peak::Peaks;
 
@@ -81,6 +79,7 @@ impl Stations {
     /// Runs every gate over one tick.
     pub fn feed(&self, world: &NetworkWorld, network: &Network, on_ramps: &mut OnRamps) {
         let tick = on_ramps.tick;
+        on_ramps.queues.clear();
         on_ramps.router.forget_ramp_waits();
         self.coming
             .iter()
@@ -151,49 +150,28 @@ impl Stations {
         }
     }
 
-    /// Takes back the vehicles that are still in on-ramps.
-    pub fn recall(
-        Worlds {
-            network: world,
-            vehicles,
-        }: &Worlds,
-        layout: &Layout,
-        agenda: &mut Agenda,
-    ) {
-        let mut roads = Roads::of(world, layout);
-        let mut gates = world.column::<Gate>();
-        let trips = vehicles.trips();
-        let mut booths = world.column::<EntryBooths>();
-        for on_ramp in &layout.on_ramps {
-            let vehicles = &mut roads.traffic[on_ramp.inlet.position()].vehicles;
-            if vehicles.is_empty() {
-                continue;
+    /// Takes back the vehicles that were still on on-ramps.
+    pub fn recall<'a>(worlds: &Worlds, recalled: impl Iterator<Item = &'a Recalled>) {
+        let mut gates = worlds.network.column::<Gate>();
+        let mut booths = worlds.network.column::<EntryBooths>();
+        let trips = worlds.vehicles.trips();
+        for (station, queued) in recalled {
+            let trip = trips[queued.vehicle];
+            let waiting = Waiting {
+                asked: trips.asked(queued.vehicle),
+                vehicle: Some(queued.vehicle),
+                id: trip.id,
+                resigned: trip.is_deferred,
+                driver: queued.driver,
+            };
+            match &mut booths[station.index()].0 {
+                Some(plaza) => plaza.add(Served {
+                    through: queued.ready,
+                    pair: trip.pair,
+                    vehicle: waiting,
+                }),
+                None => gates[station.index()].recall(trip.pair, waiting),
             }
-            for QueuedVehicle {
-                vehicle,
-                ready,
-                driver,
-                ..
-            } in vehicles.drain(..).rev()
-            {
-                let trip = trips[vehicle];
-                let waiting = Waiting {
-                    asked: trips.asked(vehicle),
-                    vehicle: Some(vehicle),
-                    id: trip.id,
-                    resigned: trip.is_deferred,
-                    driver,
-                };
-                match &mut booths[on_ramp.station.index()].0 {
-                    Some(plaza) => plaza.add(Served {
-                        through: ready,
-                        pair: trip.pair,
-                        vehicle: waiting,
-                    }),
-                    None => gates[on_ramp.station.index()].recall(trip.pair, waiting),
-                }
-            }
-            agenda.schedule(layout, on_ramp.inlet, Time::NEVER);
         }
     }
 }
