@@ -20,7 +20,7 @@ pub use control::observation::{Observation, SegmentState, StationState};
 pub use control::regulator::{Regulator, RegulatorError, Unregulated};
 pub use measure::day_log::{Admission, DayLog, GateLog, HeldWith, LEAST_WAIT, RoadLog};
 pub use road::bucket::CARRY_OVER;
-pub use schedule::crew::side_by_side;
+pub use schedule::crew::{Crew, side_by_side};
 pub use simulation::memory::check_in_advance as check_memory;
 pub use simulation::{RunError, Simulation};
 pub use traveller::plans::usual_plans;

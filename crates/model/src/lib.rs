@@ -21,7 +21,8 @@ pub use base::units::{Density, Duration, Flow, Length, Speed, Time, VehicleTime}
 pub use base::{clock, limits, random, text};
 pub use demand::daily;
 pub use demand::plans::{Plan, Plans};
-pub use demand::trips::{Demand, DemandRow, Pair, TripSpan, WishedArrival};
+pub use demand::span::{TripSpan, WishedArrival};
+pub use demand::trips::{Demand, DemandRow, Pair};
 pub use network::detector::{DetectorLog, DetectorSample, DetectorSite};
 pub use network::graph::Network;
 pub use network::incident::{Incident, Restriction};

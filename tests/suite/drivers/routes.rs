@@ -7,19 +7,20 @@ use crate::support::*;
 
 const LEARNING: &str = "s.ron --arrivals even --capacity-drop 0 --routing equilibrium";
 
-/// 3,000 veh/h leave for two hours. The short way passes 2,000 veh/h, far beyond the fork, and the
-/// bypass takes 12 min more.
+/// The short way passes 2,000 veh/h, far beyond the fork, and the bypass takes 12 min more.
+const TWO_ROUTES: [crate::support::Road; 6] = [
+    ("A", "Fork", 5.0, 3),
+    ("Fork", "Narrows", 128.0, 2),
+    ("Narrows", "Join", 2.0, 1),
+    ("Fork", "Bypass", 75.0, 2),
+    ("Bypass", "Join", 75.0, 2),
+    ("Join", "B", 5.0, 3),
+];
+
+/// 3,000 veh/h leave for two hours.
 fn two_routes(more: &str) -> Sandbox {
-    let roads = [
-        ("A", "Fork", 5.0, 3),
-        ("Fork", "Narrows", 128.0, 2),
-        ("Narrows", "Join", 2.0, 1),
-        ("Fork", "Bypass", 75.0, 2),
-        ("Bypass", "Join", 75.0, 2),
-        ("Join", "B", 5.0, 3),
-    ];
     Sandbox::with_scenario(&scenario_text(
-        &roads,
+        &TWO_ROUTES,
         &[("A", "B", 7.0, 9.0, 3000.0)],
         more,
     ))
@@ -51,14 +52,8 @@ fn drivers_fill_the_bypass_once_the_queue_is_as_long() {
 fn trips_that_share_their_searches_settle_as_well() {
     // The same day ten times over, so ten times the delay. A side road of many nodes, which every
     // delayed trip's search would try, makes single searches too dear.
-    let mut roads = vec![
-        ("A", "Fork", 5.0, 30),
-        ("Fork", "Narrows", 128.0, 20),
-        ("Narrows", "Join", 2.0, 10),
-        ("Fork", "Bypass", 75.0, 20),
-        ("Bypass", "Join", 75.0, 20),
-        ("Join", "B", 5.0, 30),
-    ];
+    let widened = TWO_ROUTES.map(|(from, to, km, lanes)| (from, to, km, 10 * lanes));
+    let mut roads = widened.to_vec();
     let names: Vec<String> = (0..5000).map(|node| format!("side {node}")).collect();
     // It branches like a tree, so that all of it is near.
     for (node, name) in names.iter().enumerate() {

@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use tollflow_model::paths::{Cursor, Routes};
 use tollflow_model::{
     ById, ClassId, Duration, Flow, Forecast, Length, Network, PairId, Plaza, Restriction, Scenario,
     SegmentId, StationId, Time,
@@ -78,6 +79,7 @@ pub struct StationState {
 pub struct Observation<'a> {
     pub(crate) period: Range<Time>,
     pub(crate) foresight: Foresight,
+    pub(crate) threads: usize,
     pub(crate) scenario: &'a Scenario,
     pub(crate) roads: &'a Roads<'a>,
     pub(crate) gates: &'a [Gate],
@@ -92,6 +94,12 @@ pub struct Observation<'a> {
 }
 
 impl Observation<'_> {
+    /// The threads that are helping the run now. No decision may depend on it.
+    #[doc(hidden)]
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
     /// The time now.
     pub fn now(&self) -> Time {
         self.period.start
@@ -227,32 +235,38 @@ impl Observation<'_> {
     }
 
     /// Visits the vehicles that are on a wanted segment or will enter one, segment by segment. Each
-    /// comes with its segment, the number ahead of it there, and what [`Self::vehicles_on`] gives.
+    /// comes with its segment, the number ahead of it there, when it reaches the exit, and its route.
     #[doc(hidden)]
     pub fn visit_vehicles_bound_for(
         &self,
         is_wanted: &ById<SegmentId, bool>,
-        mut visit: impl FnMut(SegmentId, usize, Time, &[SegmentId]),
+        mut visit: impl FnMut(SegmentId, usize, Time, (&Routes, Cursor)),
     ) {
         if !is_wanted.contains(&true) {
             return;
         }
 
         let routes = self.router.routes();
-        let leading = routes.leading_to(is_wanted);
+        let leading = is_wanted
+            .contains(&false)
+            .then(|| routes.leading_to(is_wanted));
+        let leads_there = |rest| {
+            leading
+                .as_ref()
+                .is_none_or(|leading| leading.contains(rest))
+        };
         let mut bound = Vec::new();
         for (row, id) in self.roads.segments() {
             let vehicles = self.roads.traffic[row].vehicles.iter().enumerate();
             bound.clear();
-            bound.extend(
-                vehicles.filter(|(_, queued)| is_wanted[id] || leading.contains(queued.cursor)),
-            );
+            bound
+                .extend(vehicles.filter(|(_, queued)| is_wanted[id] || leads_there(queued.cursor)));
             // Fetched together, the routes' cache misses overlap.
             for (_, queued) in &bound {
                 routes.fetch(queued.cursor);
             }
             for &(ahead, queued) in &bound {
-                visit(id, ahead, queued.ready, routes.rest(queued.cursor));
+                visit(id, ahead, queued.ready, (routes, queued.cursor));
             }
         }
     }

@@ -20,6 +20,7 @@ pub struct Crew<'a> {
 }
 
 impl<'a> Crew<'a> {
+    /// A crew of so many threads of the current pool.
     pub fn new(threads: usize) -> Self {
         let lists = if threads > 1 { threads } else { 0 };
         Self {

@@ -270,6 +270,7 @@ impl Simulation {
         look(&Observation {
             period,
             foresight,
+            threads: self.regions.threads(),
             scenario: &self.scenario,
             roads: &Roads::of(world, &self.layout),
             gates: &world.column::<Gate>(),

@@ -1,6 +1,7 @@
 //! The tables with a row for each interval, which can be written as a run goes.
 
 use std::io;
+use std::ops::Range;
 
 use tollflow_model::series::{LinkSample, NetworkSample, Series, StationSample};
 use tollflow_model::{Flow, Network, Time};
@@ -28,6 +29,10 @@ const TABLES: [(&str, &str); 3] = [
 pub struct SeriesSheets<'a> {
     prefix: String,
     sheets: [Sheet<Destination<'a>>; 3],
+}
+
+fn whole_seconds(time: Time) -> u32 {
+    time.elapsed().seconds().ceil() as u32
 }
 
 /// The text of the tables of the whole network, the links and the stations.
@@ -66,7 +71,7 @@ impl SeriesSheets<'_> {
     }
 
     /// Adds one interval.
-    pub fn add(
+    fn add(
         &mut self,
         network: &Network,
         end: Time,
@@ -74,8 +79,43 @@ impl SeriesSheets<'_> {
         links: &[LinkSample],
         stations: &[StationSample],
     ) {
-        let [network_sheet, link_sheet, station_sheet] = &mut self.sheets;
-        let end_s = end.elapsed().seconds().ceil() as u32;
+        self.add_links(network, end, links, 0..links.len());
+        self.add_all_but_links(network, end, whole, stations);
+    }
+
+    /// Adds some of an interval's links, which are most of the work.
+    pub fn add_links(
+        &mut self,
+        network: &Network,
+        end: Time,
+        links: &[LinkSample],
+        some: Range<usize>,
+    ) {
+        let [_, sheet, _] = &mut self.sheets;
+        let end_s = whole_seconds(end);
+        for (link, sample) in (**network.links())[some.clone()].iter().zip(&links[some]) {
+            sheet
+                .count(end_s)
+                .text(&link.name)
+                .count(sample.exits)
+                .count(sample.vehicles);
+            sheet
+                .number((sample.moving_veh_s + sample.delay_veh_s).into(), 1)
+                .number(sample.delay_veh_s.into(), 1)
+                .end_row();
+        }
+    }
+
+    /// Adds the rest of an interval.
+    pub fn add_all_but_links(
+        &mut self,
+        network: &Network,
+        end: Time,
+        whole: &NetworkSample,
+        stations: &[StationSample],
+    ) {
+        let [network_sheet, _, station_sheet] = &mut self.sheets;
+        let end_s = whole_seconds(end);
         network_sheet.count(end_s).text(&end.to_string());
         for vehicles in [
             whole.on_road,
@@ -88,17 +128,6 @@ impl SeriesSheets<'_> {
             network_sheet.count(vehicles);
         }
         network_sheet.number(whole.congested_km, 3).end_row();
-        for (link, sample) in network.links().iter().zip(links) {
-            link_sheet
-                .count(end_s)
-                .text(&link.name)
-                .count(sample.exits)
-                .count(sample.vehicles);
-            link_sheet
-                .number((sample.moving_veh_s + sample.delay_veh_s).into(), 1)
-                .number(sample.delay_veh_s.into(), 1)
-                .end_row();
-        }
 
         for (station, sample) in network.stations().iter().zip(stations) {
             station_sheet

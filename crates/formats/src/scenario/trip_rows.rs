@@ -90,10 +90,6 @@ fn is_total_row(record: &Record, stations: &Names<End>) -> bool {
 }
 
 fn daily_trips(record: &Record, stations: &Names<End>) -> Option<DailyTrips> {
-    if is_total_row(record, stations) {
-        return None;
-    }
-
     let station = |column| record.read(column, |name| stations.find(name, record.log));
     let origin = station("from");
     let destination = station("to");
@@ -294,7 +290,9 @@ pub fn read_daily(table: &Table, stations: &Names<End>) -> Vec<DailyTrips> {
     let mut daily = Vec::new();
     let Some(header) = matrix_header(table, stations).filter(|_| !table.has(DAILY_COLUMNS)) else {
         table.records(DAILY_COLUMNS, |record| {
-            daily.extend(daily_trips(record, stations))
+            if !is_total_row(record, stations) {
+                daily.extend(daily_trips(record, stations));
+            }
         });
         return daily;
     };

@@ -299,6 +299,12 @@ fn is_total_word(cell: &str) -> bool {
 }
 
 pub fn is_total(name: &str) -> bool {
+    // A name of one word with a digit, as most ids are, is not worth spelling plainly.
+    let bytes = || name.bytes();
+    if bytes().all(|byte| byte.is_ascii_graphic()) && bytes().any(|byte| byte.is_ascii_digit()) {
+        return false;
+    }
+
     let is_label =
         |word: Option<&str>| word.is_some_and(|word| SUBTOTAL_WORDS.contains(&&*plain(word)));
     is_total_word(name)

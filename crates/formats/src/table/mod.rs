@@ -4,6 +4,7 @@
 //! can run as a formula.
 
 pub mod columns;
+mod digits;
 pub mod reader;
 pub mod record;
 pub mod sheet;

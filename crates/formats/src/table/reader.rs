@@ -36,7 +36,16 @@ pub struct Header {
 }
 
 /// A cell without the spaces, quotes or formula guard round it.
+#[inline]
 pub fn trimmed(cell: &str) -> &str {
+    let ends = [cell.bytes().next(), cell.bytes().next_back()];
+    if ends.iter().flatten().all(u8::is_ascii_alphanumeric) {
+        return cell;
+    }
+    without_wrapping(cell)
+}
+
+fn without_wrapping(cell: &str) -> &str {
     let cell = cell.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}')
     });

@@ -111,6 +111,7 @@ impl Record<'_> {
         self.log.fault(&self.place, message);
     }
 
+    #[inline(always)] // So that the name is a constant to compare with.
     fn cell(&self, name: &str) -> Option<(&Column, &Cell<'_>)> {
         let index = self
             .columns
@@ -119,6 +120,7 @@ impl Record<'_> {
         Some((&self.columns[index], self.cells[index].as_ref()?))
     }
 
+    #[inline(always)]
     pub fn text(&self, name: &str) -> Option<&str> {
         self.cell(name).map(|(_, cell)| &*cell.text)
     }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::digits::{put_fraction, put_whole};
+
 /// Rows are passed on once they take this many bytes.
 const BUFFER: usize = 1 << 16;
 
@@ -40,15 +42,14 @@ impl<W: Write> Sheet<W> {
         self
     }
 
-    /// Most numbers are too short to be worth a call to copy them.
-    #[inline(always)]
-    fn put_digits(&mut self, digits: &[u8]) {
-        digits.iter().for_each(|&digit| self.buffer.push(digit));
-    }
-
     /// Adds text. What a spreadsheet would run as a formula gets an apostrophe in front.
     #[inline]
     pub fn text(&mut self, text: &str) -> &mut Self {
+        if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+            self.buffer.extend_from_slice(text.as_bytes());
+            return self.put_cell();
+        }
+
         let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
             && !text.parse().is_ok_and(f64::is_finite);
         // A spreadsheet may split at semicolons or tabs, and would then find a formula in the
@@ -74,8 +75,11 @@ impl<W: Write> Sheet<W> {
 
     /// Adds a whole number.
     #[inline]
-    pub fn count(&mut self, count: impl itoa::Integer) -> &mut Self {
-        self.put_digits(itoa::Buffer::new().format(count).as_bytes());
+    pub fn count(&mut self, count: impl TryInto<u64> + ToString + Copy) -> &mut Self {
+        match count.try_into() {
+            Ok(count) => put_whole(&mut self.buffer, count),
+            Err(_) => self.buffer.extend(count.to_string().bytes()),
+        }
         self.put_cell()
     }
 
@@ -94,17 +98,8 @@ impl<W: Write> Sheet<W> {
             self.buffer.push(b'-');
         }
 
-        let mut digits = itoa::Buffer::new();
-        self.put_digits(digits.format(whole).as_bytes());
-        if fraction > 0 {
-            self.buffer.push(b'.');
-            self.put_digits(
-                &digits
-                    .format(unit + fraction)
-                    .trim_end_matches('0')
-                    .as_bytes()[1..],
-            );
-        }
+        put_whole(&mut self.buffer, whole);
+        put_fraction(&mut self.buffer, fraction, decimals);
         self.put_cell()
     }
 

@@ -18,6 +18,7 @@ pub struct Log {
     files: RefCell<Vec<PathBuf>>,
     /// Where the trips between two ends are first listed.
     trip_places: RefCell<BTreeMap<(End, End), Place>>,
+    last_pair: Cell<Option<(End, End)>>,
     /// What dated times count from, once the scenario or a table has said.
     origin: Cell<Option<Origin>>,
     /// The headers that the user has mapped to columns, if the command lets them, and whether each
@@ -148,6 +149,10 @@ impl Log {
 
     /// Remembers where trips are listed, in case they turn out to have no route.
     pub fn note_trips(&self, origin: End, destination: End, place: &Place) {
+        // A pair's rows usually follow one another.
+        if self.last_pair.replace(Some((origin, destination))) == Some((origin, destination)) {
+            return;
+        }
         self.trip_places
             .borrow_mut()
             .entry((origin, destination))
@@ -157,6 +162,7 @@ impl Log {
     /// Tells a scenario where its trips without a route are listed.
     pub fn locate_unroutable(&self, scenario: &mut Scenario) {
         let listed = self.trip_places.take();
+        self.last_pair.take();
         let ends_of = |station| {
             [
                 End::Station(station),

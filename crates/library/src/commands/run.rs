@@ -95,6 +95,23 @@ struct Streams<'a> {
     scenario: &'a tollflow_model::Scenario,
     series: SeriesSheets<'static>,
     trips: Vec<(TripTable, TripSheet<'static>)>,
+    /// The last interval, and how many of its links are written. Writing them all at once would
+    /// take a thread from the roads for most of a tick.
+    unwritten: Option<(Interval, usize)>,
+}
+
+/// As a rule.
+const TICKS_IN_AN_INTERVAL: usize = 5;
+
+impl Streams<'_> {
+    fn write_links(&mut self, most: usize) {
+        if let Some((Interval { end, links, .. }, written)) = &mut self.unwritten {
+            let some = *written..written.saturating_add(most).min(links.len());
+            *written = some.end;
+            self.series
+                .add_links(self.scenario.network(), *end, links, some);
+        }
+    }
 }
 
 impl Sink for Streams<'_> {
@@ -112,13 +129,21 @@ impl Sink for Streams<'_> {
         true
     }
 
-    fn take_interval(&mut self, interval: &Interval) {
-        self.series.add(
-            self.scenario.network(),
-            interval.end,
-            &interval.network,
-            &interval.links,
-            &interval.stations,
+    fn take_interval(&mut self, interval: Interval) {
+        self.write_links(usize::MAX);
+        let network = self.scenario.network();
+        self.series
+            .add_all_but_links(network, interval.end, &interval.network, &interval.stations);
+        self.unwritten = Some((interval, 0));
+    }
+
+    fn use_spare_time(&mut self) {
+        self.write_links(
+            self.scenario
+                .network()
+                .links()
+                .len()
+                .div_ceil(TICKS_IN_AN_INTERVAL),
         );
     }
 
@@ -139,6 +164,7 @@ fn simulate(
         scenario: &scenario.model,
         series: SeriesSheets::start(folder, "")?,
         trips: Vec::new(),
+        unwritten: None,
     };
     for table in tables {
         streams
@@ -147,6 +173,7 @@ fn simulate(
     }
 
     let run = Run::simulate(scenario, strategy, progress, &mut streams)?;
+    streams.write_links(usize::MAX);
     streams.series.finish(folder)?;
     for (table, sheet) in streams.trips {
         sheet

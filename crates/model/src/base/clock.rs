@@ -23,6 +23,19 @@ pub fn parse(text: &str) -> Result<Time, String> {
 }
 
 fn seconds_in(text: &str) -> Option<f64> {
+    // Large tables of demand are nearly all HH:MM.
+    if let [
+        tens @ b'0'..=b'9',
+        hours @ b'0'..=b'9',
+        b':',
+        tens_of_minutes @ b'0'..=b'5',
+        minutes @ b'0'..=b'9',
+    ] = *text.as_bytes()
+    {
+        let number = |tens: u8, ones: u8| f64::from(10 * (tens - b'0') + (ones - b'0'));
+        return Some(3600.0 * number(tens, hours) + 60.0 * number(tens_of_minutes, minutes));
+    }
+
     let (digits, half_day) = match text.split_at_checked(text.len().saturating_sub(2)) {
         Some((digits, suffix)) if suffix.eq_ignore_ascii_case("am") => {
             (digits.trim_end(), Some(0.0))

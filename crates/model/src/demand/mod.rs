@@ -6,5 +6,6 @@
 pub mod cities;
 pub mod daily;
 pub mod plans;
+pub mod span;
 pub mod station_choice;
 pub mod trips;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::ids::{ClassId, PairId};
 use crate::base::units::{Duration, Time};
-use crate::demand::trips::WishedArrival;
+use crate::demand::span::WishedArrival;
 use crate::network::paths::{Cursor, Routes};
 
 /// One trip's plan.

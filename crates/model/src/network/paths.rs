@@ -144,12 +144,6 @@ impl Routes {
             .take_while(|&segment| segment != SegmentId::END)
     }
 
-    /// The same as a slice.
-    #[inline]
-    pub fn rest(&self, cursor: Cursor) -> &[SegmentId] {
-        &self.0[cursor.0 as usize..][..self.segments(cursor).count()]
-    }
-
     /// The time to drive from `cursor` to the end of its route, given each segment's time.
     pub fn time(&self, cursor: Cursor, time_of: impl Fn(SegmentId) -> Duration) -> Duration {
         self.segments(cursor).map(time_of).sum()

@@ -9,6 +9,7 @@ mod detours;
 mod expectation;
 mod groups;
 mod incident_forecast;
+mod loading;
 mod policy;
 mod prices;
 mod problem;
@@ -199,8 +200,11 @@ impl Planner {
             * WHOLE_DAY_EFFORT.1;
         let mut waiting = 0.0;
         for _ in 0..WHOLE_DAY_EFFORT.0 {
-            self.prices.screen(&claims, &room);
-            waiting = self.prices.settle(&claims, &room, steps).waiting;
+            self.prices.screen(&claims, &room, seen.threads());
+            waiting = self
+                .prices
+                .settle(&claims, &room, steps, seen.threads())
+                .waiting;
         }
         waiting * self.slot.hours()
     }
@@ -242,7 +246,7 @@ impl Planner {
         let mut problem = setting.problem(&expectation, entries);
         let stations = (self.policy.lever == Lever::Meter).then(|| problem.merge_by_station(seen));
         if screens {
-            self.screen(&problem);
+            self.screen(&problem, seen.threads());
         }
 
         let steps = if seen.now() == Time::START {
@@ -250,7 +254,9 @@ impl Planner {
         } else {
             self.steps
         };
-        let plan = self.prices.settle(&problem.claims, &problem.room, steps);
+        let plan = self
+            .prices
+            .settle(&problem.claims, &problem.room, steps, seen.threads());
         let shares = plan.shares();
         for last in self
             .release
@@ -287,8 +293,8 @@ impl Planner {
     }
 
     /// Finds the full roads and the pairs that meet them, in a problem that has all.
-    fn screen(&mut self, problem: &Problem) {
-        self.prices.screen(&problem.claims, &problem.room);
+    fn screen(&mut self, problem: &Problem, threads: usize) {
+        self.prices.screen(&problem.claims, &problem.room, threads);
         self.screening.note(problem, &self.prices);
         let ways: usize = problem
             .claims

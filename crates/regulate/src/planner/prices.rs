@@ -11,6 +11,7 @@ use tollflow_model::ById;
 
 use super::claim::{Answer, Claim, SOFTNESS};
 use super::groups::Groups;
+use super::loading::Loading;
 use super::resources::Resource;
 use super::slots::Slots;
 
@@ -99,17 +100,16 @@ impl ShadowPrices {
     }
 
     /// Watches the resources that have a price or that these claims fill, and no others.
-    pub fn screen(&mut self, claims: &[Claim], room: &Room) {
-        let mut loads = Slots::new(self.prices.len(), room.free.slots);
+    pub fn screen(&mut self, claims: &[Claim], room: &Room, threads: usize) {
         for row in self.prices.iter_mut() {
             if row.iter().all(|&price| price == 0.0) {
                 row.clear();
             }
         }
-        for claim in claims {
-            self.answer.work_out(claim, &self.prices);
-            self.answer.add_loads(&claim.ways, &mut loads);
-        }
+        let claims: Vec<&Claim> = claims.iter().collect();
+        let all: Vec<Resource> = self.prices.ids().collect();
+        let mut loading = Loading::new(&claims, all.len(), room.free.slots, threads);
+        let loads = loading.at(&self.prices, &all);
 
         for (resource, row) in self.prices.ids().zip(self.prices.iter_mut()) {
             let is_full = loads
@@ -125,7 +125,7 @@ impl ShadowPrices {
 
     /// Improves the watched resources' prices for up to `steps` steps, and says what the claims
     /// then do.
-    pub fn settle(&mut self, claims: &[Claim], room: &Room, steps: usize) -> Plan {
+    pub fn settle(&mut self, claims: &[Claim], room: &Room, steps: usize, threads: usize) -> Plan {
         for row in self.prices.iter_mut().filter(|row| !row.is_empty()) {
             row.resize(row.len().max(room.free.slots), 0.0);
         }
@@ -136,7 +136,7 @@ impl ShadowPrices {
             .iter()
             .filter(|claim| !claim.ways[0].uses.is_empty() || claim.ways[0].extra > 0.0)
             .collect();
-        self.iterate(&involved, room, steps);
+        self.iterate(&involved, room, steps, threads);
 
         let mut waiting = 0.0;
         let share = |claim: &Claim| {
@@ -167,8 +167,8 @@ impl ShadowPrices {
         }
     }
 
-    fn iterate(&mut self, claims: &[&Claim], room: &Room, steps: usize) {
-        let loads = &mut Slots::new(self.prices.len(), room.free.slots);
+    fn iterate(&mut self, claims: &[&Claim], room: &Room, steps: usize, threads: usize) {
+        let mut loading = Loading::new(claims, self.prices.len(), room.free.slots, threads);
         // A trip that pays at several resources answers to all their changes at once, so each must
         // move less.
         let mut crowding: ById<Resource, (f32, f32)> = ById::filled(self.prices.len(), (0.0, 0.0));
@@ -187,18 +187,17 @@ impl ShadowPrices {
             }
         }
 
-        let watched = self.prices.entries().filter(|(_, row)| !row.is_empty());
+        let watched: Vec<Resource> = self
+            .prices
+            .ids()
+            .filter(|&resource| self.watches(resource))
+            .collect();
         let mut settled: Vec<(Resource, Vec<f32>)> = watched
-            .map(|(resource, row)| (resource, row[..room.free.slots].to_vec()))
+            .iter()
+            .map(|&resource| (resource, self.prices[resource][..room.free.slots].to_vec()))
             .collect();
         for step in 0..steps {
-            settled
-                .iter()
-                .for_each(|(resource, _)| loads.of_mut(*resource).fill(0.0));
-            for claim in claims {
-                self.answer.work_out(claim, &self.prices);
-                self.answer.add_loads(&claim.ways, loads);
-            }
+            let loads = loading.at(&self.prices, &watched);
             let momentum = step as f32 / (step as f32 + 3.0);
             let mut worst = 0.0_f32;
             for (resource, row) in &mut settled {

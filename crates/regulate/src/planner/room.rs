@@ -61,10 +61,11 @@ pub fn committed(
         .segments()
         .map(|id| counts(id.into()) || resources.exit_after[id].is_some_and(&counts))
         .collect();
-    seen.visit_vehicles_bound_for(&is_wanted, |id, ahead, ready, route| {
+    seen.visit_vehicles_bound_for(&is_wanted, |id, ahead, ready, (routes, rest)| {
         let mut unhindered = in_slots(ready - seen.now()).max(0.0);
         let mut held = times[id].1 * (ahead as f32 / states[id].queued.max(1) as f32).min(1.0);
-        for &segment in route {
+        let mut last = id;
+        for segment in routes.segments(rest) {
             let (free_time, queueing, is_dropped, is_counted) = times[segment];
             // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
             // look to have room.
@@ -81,8 +82,9 @@ pub fn committed(
             }
             unhindered = unhindered + held + free_time;
             held = queueing;
+            last = segment;
         }
-        if let Some(count) = resources.exit_after[*route.last().unwrap_or(&id)]
+        if let Some(count) = resources.exit_after[last]
             .and_then(|exit| entries.of_mut(exit).get_mut(unhindered as usize))
         {
             *count += 1.0;

@@ -10,7 +10,7 @@ use tollflow_model::{Duration, PairId, Plan, Plans, Scenario, SegmentId, Time};
 
 use super::queues::Queues;
 use super::search::{Search, Turns, Way};
-use super::trees::{Trees, usual_departure};
+use super::trees::Trees;
 use super::yesterday::{Departure, OnTheWay, Yesterday};
 
 /// All drivers think again on the first day, half of them so many days later, and ever fewer after
@@ -26,6 +26,15 @@ const LEAST_SAVING: Duration = Duration::whole_seconds(1);
 pub fn departure(plan: &Plan) -> Departure {
     Departure {
         pair: plan.pair,
+        class: plan.class,
+        leave: plan.leave,
+    }
+}
+
+/// A trip between the stations that the demand gives it.
+pub fn usual_departure(plan: &Plan) -> Departure {
+    Departure {
+        pair: plan.usual_pair,
         class: plan.class,
         leave: plan.leave,
     }

@@ -7,9 +7,10 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
+use std::rc::Rc;
 
 use tollflow_model::paths::Tree;
-use tollflow_model::{ById, Duration, Id, Network, NodeId, PairId, SegmentId};
+use tollflow_model::{ById, Duration, Id, Network, NodeId, PairId, SegmentId, Time};
 
 use super::yesterday::{Departure, OnTheWay, Yesterday};
 
@@ -50,7 +51,7 @@ pub struct Search<'a> {
     yesterday: &'a Yesterday<'a>,
     turns: &'a Turns,
     /// The free-flow times to the exits that were last asked for.
-    bounds: BTreeMap<NodeId, Tree>,
+    bounds: BTreeMap<NodeId, Rc<Tree>>,
     reached: ById<NodeId, Reached>,
     search: u32,
     frontier: BinaryHeap<Reverse<(Duration, NodeId)>>,
@@ -120,7 +121,8 @@ impl<'a> Search<'a> {
         let bound = self
             .bounds
             .entry(target)
-            .or_insert_with(|| Tree::quickest(network, target));
+            .or_insert_with(|| Tree::quickest(network, target).into())
+            .clone();
         self.search += 1;
         self.frontier.clear();
 
@@ -134,11 +136,7 @@ impl<'a> Search<'a> {
                 if next == origin || (next != target && !network.nodes()[next].is_through) {
                     continue;
                 }
-                let entering = if node == origin {
-                    self.yesterday.admit(trip.pair, by, trip.class, trip.leave)
-                } else {
-                    self.reached[node].so_far
-                };
+                let entering = self.entering(trip, by, (node != origin).then_some(node));
                 if entering.cost_since(trip.leave)
                     + self.yesterday.conditions.free_time(by, trip.class)
                     + rest
@@ -146,16 +144,7 @@ impl<'a> Search<'a> {
                 {
                     continue;
                 }
-                let so_far = self.yesterday.cross(by, trip.class, entering);
-                let cost = so_far.cost_since(trip.leave);
-                let known = &mut self.reached[next];
-                if cost + rest < to_beat && (known.search != self.search || cost < known.cost) {
-                    *known = Reached {
-                        search: self.search,
-                        cost,
-                        so_far,
-                        by,
-                    };
+                if let Some(cost) = self.reach(trip, (by, next), entering, to_beat - rest) {
                     self.frontier.push(Reverse((cost + rest, next)));
                 }
             }
@@ -188,27 +177,50 @@ impl<'a> Search<'a> {
                 continue;
             }
             for &(by, next) in self.turns.0[node].iter().filter(|turn| turn.1 != origin) {
-                let entering = if node == origin {
-                    self.yesterday.admit(trip.pair, by, trip.class, trip.leave)
-                } else {
-                    self.reached[node].so_far
-                };
-                let so_far = self.yesterday.cross(by, trip.class, entering);
-                let cost = so_far.cost_since(trip.leave);
-                let known = &mut self.reached[next];
-                if known.search != self.search || cost < known.cost {
-                    *known = Reached {
-                        search: self.search,
-                        cost,
-                        so_far,
-                        by,
-                    };
-                    if network.nodes()[next].is_through {
-                        self.frontier.push(Reverse((cost, next)));
-                    }
+                let entering = self.entering(trip, by, (node != origin).then_some(node));
+                if let Some(cost) = self.reach(trip, (by, next), entering, Time::NEVER.elapsed())
+                    && network.nodes()[next].is_through
+                {
+                    self.frontier.push(Reverse((cost, next)));
                 }
             }
         }
+    }
+
+    /// A trip on entering a segment: from a node that it has reached, or else from its station.
+    #[inline]
+    fn entering(&self, trip: Departure, segment: SegmentId, from: Option<NodeId>) -> OnTheWay {
+        match from {
+            Some(node) => self.reached[node].so_far,
+            None => self
+                .yesterday
+                .admit(trip.pair, segment, trip.class, trip.leave),
+        }
+    }
+
+    /// Crosses a segment to a node, and returns the cost if that is the least so far and under
+    /// `limit`.
+    #[inline]
+    fn reach(
+        &mut self,
+        trip: Departure,
+        (by, node): (SegmentId, NodeId),
+        entering: OnTheWay,
+        limit: Duration,
+    ) -> Option<Duration> {
+        let so_far = self.yesterday.cross(by, trip.class, entering);
+        let cost = so_far.cost_since(trip.leave);
+        let known = &mut self.reached[node];
+        let is_better = cost < limit && (known.search != self.search || cost < known.cost);
+        is_better.then(|| {
+            *known = Reached {
+                search: self.search,
+                cost,
+                so_far,
+                by,
+            };
+            cost
+        })
     }
 
     /// The route that the last search found for a pair, at whose origin it started.

@@ -5,8 +5,9 @@
 //! offered the route that it finds, at what that would have cost at its own time.
 
 use rayon::prelude::*;
-use tollflow_model::{ClassId, Duration, PairId, Plan, Plans, StationId, Time};
+use tollflow_model::{ClassId, Duration, PairId, Plans, StationId, Time};
 
+use super::routes::usual_departure;
 use super::search::{Search, Turns, Way};
 use super::yesterday::{Departure, OnTheWay, Yesterday};
 
@@ -112,14 +113,5 @@ impl<'a> Trees<'a> {
         ways.sort_unstable_by_key(|(trip, cost, way)| (*trip, *cost, way.pair));
         ways.dedup_by_key(|(trip, ..)| *trip);
         ways.into_iter().map(|(trip, _, way)| (trip, way)).collect()
-    }
-}
-
-/// A trip between the stations that the demand gives it.
-pub fn usual_departure(plan: &Plan) -> Departure {
-    Departure {
-        pair: plan.usual_pair,
-        class: plan.class,
-        leave: plan.leave,
     }
 }

@@ -2,12 +2,15 @@
 //!
 //! A cost is a time: the wait at the station, the drive, and tolls at the class's value of time.
 
+use prefetch_index::prefetch_index;
 use tollflow_engine::{DayLog, HeldWith, LEAST_WAIT};
 use tollflow_model::{ById, ClassId, Duration, Id, Money, PairId, Plans, SegmentId, Time};
 
 use super::conditions::Conditions;
 use super::profile::Profile;
 
+/// A trip's plan is fetched into cache this many admissions ahead.
+const FETCH_AHEAD: usize = 24;
 /// How long a station, or a pair, may go without a trip and still be taken to have held traffic
 /// meanwhile.
 const UNSEEN_AT_STATION: Duration = Duration::whole_seconds(600);
@@ -99,17 +102,25 @@ impl<'a> Yesterday<'a> {
     }
 
     fn waits_at_gates(&self, plans: &Plans, log: &DayLog) -> [Vec<Profile>; 3] {
-        let placed = log.gates.admissions.iter().filter_map(|admission| {
-            let plan = &plans.trips[admission.trip as usize];
-            let first = log
-                .routes
-                .hop(log.taken[admission.trip as usize]?)
-                .segment()?;
-            Some((
-                admission,
-                self.place_of(admission.held_with, plan.pair, first, plan.class),
-            ))
-        });
+        let admissions = &log.gates.admissions;
+        let placed = admissions
+            .iter()
+            .enumerate()
+            .filter_map(|(place, admission)| {
+                if let Some(later) = admissions.get(place + FETCH_AHEAD) {
+                    prefetch_index(&plans.trips, later.trip as usize);
+                    prefetch_index(&log.taken, later.trip as usize);
+                }
+                let plan = &plans.trips[admission.trip as usize];
+                let first = log
+                    .routes
+                    .hop(log.taken[admission.trip as usize]?)
+                    .segment()?;
+                Some((
+                    admission,
+                    self.place_of(admission.held_with, plan.pair, first, plan.class),
+                ))
+            });
         let mut waits: [Vec<Vec<(Time, Duration)>>; 3] = Default::default();
         for (admission, place) in placed {
             let of_kind = &mut waits[admission.held_with as usize];

@@ -34,7 +34,10 @@ pub trait Sink: Send {
     }
 
     /// Takes the interval that has just ended.
-    fn take_interval(&mut self, _interval: &Interval) {}
+    fn take_interval(&mut self, _interval: Interval) {}
+
+    /// Is called once in each tick, on a thread that would otherwise wait.
+    fn use_spare_time(&mut self) {}
 
     /// Whether it can take no more. The run then ends at once, and the sink's owner reports why.
     fn has_failed(&self) -> bool {
@@ -256,8 +259,9 @@ fn outflow<'a, 's>(
     move || {
         validator.add_trips(scenario, &mut trips);
         sink.take_trips(&mut trips);
-        intervals
-            .iter()
-            .for_each(|interval| sink.take_interval(interval));
+        for interval in intervals {
+            sink.take_interval(interval);
+        }
+        sink.use_spare_time();
     }
 }

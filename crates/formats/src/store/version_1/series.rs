@@ -2,8 +2,11 @@
 //! written.
 
 use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
 
-use serde::de::DeserializeOwned;
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{self, DeserializeOwned, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tollflow_model::series::{self, Sample};
 
@@ -73,26 +76,94 @@ impl<'a> Series<'a> {
     }
 }
 
-/// In the file it is a struct whose one field is its rows.
-struct Grid<'a, S: Stores<Model: Sample>>(Cow<'a, [Vec<S::Model>]>);
+/// A sample as little-endian words of four bytes, field by field.
+trait Packed: Stores<Model: Sample> + DeserializeOwned {
+    const WORDS: usize;
 
-impl<S: Stores<Model: Sample> + Serialize> Serialize for Grid<'_, S> {
-    fn serialize<To: Serializer>(&self, serializer: To) -> Result<To::Ok, To::Error> {
-        struct Rows<'a, S: Stores>(&'a [Vec<S::Model>]);
+    fn pack(self, out: &mut Vec<u8>);
+    fn unpack(words: &[[u8; 4]]) -> Self;
+}
 
-        impl<S: Stores + Serialize> Serialize for Rows<'_, S> {
-            fn serialize<To: Serializer>(&self, serializer: To) -> Result<To::Ok, To::Error> {
-                serializer.collect_seq(self.0.iter().map(Vec::<S>::of))
+macro_rules! packed {
+    ($type:ident { $($place:literal $field:ident: $word:ty),* }) => {
+        impl Packed for $type {
+            const WORDS: usize = [$($place),*].len();
+
+            #[inline]
+            fn pack(self, out: &mut Vec<u8>) {
+                out.extend_from_slice([$(self.$field.to_le_bytes()),*].as_flattened());
+            }
+
+            fn unpack(words: &[[u8; 4]]) -> Self {
+                Self { $($field: <$word>::from_le_bytes(words[$place])),* }
             }
         }
+    };
+}
 
-        (Rows::<S>(&self.0),).serialize(serializer)
+packed!(LinkSample { 0 exits: u32, 1 vehicles: u32, 2 moving_veh_s: f32, 3 delay_veh_s: f32 });
+packed!(StationSample {
+    0 demand: u32, 1 admitted: u32, 2 queue: u32, 3 arrived: u32, 4 allowed_veh: f32,
+    5 limited_s: f32
+});
+
+/// In the file it is a struct whose one field is its rows.
+struct Grid<'a, S: Packed>(Cow<'a, [Vec<S::Model>]>);
+
+/// In the file it is a list of samples, or their packed bytes, which are far quicker to write.
+struct Row<'a, S: Packed>(Cow<'a, [S::Model]>);
+
+impl<S: Packed> Serialize for Grid<'_, S> {
+    fn serialize<To: Serializer>(&self, serializer: To) -> Result<To::Ok, To::Error> {
+        let rows: Vec<Row<S>> = self.0.iter().map(|row| Row(row.into())).collect();
+        (rows,).serialize(serializer)
     }
 }
 
-impl<'de, S: Stores<Model: Sample> + DeserializeOwned> Deserialize<'de> for Grid<'_, S> {
+impl<S: Packed> Serialize for Row<'_, S> {
+    fn serialize<To: Serializer>(&self, serializer: To) -> Result<To::Ok, To::Error> {
+        let mut bytes = Vec::with_capacity(4 * S::WORDS * self.0.len());
+        self.0
+            .iter()
+            .for_each(|sample| S::of(sample).pack(&mut bytes));
+        serializer.serialize_bytes(&bytes)
+    }
+}
+
+impl<'de, S: Packed> Deserialize<'de> for Grid<'_, S> {
     fn deserialize<From: Deserializer<'de>>(deserializer: From) -> Result<Self, From::Error> {
-        let (rows,): (Vec<Vec<S>>,) = Deserialize::deserialize(deserializer)?;
-        Ok(Self(rows.restore().into()))
+        let (rows,): (Vec<Row<S>>,) = Deserialize::deserialize(deserializer)?;
+        Ok(Self(
+            rows.into_iter().map(|row| row.0.into_owned()).collect(),
+        ))
+    }
+}
+
+impl<'de, S: Packed> Deserialize<'de> for Row<'_, S> {
+    fn deserialize<From: Deserializer<'de>>(deserializer: From) -> Result<Self, From::Error> {
+        let samples = deserializer.deserialize_any(RowVisitor::<S>(PhantomData))?;
+        Ok(Self(samples.into()))
+    }
+}
+
+struct RowVisitor<S>(PhantomData<S>);
+
+impl<'de, S: Packed> Visitor<'de> for RowVisitor<S> {
+    type Value = Vec<S::Model>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a row of whole samples")
+    }
+
+    fn visit_seq<List: SeqAccess<'de>>(self, list: List) -> Result<Self::Value, List::Error> {
+        Vec::<S>::deserialize(SeqAccessDeserializer::new(list)).map(Stores::restore)
+    }
+
+    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<Self::Value, E> {
+        if !bytes.len().is_multiple_of(4 * S::WORDS) {
+            return Err(E::invalid_length(bytes.len(), &self));
+        }
+        let samples = bytes.as_chunks().0.chunks(S::WORDS);
+        Ok(samples.map(|words| S::unpack(words).restore()).collect())
     }
 }
