@@ -22,7 +22,7 @@ const CLEARLY_QUICKER: f64 = 0.9;
 pub struct Pace {
     is_helped: bool,
     blocks_between_trials: u32,
-    /// At zero, this block is a trial.
+    /// At zero, this block is a trial, which ends as soon as it cannot win.
     blocks_to_trial: u32,
     ticks: u32,
     this_block: Duration,
@@ -73,12 +73,15 @@ impl Pace {
     pub fn end_tick(&mut self, taken: Duration) {
         self.this_block += taken;
         self.ticks += 1;
-        if !self.ticks.is_multiple_of(TICKS_IN_A_BLOCK) {
+        let is_trial = self.blocks_to_trial == 0;
+        let is_lost = is_trial && self.this_block >= self.last_block.mul_f64(CLEARLY_QUICKER);
+        if self.ticks < TICKS_IN_A_BLOCK && !is_lost {
             return;
         }
 
+        self.ticks = 0;
         let block = std::mem::take(&mut self.this_block);
-        if self.blocks_to_trial > 0 {
+        if !is_trial {
             self.blocks_to_trial -= 1;
             self.last_block = block;
             return;
@@ -89,11 +92,11 @@ impl Pace {
         } else {
             MOST_BLOCKS_ALONE
         };
-        if block < self.last_block.mul_f64(CLEARLY_QUICKER) {
+        if is_lost {
+            self.blocks_between_trials = (2 * self.blocks_between_trials).min(most);
+        } else {
             self.is_helped = !self.is_helped;
             self.blocks_between_trials = FEWEST_BLOCKS;
-        } else {
-            self.blocks_between_trials = (2 * self.blocks_between_trials).min(most);
         }
         self.blocks_to_trial = self.blocks_between_trials;
     }

@@ -100,10 +100,6 @@ impl Regions {
         }
     }
 
-    pub fn are_several(&self) -> bool {
-        self.work.len() > 1
-    }
-
     /// The threads that the coming tick uses.
     pub fn threads(&self) -> usize {
         if self.pace.as_ref().is_none_or(Pace::is_helped) {

@@ -110,6 +110,7 @@ impl Simulation {
             queue_records,
             ..
         } = self.monitor;
+        drop(self.worlds.vehicles);
         let ledger = self.accounts.ledger;
         let network = self.scenario.network();
         let settings = &self.scenario.settings;

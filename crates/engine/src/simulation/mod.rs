@@ -203,12 +203,7 @@ impl Simulation {
         self.accounts.ledger.arrivals as f64 / self.trips.max(1) as f64
     }
 
-    /// Whether it is large enough for several threads, and has them.
-    pub fn has_threads(&self) -> bool {
-        self.regions.are_several()
-    }
-
-    /// Whether its next tick uses them.
+    /// Whether its next tick uses several threads.
     pub fn is_parallel(&self) -> bool {
         self.regions.threads() > 1
     }

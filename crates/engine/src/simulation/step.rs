@@ -1,5 +1,7 @@
 //! One tick: the systems, in the order in which they run.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use tollflow_model::{Duration, SegmentId, Time};
 
 use super::{RunError, Simulation};
@@ -8,17 +10,19 @@ use crate::control::foresight::Foresight;
 use crate::control::observation::Observation;
 use crate::control::regulator::{Regulator, RegulatorError};
 use crate::entities::roads::Roads;
+use crate::entities::vehicles::Reserve;
 use crate::entities::world::Worlds;
 use crate::measure::costs::CostAccount;
 use crate::measure::gridlock;
 use crate::road::drive_times::DriveTimes;
 use crate::road::incidents::{Incidents, reawaken};
 use crate::road::standstill::leave_by_highway;
+use crate::schedule::crew::Crew;
 use crate::schedule::junction::Rules;
 use crate::schedule::pace::Pace;
-use crate::station::departures::Departures;
+use crate::station::departures::{Departures, Drawing};
 use crate::station::gate::{Gate, Tick};
-use crate::station::on_ramps::{OnRamps, RampQueues};
+use crate::station::on_ramps::{Leaver, OnRamps, RampQueues};
 use crate::station::systems::Stations;
 
 impl Simulation {
@@ -93,23 +97,11 @@ impl Simulation {
         };
 
         let mut reserve = self.stations.release(&mut self.worlds, &self.scenario, end);
-        let mut leaving = Vec::new();
-        let mut on_ramps = OnRamps {
-            queues: &mut self.ramp_queues,
-            layout: &self.layout,
-            router: &mut self.router,
-            tick,
-            leaving: &mut leaving,
-            reserve: &mut reserve,
-            notes_waits: true,
-        };
+        let leaving = self.feed_gates(tick, &mut reserve);
         let Worlds {
             network: world,
             vehicles,
         } = &mut self.worlds;
-        self.stations
-            .feed(world, self.scenario.network(), &mut on_ramps);
-
         let rules = Rules {
             layout: &self.layout,
             routes: self.router.routes(),
@@ -129,6 +121,37 @@ impl Simulation {
         let highways = &mut self.accounts.highways;
         self.stations
             .send_off(leaving, vehicles, &self.scenario, tick, highways);
+    }
+
+    /// Returns those who gave up waiting. Meanwhile another thread draws the coming trips.
+    fn feed_gates(&mut self, tick: &Tick, reserve: &mut Reserve) -> Vec<Leaver> {
+        let mut leaving = Vec::new();
+        let mut on_ramps = OnRamps {
+            queues: &mut self.ramp_queues,
+            layout: &self.layout,
+            router: &mut self.router,
+            tick,
+            leaving: &mut leaving,
+            reserve,
+            notes_waits: true,
+        };
+        let world = &self.worlds.network;
+        let mut departures = world.column::<Departures>();
+        let horizon = tick.span.end + self.scenario.settings.control_period;
+        let drawing = Drawing::until(horizon, &mut departures);
+        let is_feeding = AtomicBool::new(true);
+
+        let mut crew = Crew::new(self.regions.threads().min(2));
+        crew.give(0, || {
+            self.stations
+                .feed(world, self.scenario.network(), &mut on_ramps);
+            is_feeding.store(false, Ordering::Relaxed);
+        });
+        crew.give(1, || {
+            drawing.draw_while(|| is_feeding.load(Ordering::Relaxed))
+        });
+        crew.work();
+        leaving
     }
 
     fn end_standstills(&mut self) {

@@ -13,7 +13,7 @@ use crate::road::link::ROOM_COUNT;
 use crate::schedule::agenda::Moves;
 use crate::schedule::crew::Crew;
 use crate::schedule::junction::{Rows, first_of};
-use crate::station::departures::Departures;
+use crate::station::departures::{Departures, Drawing};
 use crate::station::on_ramps::{Recalled, empty_ramps};
 use crate::station::systems::Stations;
 
@@ -65,7 +65,7 @@ impl Simulation {
         }
     }
 
-    /// Besides, the first thread draws the coming trips, and the last keeps the accounts.
+    /// Besides, the last thread keeps the accounts, and whichever is done draws the coming trips.
     fn look_over_regions(&mut self, ends_interval: bool) -> Vec<Findings> {
         let now = self.now;
         let layout = &self.layout;
@@ -77,6 +77,7 @@ impl Simulation {
         } = &mut self.worlds;
         let mut roads = Roads::of(world, layout);
         let mut departures = world.column::<Departures>();
+        let drawing = Drawing::until(now + control_period, &mut departures);
         let all = Rows::all(&mut roads, &mut self.agenda, &mut self.exit_plazas);
         let regions = self.regions.split(all, layout);
         let threads = regions.len();
@@ -107,17 +108,12 @@ impl Simulation {
             });
         }
 
-        let departures = &mut *departures;
-        crew.give(0, move || {
-            departures
-                .iter_mut()
-                .for_each(|station| station.draw_until(now + control_period));
-        });
         let moves = self.regions.moves();
         let (accounts, routes) = (&mut self.accounts, self.router.routes());
         crew.give(threads - 1, move || {
             accounts.settle(now, moves, vehicles, routes)
         });
+        (0..threads).for_each(|thread| crew.give(thread, || drawing.draw_while(|| true)));
         crew.work();
         findings
     }

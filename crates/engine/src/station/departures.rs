@@ -4,6 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::binary_heap::PeekMut;
 use std::collections::{BinaryHeap, VecDeque};
+use std::sync::Mutex;
 
 use prefetch_index::prefetch_index;
 use rand::RngExt;
@@ -216,7 +217,7 @@ impl Departures {
                 continue;
             }
             let Some(mut first) = self.next.peek_mut().filter(|_| next_trip < end) else {
-                return;
+                break;
             };
             let place = first.0.batch();
             let batch = &mut self.batches[place];
@@ -240,6 +241,10 @@ impl Departures {
                 first.0 = NextTrip::new(batch.next_after(next_trip, &mut self.random), place);
             }
         }
+        // The series, which grows to the end of the run, can use the memory.
+        if self.next.is_empty() && self.started == self.batches.len() {
+            (self.batches, self.started) = Default::default();
+        }
     }
 
     /// Starts to load the next few trips into cache.
@@ -256,6 +261,33 @@ impl Departures {
             .upcoming
             .partition_point(|other| other.time <= departure.time);
         self.upcoming.insert(place, departure);
+    }
+}
+
+/// The stations that have trips to draw. Any thread that has time to spare takes the next.
+pub struct Drawing<'a> {
+    stations: Mutex<Vec<&'a mut Departures>>,
+    horizon: Time,
+}
+
+impl<'a> Drawing<'a> {
+    pub fn until(horizon: Time, stations: &'a mut [Departures]) -> Self {
+        let due = stations
+            .iter_mut()
+            .filter(|station| station.drawn < horizon);
+        Self {
+            stations: Mutex::new(due.collect()),
+            horizon,
+        }
+    }
+
+    pub fn draw_while(&self, has_time: impl Fn() -> bool) {
+        let next = || self.stations.lock().ok()?.pop();
+        while has_time()
+            && let Some(station) = next()
+        {
+            station.draw_until(self.horizon);
+        }
     }
 }
 

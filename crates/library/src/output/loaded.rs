@@ -50,9 +50,11 @@ impl LoadedScenario {
         day: &Arc<Day>,
         with_plots: bool,
     ) -> Result<Vec<String>, Error> {
-        for (run, prefix) in day.runs.iter().zip(run_prefixes(day)) {
-            result_files::write_run(folder, &prefix, &self.scenario, &self.loads, run)?;
-        }
-        store_and_publish(folder, &Stored::Day(day.clone()), with_plots)
+        store_and_publish(folder, &Stored::Day(day.clone()), with_plots, |folder| {
+            for (run, prefix) in day.runs.iter().zip(run_prefixes(day)) {
+                result_files::write_run(folder, &prefix, &self.scenario, &self.loads, run)?;
+            }
+            Ok(())
+        })
     }
 }

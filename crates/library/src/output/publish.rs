@@ -28,13 +28,19 @@ pub fn run_prefixes(day: &Day) -> Vec<String> {
     taken.split_off(2)
 }
 
-/// Keeps results for `tollflow report`, and publishes them. A lone run without plots has no report.
+/// Keeps results for `tollflow report`, with `write_tables` beside that, and publishes them. A lone
+/// run without plots has no report.
 pub fn store_and_publish(
     folder: &mut OutputFolder,
     stored: &Stored,
     with_plots: bool,
+    write_tables: impl FnOnce(&mut OutputFolder) -> Result<(), Error> + Send,
 ) -> Result<Vec<String>, Error> {
-    folder.write_with(ARCHIVE, |file| write_archive(stored, file))?;
+    let archive = folder.create(ARCHIVE)?;
+    let (archived, tables) =
+        rayon::join(|| write_archive(stored, archive), || write_tables(folder));
+    tables?;
+    archived.map_err(|cause| folder.failure(ARCHIVE, cause))?;
     let is_lone_run = matches!(stored, Stored::Day(day) if day.comparison.is_none());
     if is_lone_run && !with_plots {
         Ok(Vec::new())

@@ -12,6 +12,9 @@ use crate::output::folder::{write_folder, write_series};
 use crate::output::loaded::LoadedScenario;
 use crate::{Error, Scenario, Strategy};
 
+/// With more pairs than this, another thread works out the demand's loads while a run starts.
+const PAIRS_WORTH_A_THREAD: usize = 2000;
+
 /// Simulates a scenario under one strategy.
 pub fn run(scenario: &Scenario, strategy: &Strategy) -> Result<Run, Error> {
     run_with(scenario, strategy, &())
@@ -42,18 +45,13 @@ impl Run {
     ) -> Result<Self, Error> {
         let mut loaded = None;
         let simulate = || {
-            let running = settled_day(
-                &scenario.model,
-                &strategy.contender,
-                true,
-                &SharedStart::default(),
-                progress,
-            )?;
             rayon::in_place_scope(|scope| {
-                if running.simulation.has_threads() {
+                if scenario.model.demand().pairs().len() > PAIRS_WORTH_A_THREAD {
                     scope.spawn(|_| loaded = Some(LoadedScenario::new(scenario)));
                 }
-                running.complete(progress, sink)
+                let start = SharedStart::default();
+                settled_day(&scenario.model, &strategy.contender, true, &start, progress)?
+                    .complete(progress, sink)
             })
         };
         let results = tollflow_study::stage(progress, "simulating", 1, simulate)?;

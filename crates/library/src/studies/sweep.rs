@@ -179,7 +179,7 @@ impl Sweep {
         with_plots: bool,
     ) -> Result<Vec<String>, Error> {
         study_files::write_sweep(folder, &self.swept.table, &self.swept.summaries)?;
-        store_and_publish(folder, &self.stored(), with_plots)
+        store_and_publish(folder, &self.stored(), with_plots, |_| Ok(()))
     }
 
     pub(crate) fn stored(&self) -> Stored {
