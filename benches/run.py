@@ -7,11 +7,13 @@ import json
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fit_case import corridor
 from measure import Cost, instructions, measure
 from project import ROOT, TOLLFLOW, WORK, build, case, table
 
@@ -55,12 +57,21 @@ def command(folder: Path, *flags: str, verb: str = "run", threads: int = 1, rout
 
 
 def race(commands: dict[str, list[str]], rounds: int) -> dict[str, Timed]:
-    """Each command's quickest run. They take turns, so that a slow spell of the machine hits them alike."""
-    # Each has its own folder, since replacing a large run's files would be billed to a small one.
-    whole = {name: [*words, "--out", f"out/{name}"] for name, words in commands.items()}
-    runs = [{name: measure(words, WORK) for name, words in whole.items()} for _ in range(rounds)]
-    best = {name: min((run[name] for run in runs), key=lambda one: one[0].seconds) for name in commands}
-    return {name: Timed(cost, json.loads(output)) for name, (cost, output) in best.items()}
+    """Each command's median run. They take turns, so that a slow spell of the machine hits them alike."""
+
+    def run(name: str) -> Timed:
+        # Replacing earlier results would bill a run for the removal of their files.
+        shutil.rmtree(WORK / "out" / name, ignore_errors=True)
+        out = f"out/{name}/day.ron" if "fit" in commands[name] else f"out/{name}"
+        cost, output = measure([*commands[name], "--out", out], WORK)
+        return Timed(cost, json.loads(output))
+
+    runs = [{name: run(name) for name in commands} for _ in range(rounds)]
+    return {name: median([one[name] for one in runs]) for name in commands}
+
+
+def median(runs: list[Timed]) -> Timed:
+    return sorted(runs, key=lambda run: run.cost.seconds)[len(runs) // 2]
 
 
 def cells(cost: Cost) -> list[str]:
@@ -84,8 +95,8 @@ def beside_peers(arguments: argparse.Namespace) -> None:
         for peer, label in PEERS.items():
             script = [str(python), str(ROOT / "benches/peers.py"), peer, str(case(name))]
             runs = [json.loads(measure(script, WORK)[1]) for _ in range(arguments.rounds)]
-            best = min(runs, key=lambda run: run["cost"]["seconds"])
-            results[label] = Cost(**best["cost"]), best["delay_veh_h"]
+            middle = median([Timed(Cost(**run["cost"]), run) for run in runs])
+            results[label] = middle.cost, middle.summary["delay_veh_h"]
         for label, (cost, delay) in results.items():
             ratio, error = cost.seconds / own.cost.seconds, delay / fluid - 1
             yield [name, label, *cells(cost), f"{ratio:.0f}", f"{delay:,.0f}", f"{error:+.1%}"]
@@ -108,10 +119,8 @@ def scaling(arguments: argparse.Namespace) -> None:
         **({"short links": command(arguments.short_links.resolve())} if arguments.short_links else {}),
         "nation, dynamic routes": command(nation, routing="dynamic"),
         "nation": command(nation),
-        "nation, two threads": command(nation, threads=2),
     }
     times = race(commands, arguments.rounds)
-    is_same = subprocess.run(["diff", "-rq", WORK / "out/nation", WORK / "out/nation, two threads"]).returncode == 0
     table(
         "run | s | MB | time over province's | ns a traversal",
         (
@@ -120,13 +129,54 @@ def scaling(arguments: argparse.Namespace) -> None:
             for name, timed in times.items()
         ),
     )
-    speed_up = times["nation"].cost.seconds / times["nation, two threads"].cost.seconds
-    print(f"\nTwo threads run nation {speed_up:.2f} times as fast, with {'the same' if is_same else 'OTHER'} bytes.")
-    flags = ["--regulators", "none", "--seeds", "32"]
-    seeds = race(
-        {str(count): command(province, *flags, verb="compare", threads=count) for count in (1, 2)}, arguments.rounds
-    )
-    print(f"They run 32 seeds of province {seeds['1'].cost.seconds / seeds['2'].cost.seconds:.2f} times as fast.")
+
+
+@contextmanager
+def busy_core() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
+        try:
+            yield
+        finally:
+            other.kill()
+
+
+def threads(arguments: argparse.Namespace) -> None:
+    def row(name: str, folder: Path, rounds: int, *flags: str, verb: str = "run") -> list[str]:
+        commands = {f"{count} threads": command(folder, *flags, verb=verb, threads=count) for count in (1, 2)}
+        one, two = (timed.cost.seconds for timed in race(commands, rounds).values())
+        is_same = subprocess.run(["diff", "-rq", *commands], cwd=WORK / "out").returncode == 0
+        return [name, f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}", "yes" if is_same else "NO"]
+
+    def rows() -> Iterable[list[str]]:
+        rounds = arguments.rounds
+        province, nation = case("province"), case("nation")
+        yield row("nation", nation, 3 * rounds)
+        with busy_core():
+            yield row("nation, while another program keeps a core busy", nation, 3 * rounds)
+        yield row("nation, predictive", nation, rounds, "--regulator", "predictive")
+        yield row("province", province, 15 * rounds)
+        yield row("bottleneck", case("bottleneck"), 50 * rounds)
+        yield row("32 seeds of province", province, rounds, "--regulators", "none", "--seeds", "32", verb="compare")
+
+    table("run | one thread, s | two, s | times as fast | the same bytes", rows())
+
+
+def fitting(arguments: argparse.Namespace) -> None:
+    def fit(days: int = 3, stretches: int = 1, lanes: int = 1) -> list[str]:
+        folder = corridor(days, stretches, lanes)
+        files = [str(folder / "readings.csv"), "--stations", str(folder / "stations.csv")]
+        return [str(TOLLFLOW), "fit", *files, "--no-plots", "--json", "--threads", "1"]
+
+    commands = {
+        "3 days at 8 detectors": fit(),
+        "ten times the days": fit(days=30),
+        "ten times the demand and lanes": fit(lanes=10),
+        "ten times the detectors and length": fit(stretches=10),
+    }
+    times = race(commands, arguments.rounds)
+    first = next(iter(times.values())).cost.seconds
+    rows = ([name, *cells(timed.cost), f"{timed.cost.seconds / first:.1f}"] for name, timed in times.items())
+    table("fit of a usual day | s | MB | time over the first's", rows)
 
 
 def regulators(arguments: argparse.Namespace) -> None:
@@ -191,7 +241,7 @@ def beside_release(arguments: argparse.Namespace) -> None:
         return
     runs = {
         "province": (command(case("province")), 5 * arguments.rounds),
-        "nation": (command(case("nation")), arguments.rounds),
+        "nation": (command(case("nation")), 3 * arguments.rounds),
         "nation, two threads": (command(case("nation"), threads=2), arguments.rounds),
         "nation, predictive": (command(case("nation"), "--regulator", "predictive"), 1),
     }
@@ -209,6 +259,8 @@ def main() -> None:
     parts = {
         "peers": beside_peers,
         "scaling": scaling,
+        "threads": threads,
+        "fitting": fitting,
         "regulators": regulators,
         "planning": planning,
         "learning": learning,
@@ -217,7 +269,7 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts), help="the tables to make")
-    parser.add_argument("--rounds", type=int, default=3, help="the runs of which the quickest counts")
+    parser.add_argument("--rounds", type=int, default=3, help="the runs of which the median counts")
     parser.add_argument("--short-links", type=Path, metavar="SCENARIO", help="a scenario with short links to add")
     parser.add_argument("--peers-python", type=Path, help="a Python that has both peers already")
     parser.add_argument("--release", type=Path, metavar="COMMAND", help="an earlier release's command, to set beside")

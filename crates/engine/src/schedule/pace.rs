@@ -1,32 +1,36 @@
 //! Decides, as a run goes, whether other threads help it, and keeps them awake while they do.
 //!
 //! They do not help where waking one is slow, where another program has its core, or at night, when
-//! there is little to move. So now and then a few ticks go the other way, and the quicker way is
-//! kept. The clock decides only who does the work, and never a result.
+//! there is little to move. A thread that loses its core stalls only now and then, so no short
+//! trial can tell. Help therefore has an account of the time that it has saved and lost, and stops
+//! when that is overdrawn. The clock decides only who does the work, and never a result.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::schedule::crew::linger;
 
-/// Ticks are timed in blocks of this many, each of which usually has one sample.
-const TICKS_IN_A_BLOCK: u32 = 5;
-/// The blocks from one trial to the next. Each trial that loses doubles them.
-const FEWEST_BLOCKS: u32 = 2;
-const MOST_BLOCKS_ALONE: u32 = 16;
-const MOST_BLOCKS_HELPED: u32 = 32;
-/// The share of the time that a trial must take at most, to be told from noise.
-const CLEARLY_QUICKER: f64 = 0.9;
+/// The share of a tick done alone that goes to the account, so that help is tried again. On a
+/// machine where it never pays, this is what it costs.
+const ALLOWANCE: f64 = 0.01;
+/// In ticks done alone: the balance at which help starts, enough for its first slow tick, and the
+/// most that it can save up.
+const STARTING_BALANCE: f64 = 0.5;
+const HIGHEST_BALANCE: f64 = 20.0;
+/// Help saves only what it takes below this share of a tick done alone, whose time is uncertain.
+const BREAK_EVEN: f64 = 0.9;
+/// Two ticks in so many are done alone in any case, to keep that time up to date.
+const TICKS_BETWEEN_MEASURES: u32 = 151;
+/// The weight of the latest tick done alone in their mean.
+const SMOOTHING: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub struct Pace {
-    is_helped: bool,
-    blocks_between_trials: u32,
-    /// At zero, this block is a trial, which ends as soon as it cannot win.
-    blocks_to_trial: u32,
+    has_credit: bool,
+    balance_s: f64,
+    /// The time for a unit of load without help.
+    alone_s: Option<f64>,
     ticks: u32,
-    this_block: Duration,
-    last_block: Duration,
     /// Each helper that lingers holds a copy.
     lingering: Arc<()>,
     most_helpers: usize,
@@ -35,12 +39,10 @@ pub struct Pace {
 impl Pace {
     pub fn new(most_helpers: usize) -> Self {
         Self {
-            is_helped: false,
-            blocks_between_trials: FEWEST_BLOCKS,
-            blocks_to_trial: FEWEST_BLOCKS,
+            has_credit: false,
+            balance_s: 0.0,
+            alone_s: None,
             ticks: 0,
-            this_block: Duration::ZERO,
-            last_block: Duration::ZERO,
             lingering: Arc::default(),
             most_helpers,
         }
@@ -48,7 +50,7 @@ impl Pace {
 
     /// Whether the coming tick uses other threads.
     pub fn is_helped(&self) -> bool {
-        self.is_helped != (self.blocks_to_trial == 0)
+        self.has_credit && self.ticks % TICKS_BETWEEN_MEASURES >= 2
     }
 
     pub fn start_tick(&self) -> Instant {
@@ -70,58 +72,72 @@ impl Pace {
         Instant::now()
     }
 
-    pub fn end_tick(&mut self, taken: Duration) {
-        self.this_block += taken;
-        self.ticks += 1;
-        let is_trial = self.blocks_to_trial == 0;
-        let is_lost = is_trial && self.this_block >= self.last_block.mul_f64(CLEARLY_QUICKER);
-        if self.ticks < TICKS_IN_A_BLOCK && !is_lost {
-            return;
-        }
-
-        self.ticks = 0;
-        let block = std::mem::take(&mut self.this_block);
-        if !is_trial {
-            self.blocks_to_trial -= 1;
-            self.last_block = block;
-            return;
-        }
-
-        let most = if self.is_helped {
-            MOST_BLOCKS_HELPED
+    /// `load` grows with the tick's work, so that the night can be set against the rush hour.
+    pub fn end_tick(&mut self, taken: Duration, load: f64) {
+        let taken = taken.as_secs_f64();
+        let is_helped = self.is_helped();
+        let alone_s = self.alone_s.get_or_insert(taken / load);
+        if is_helped {
+            self.balance_s += BREAK_EVEN * *alone_s * load - taken;
         } else {
-            MOST_BLOCKS_ALONE
+            *alone_s += SMOOTHING * (taken / load - *alone_s);
+            self.balance_s += ALLOWANCE * taken;
+        }
+
+        let tick_s = *alone_s * load;
+        self.balance_s = self.balance_s.min(HIGHEST_BALANCE * tick_s);
+        let needed = if self.has_credit {
+            0.0
+        } else {
+            STARTING_BALANCE
         };
-        if is_lost {
-            self.blocks_between_trials = (2 * self.blocks_between_trials).min(most);
-        } else {
-            self.is_helped = !self.is_helped;
-            self.blocks_between_trials = FEWEST_BLOCKS;
-        }
-        self.blocks_to_trial = self.blocks_between_trials;
+        self.has_credit = self.balance_s > needed * tick_s;
+        self.ticks += 1;
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64Mcg;
+
     use super::*;
 
-    /// The time of 1,000 ticks that take 10 ms alone, and so long with help.
-    fn milliseconds(pace: &mut Pace, helped: u64) -> u64 {
-        let tick = |_| {
-            let taken = if pace.is_helped() { helped } else { 10 };
-            pace.end_tick(Duration::from_millis(taken));
-            taken
-        };
-        (0..1000).map(tick).sum()
+    /// The time of 2,000 ticks over their time alone, if with help each takes this share of it. The
+    /// load rises and falls tenfold.
+    fn time_share(pace: &mut Pace, mut helped: impl FnMut() -> f64) -> f64 {
+        let mut alone = 0.0;
+        let mut in_all = 0.0;
+        for tick in 0..2000 {
+            let load = 5.5 - 4.5 * (f64::from(tick) / 100.0).cos();
+            let taken = if pace.is_helped() {
+                helped() * load
+            } else {
+                load
+            };
+            pace.end_tick(Duration::from_secs_f64(taken), load);
+            alone += load;
+            in_all += taken;
+        }
+        in_all / alone
     }
 
     #[test]
     fn it_keeps_near_the_quicker_way_as_the_machine_changes() {
         let mut pace = Pace::new(1);
-        assert!(milliseconds(&mut pace, 6) < 6_400);
-        // It may go on for 32 blocks before it notices, and then tries one in 17.
-        assert!(milliseconds(&mut pace, 15) < 11_200);
-        assert!(milliseconds(&mut pace, 6) < 6_700);
+        assert!(time_share(&mut pace, || 0.6) < 0.62);
+        assert!(time_share(&mut pace, || 1.5) < 1.02);
+        assert!(time_share(&mut pace, || 0.6) < 0.62);
+    }
+
+    #[test]
+    fn it_does_without_a_helper_that_is_mostly_quick_and_now_and_then_stalls() {
+        // With help a tick takes 0.6 + 20 / 20 = 1.6 times as long on average. It may lose its
+        // allowance of 1%, and one last stall, which is 2% at the highest load.
+        for seed in 0..20 {
+            let mut random = Pcg64Mcg::seed_from_u64(seed);
+            let helped = || 0.6 + 20.0 * f64::from(random.random_ratio(1, 20));
+            assert!(time_share(&mut Pace::new(1), helped) < 1.03);
+        }
     }
 }

@@ -54,7 +54,8 @@ impl Simulation {
         self.now = tick.span.end;
         self.take_stock();
         if let Some((pace, started)) = self.regions.pace.as_mut().zip(started) {
-            pace.end_tick(started.elapsed());
+            let links = self.layout.segment_at.len() as f64;
+            pace.end_tick(started.elapsed(), links + under_way as f64);
         }
         if self.now.is_multiple_of(Duration::MINUTE) {
             self.end_standstills();

@@ -100,12 +100,7 @@ impl<'a> Tables<'a> {
                 let mut timed = TimedRows::default();
                 table.records(TIMED_COLUMNS, |record| timed.add(record, directory));
                 let profile = PROFILES[job.options.profile.unwrap_or(0)].1;
-                draft.rows.extend(
-                    timed
-                        .finish(profile, job.log)
-                        .into_iter()
-                        .map(|(row, _)| row),
-                );
+                timed.finish(profile, job.log, &mut draft.rows);
                 if job.options.period.is_some() {
                     job.log.assume(
                         &table.place,

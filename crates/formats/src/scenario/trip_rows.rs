@@ -1,11 +1,11 @@
 //! Demand in tables: rows with a start and an end, and daily trips as a list or a square matrix.
 
 use std::cell::OnceCell;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use tollflow_model::daily::{self, DailyTrips};
 use tollflow_model::{
-    ClassId, DemandRow, Duration, End, Place, TripSpan, WishedArrival, clock, limits, text,
+    ClassId, DemandRow, Duration, End, Place, Time, TripSpan, WishedArrival, clock, limits, text,
 };
 
 use crate::scenario::names::{Directory, Names};
@@ -111,10 +111,43 @@ struct TimedRow {
     place: Place,
     trips: DailyTrips,
     class: Option<ClassId>,
+    times: Times,
+}
+
+/// Dated stamps are large, and a demand may have millions of rows without any.
+enum Times {
+    ByTheClock(Range<Time>),
+    Other(Box<Stamps>),
+}
+
+#[derive(Clone, Copy)]
+struct Stamps {
     start: Timestamp,
     /// None for a whole day's trips, which follow the profile.
     end: Option<Timestamp>,
     arrive: Option<Timestamp>,
+}
+
+impl Times {
+    fn of(stamps: Stamps) -> Self {
+        let end = stamps.end.and_then(Timestamp::as_clock);
+        match (stamps.start.as_clock(), end, stamps.arrive) {
+            (Some(start), Some(end), None) => Self::ByTheClock(start..end),
+            _ => Self::Other(stamps.into()),
+        }
+    }
+
+    #[inline]
+    fn stamps(&self) -> Stamps {
+        match self {
+            Self::ByTheClock(period) => Stamps {
+                start: Timestamp::of_clock(period.start),
+                end: Some(Timestamp::of_clock(period.end)),
+                arrive: None,
+            },
+            Self::Other(stamps) => **stamps,
+        }
+    }
 }
 
 impl TimedRows {
@@ -141,28 +174,31 @@ impl TimedRows {
                 place: record.place.clone(),
                 trips,
                 class,
-                start,
-                end,
-                arrive,
+                times: Times::of(Stamps { start, end, arrive }),
             });
         }
     }
 
-    /// The rows on the scenario's calendar, each with its place. One with only a date is spread
+    /// Adds the rows, on the scenario's calendar, to others. One with only a date is spread
     /// over `profile`.
-    pub fn finish(self, profile: &[f64], log: &Log) -> Vec<(DemandRow<End>, Place)> {
+    pub fn finish(self, profile: &[f64], log: &Log, rows: &mut Vec<DemandRow<End>>) {
         let stamps = self
             .0
             .iter()
+            .map(|row| row.times.stamps())
             .flat_map(|row| std::iter::once(row.start).chain(row.end).chain(row.arrive));
         let Some(calendar) = self
             .0
             .first()
             .and_then(|first| log.calendar(&first.place, stamps))
         else {
-            return Vec::new();
+            return;
         };
-        let whole_days: Vec<&TimedRow> = self.0.iter().filter(|row| row.end.is_none()).collect();
+        let whole_days: Vec<&TimedRow> = self
+            .0
+            .iter()
+            .filter(|row| row.times.stamps().end.is_none())
+            .collect();
         if let Some(first) = whole_days.first() {
             log.assume(
                 &first.place,
@@ -176,20 +212,19 @@ impl TimedRows {
                 )
                 .is_none()
             {
-                return Vec::new();
+                return;
             }
         }
 
-        let mut rows = Vec::with_capacity(self.0.len());
+        rows.reserve(self.0.len());
         for TimedRow {
             place,
             trips,
             class,
-            start,
-            end,
-            arrive,
+            times,
         } in self.0
         {
+            let Stamps { start, end, arrive } = times.stamps();
             let (origin, destination, count) = trips;
             let Some(start) = log.keep(&place, calendar.time(start)) else {
                 continue;
@@ -211,7 +246,7 @@ impl TimedRows {
                         arrive,
                         ..TripSpan::new(period, row.span.trips)
                     };
-                    rows.push((DemandRow { span, ..row }, place.clone()));
+                    rows.push(DemandRow { span, ..row });
                 }
                 continue;
             };
@@ -224,17 +259,13 @@ impl TimedRows {
                     arrive,
                     ..TripSpan::new(period, count)
                 };
-                rows.push((
-                    DemandRow {
-                        origin,
-                        destination,
-                        span,
-                    },
-                    place,
-                ));
+                rows.push(DemandRow {
+                    origin,
+                    destination,
+                    span,
+                });
             }
         }
-        rows
     }
 }
 

@@ -91,7 +91,7 @@ impl Table<'_> {
         let decimal_mark = || {
             *mark.get_or_init(|| self.decimal_mark(&header, |index| indices.contains(&Some(index))))
         };
-        let last_line = self.text.matches('\n').count() + 1;
+        let last_line = self.text.bytes().filter(|&byte| byte == b'\n').count() + 1;
         let mut remarks = Vec::new();
         let mut is_unread: Vec<bool> = vec![false; header.names.len()];
         self.body(&header, |line, row| {

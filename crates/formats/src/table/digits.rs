@@ -21,19 +21,21 @@ fn put_first(out: &mut Vec<u8>, digits: u32, count: u32) {
 
 #[inline(always)]
 pub fn put_whole(out: &mut Vec<u8>, number: u64) {
-    if number >= 10_000 {
-        put_long(out, number / 10_000);
-        return put_first(out, four_digits((number % 10_000) as u32), 4);
+    match number {
+        ..10_000 => put_short(out, number as u32),
+        10_000..100_000_000 => {
+            put_short(out, number as u32 / 10_000);
+            put_first(out, four_digits(number as u32 % 10_000), 4);
+        }
+        _ => out.extend(number.to_string().bytes()),
     }
-
-    let digits = four_digits(number as u32);
-    let leading_zeros = (digits | 1 << 24).trailing_zeros() / 8;
-    put_first(out, digits >> (8 * leading_zeros), 4 - leading_zeros);
 }
 
-#[inline(never)]
-fn put_long(out: &mut Vec<u8>, number: u64) {
-    put_whole(out, number);
+#[inline(always)]
+fn put_short(out: &mut Vec<u8>, number: u32) {
+    let digits = four_digits(number);
+    let leading_zeros = (digits | 1 << 24).trailing_zeros() / 8;
+    put_first(out, digits >> (8 * leading_zeros), 4 - leading_zeros);
 }
 
 /// A point and so many decimals, without the zeros at their end. Nothing if all are zero.

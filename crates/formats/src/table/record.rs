@@ -151,6 +151,7 @@ impl Record<'_> {
     }
 
     /// Whether a field is given, as a number or as something that will be refused.
+    #[inline]
     pub fn has_number(&self, name: &str) -> bool {
         self.cell(name).is_some_and(|(column, cell)| {
             column.is_required
@@ -190,7 +191,8 @@ pub fn is_nan(text: &str) -> bool {
 
 /// Whether text is one of the words that programs write into an empty cell.
 pub fn means_missing(text: &str) -> bool {
-    ["nan", "na", "n/a", "#n/a", "null", "none", "-"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(text))
+    !text.starts_with(|first: char| first.is_ascii_digit())
+        && ["nan", "na", "n/a", "#n/a", "null", "none", "-"]
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(text))
 }

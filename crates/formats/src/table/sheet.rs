@@ -74,7 +74,7 @@ impl<W: Write> Sheet<W> {
     }
 
     /// Adds a whole number.
-    #[inline]
+    #[inline(always)]
     pub fn count(&mut self, count: impl TryInto<u64> + ToString + Copy) -> &mut Self {
         match count.try_into() {
             Ok(count) => put_whole(&mut self.buffer, count),
@@ -92,8 +92,10 @@ impl<W: Write> Sheet<W> {
             return self.exact(value);
         }
 
-        let whole = scaled as u64 / unit;
-        let fraction = scaled as u64 % unit;
+        // A signed conversion takes one instruction.
+        let units = (scaled as i64).unsigned_abs();
+        let whole = units / unit;
+        let fraction = units % unit;
         if value < 0.0 && scaled >= 1.0 {
             self.buffer.push(b'-');
         }

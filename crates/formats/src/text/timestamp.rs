@@ -66,6 +66,11 @@ impl Timestamp {
         }
     }
 
+    /// The clock time, if it says no more than that.
+    pub fn as_clock(self) -> Option<Time> {
+        (self.days.is_none() && self.offset.is_none()).then(|| Time::START + self.time)
+    }
+
     /// The same clock time on a date, or on a day of the run that is counted from 1.
     pub fn on(self, date: &str) -> Result<Self, String> {
         if let Some(day) = date

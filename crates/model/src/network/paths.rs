@@ -44,8 +44,13 @@ impl Tree {
             onward: ById::filled(nodes, None),
         };
         tree.cost[target] = 0;
-        let mut frontier = BinaryHeap::from([Reverse((0, target))]);
-        while let Some(Reverse((cost, node))) = frontier.pop() {
+        // In one number, a cost and its node compare without a branch.
+        let entry =
+            |cost: i64, node: NodeId| Reverse(i128::from(cost) << 64 | node.index() as i128);
+        let mut frontier = BinaryHeap::from([entry(0, target)]);
+        while let Some(Reverse(cheapest)) = frontier.pop() {
+            let cost = (cheapest >> 64) as i64;
+            let node = NodeId::at(cheapest as u32 as usize);
             if cost > tree.cost[node] || (node != target && !network.nodes()[node].is_through) {
                 continue;
             }
@@ -54,7 +59,7 @@ impl Tree {
                 if through < tree.cost[before] {
                     tree.cost[before] = through;
                     tree.onward[before] = Some((segment, node));
-                    frontier.push(Reverse((through, before)));
+                    frontier.push(entry(through, before));
                 }
             }
         }

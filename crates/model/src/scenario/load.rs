@@ -60,8 +60,10 @@ pub fn peak_loads(scenario: &Scenario) -> ById<SegmentId, PeakLoad> {
             let row = &mut changes[segment];
             row.resize(slots, 0.0);
             for &(time, change) in &pair_changes {
-                let first = (time + lag) as usize;
-                let late = time + lag - first as f64;
+                // Converting to 32 bits and back takes far fewer instructions.
+                let first = (time + lag) as i32;
+                let late = time + lag - f64::from(first);
+                let first = first as usize;
                 row[first] += (change * (1.0 - late)) as f32;
                 row[first + 1] += (change * late) as f32;
             }

@@ -74,12 +74,7 @@ pub fn read(
         lists.each(list, TIMED_COLUMNS, |record| {
             timed.add(record, places.directory)
         });
-        rows.extend(
-            timed
-                .finish(&profile, demand.log())
-                .into_iter()
-                .map(|(row, _)| row),
-        );
+        timed.finish(&profile, demand.log(), &mut rows);
     }
 
     let records = fields
