@@ -10,6 +10,7 @@ const DEFIANT: u8 = 4;
 
 /// A vehicle's traits, small enough to travel with it through the links.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(4))] // So that it is copied as one word.
 pub struct Driver {
     class: u8,
     /// The whole places that it takes on a road, which average its passenger-car equivalent.

@@ -74,3 +74,42 @@ impl<'a> Loading<'a> {
         sums
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tollflow_model::Id;
+
+    use super::super::claim::Way;
+    use super::super::slots::SlotUse;
+    use super::*;
+
+    #[test]
+    fn batches_add_up_to_every_trip_and_to_the_same_bits_on_any_threads() {
+        let resources = [0, 1, 2].map(Resource::at);
+        let claim = |number: usize| Claim {
+            arrivals: vec![0.1 * (1 + number % 10) as f32, 0.0, 0.0],
+            ways: vec![Way {
+                uses: vec![SlotUse {
+                    resource: resources[number % 3],
+                    lag: 0.25,
+                    share: 1.0,
+                }],
+                extra: 0.0,
+            }],
+            weight: 1.0,
+        };
+        let claims: Vec<Claim> = (0..6000).map(claim).collect();
+        let claims: Vec<&Claim> = claims.iter().collect();
+        let no_prices = ById::filled(3, Vec::new());
+        let [alone, helped] = [1, 3].map(|threads| {
+            let mut loading = Loading::new(&claims, 3, 3, threads);
+            loading.at(&no_prices, &resources);
+            loading.at(&no_prices, &resources).cells.clone()
+        });
+        assert_eq!(alone, helped);
+        // Each resource has 2,000 claims of 0.55 trips on average, and a quarter come a slot later.
+        for (load, expected) in alone.iter().zip([825.0, 275.0, 0.0].repeat(3)) {
+            assert!((load - expected).abs() < 0.1, "{alone:?}");
+        }
+    }
+}

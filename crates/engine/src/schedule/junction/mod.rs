@@ -369,7 +369,7 @@ impl<'a, const MIXED: bool> Junctions<'a, MIXED> {
             + drive_times.map_or(entrance.free_time, |drive_times| {
                 drive_times.drive_time(outlet, queued.driver)
             });
-        let lost_micros = if entrance.is_backed_up(now) {
+        let lost_micros = if queued.lost_micros > 0 && entrance.is_backed_up(now) {
             queued.lost_micros
         } else {
             0
