@@ -10,13 +10,16 @@ use std::time::{Duration, Instant};
 
 use crate::schedule::crew::linger;
 
-/// The share of a tick done alone that goes to the account, so that help is tried again. On a
-/// machine where it never pays, this is what it costs.
+/// The share of a tick done alone that goes to the account, so that help is tried again. It is
+/// about what help costs on a machine where it never pays.
 const ALLOWANCE: f64 = 0.01;
 /// In ticks done alone: the balance at which help starts, enough for its first slow tick, and the
 /// most that it can save up.
-const STARTING_BALANCE: f64 = 0.5;
-const HIGHEST_BALANCE: f64 = 20.0;
+const STARTING_BALANCE: f64 = 0.25;
+const HIGHEST_BALANCE: f64 = 50.0;
+/// One stall may be chance, so a debt beyond this many ticks is forgiven. It doubles with each debt
+/// in a row.
+const FIRST_DEBT: f64 = 0.125;
 /// Help saves only what it takes below this share of a tick done alone, whose time is uncertain.
 const BREAK_EVEN: f64 = 0.9;
 /// Two ticks in so many are done alone in any case, to keep that time up to date.
@@ -28,6 +31,7 @@ const SMOOTHING: f64 = 0.25;
 pub struct Pace {
     has_credit: bool,
     balance_s: f64,
+    most_debt: f64,
     /// The time for a unit of load without help.
     alone_s: Option<f64>,
     ticks: u32,
@@ -41,6 +45,7 @@ impl Pace {
         Self {
             has_credit: false,
             balance_s: 0.0,
+            most_debt: FIRST_DEBT,
             alone_s: None,
             ticks: 0,
             lingering: Arc::default(),
@@ -85,7 +90,14 @@ impl Pace {
         }
 
         let tick_s = *alone_s * load;
-        self.balance_s = self.balance_s.min(HIGHEST_BALANCE * tick_s);
+        if self.balance_s > HIGHEST_BALANCE * tick_s {
+            self.balance_s = HIGHEST_BALANCE * tick_s;
+            self.most_debt = FIRST_DEBT;
+        } else if is_helped && self.balance_s < -self.most_debt * tick_s {
+            self.balance_s = -self.most_debt * tick_s;
+            self.most_debt *= 2.0;
+        }
+
         let needed = if self.has_credit {
             0.0
         } else {
@@ -126,18 +138,24 @@ mod tests {
     fn it_keeps_near_the_quicker_way_as_the_machine_changes() {
         let mut pace = Pace::new(1);
         assert!(time_share(&mut pace, || 0.6) < 0.62);
-        assert!(time_share(&mut pace, || 1.5) < 1.02);
+        assert!(time_share(&mut pace, || 1.5) < 1.04);
         assert!(time_share(&mut pace, || 0.6) < 0.62);
     }
 
     #[test]
+    fn one_early_stall_does_not_end_all_help() {
+        let mut ticks = std::iter::once(40.0).chain(std::iter::repeat(0.6));
+        assert!(time_share(&mut Pace::new(1), || ticks.next().unwrap()) < 0.63);
+    }
+
+    #[test]
     fn it_does_without_a_helper_that_is_mostly_quick_and_now_and_then_stalls() {
-        // With help a tick takes 0.6 + 20 / 20 = 1.6 times as long on average. It may lose its
-        // allowance of 1%, and one last stall, which is 2% at the highest load.
+        // With help a tick takes 0.6 + 20 / 20 = 1.6 times as long on average. Debts of 1/8 to 16
+        // ticks take 2,000 ticks to pay off, so it meets eight stalls at most, of 1% each on average.
         for seed in 0..20 {
             let mut random = Pcg64Mcg::seed_from_u64(seed);
             let helped = || 0.6 + 20.0 * f64::from(random.random_ratio(1, 20));
-            assert!(time_share(&mut Pace::new(1), helped) < 1.03);
+            assert!(time_share(&mut Pace::new(1), helped) < 1.12);
         }
     }
 }
