@@ -21,7 +21,7 @@ const HIGHEST_BALANCE: f64 = 50.0;
 /// in a row.
 const FIRST_DEBT: f64 = 0.125;
 /// Help saves only what it takes below this share of a tick done alone, whose time is uncertain.
-const BREAK_EVEN: f64 = 0.9;
+const BREAK_EVEN: f64 = 0.95;
 /// Two ticks in so many are done alone in any case, to keep that time up to date.
 const TICKS_BETWEEN_MEASURES: u32 = 151;
 /// The weight of the latest tick done alone in their mean.
@@ -35,6 +35,7 @@ pub struct Pace {
     /// The time for a unit of load without help.
     alone_s: Option<f64>,
     ticks: u32,
+    last_tick_ended: Option<Instant>,
     /// Each helper that lingers holds a copy.
     lingering: Arc<()>,
     most_helpers: usize,
@@ -48,6 +49,7 @@ impl Pace {
             most_debt: FIRST_DEBT,
             alone_s: None,
             ticks: 0,
+            last_tick_ended: None,
             lingering: Arc::default(),
             most_helpers,
         }
@@ -58,7 +60,7 @@ impl Pace {
         self.has_credit && self.ticks % TICKS_BETWEEN_MEASURES >= 2
     }
 
-    pub fn start_tick(&self) -> Instant {
+    pub fn start_tick(&self) {
         let wanted = if self.is_helped() {
             self.most_helpers
         } else {
@@ -74,11 +76,18 @@ impl Pace {
                 drop(lingering);
             });
         }
-        Instant::now()
+    }
+
+    /// A tick counts from the end of the last, since writing results is work that helpers take
+    /// over too. The regulator's time, which comes in bursts, is left out.
+    pub fn end_tick(&mut self, regulating: Duration, load: f64) {
+        if let Some(last) = self.last_tick_ended.replace(Instant::now()) {
+            self.book(last.elapsed().saturating_sub(regulating), load);
+        }
     }
 
     /// `load` grows with the tick's work, so that the night can be set against the rush hour.
-    pub fn end_tick(&mut self, taken: Duration, load: f64) {
+    fn book(&mut self, taken: Duration, load: f64) {
         let taken = taken.as_secs_f64();
         let is_helped = self.is_helped();
         let alone_s = self.alone_s.get_or_insert(taken / load);
@@ -127,7 +136,7 @@ mod tests {
             } else {
                 load
             };
-            pace.end_tick(Duration::from_secs_f64(taken), load);
+            pace.book(Duration::from_secs_f64(taken), load);
             alone += load;
             in_all += taken;
         }

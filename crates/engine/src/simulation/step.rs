@@ -1,6 +1,7 @@
 //! One tick: the systems, in the order in which they run.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use tollflow_model::{Duration, SegmentId, Time};
 
@@ -30,6 +31,7 @@ impl Simulation {
     /// of an incident.
     pub fn step(&mut self, regulator: &mut dyn Regulator) -> Result<(), RunError> {
         self.update_roads();
+        let before_control = self.regions.pace.as_ref().map(|_| Instant::now());
         if self
             .now
             .is_multiple_of(self.scenario.settings.control_period)
@@ -49,13 +51,14 @@ impl Simulation {
             cause: cause.into(),
         })?;
         let tick = self.next_tick();
-        let started = self.regions.pace.as_ref().map(Pace::start_tick);
+        let regulating = before_control.map(|started| started.elapsed());
+        self.regions.pace.iter().for_each(Pace::start_tick);
         self.move_traffic(&tick);
         self.now = tick.span.end;
         self.take_stock();
-        if let Some((pace, started)) = self.regions.pace.as_mut().zip(started) {
+        if let Some((pace, regulating)) = self.regions.pace.as_mut().zip(regulating) {
             let links = self.layout.segment_at.len() as f64;
-            pace.end_tick(started.elapsed(), links + under_way as f64);
+            pace.end_tick(regulating, links + under_way as f64);
         }
         if self.now.is_multiple_of(Duration::MINUTE) {
             self.end_standstills();
