@@ -6,10 +6,13 @@ use std::ops::{Index, IndexMut};
 
 use hecs::{ArchetypeColumnMut, World};
 use prefetch_index::prefetch_index;
-use tollflow_model::{Duration, Id, PairId, Time};
+use tollflow_model::{Duration, Id, Pair, PairId, Scenario, Time};
 
 use crate::entities::ids::VehicleId;
 use crate::traveller::fleet::Driver;
+
+const PEAK_OVER_MEAN: f64 = 3.0;
+const MOST_RESERVED: f64 = 1e6;
 
 /// A vehicle's component. It lies within one cache line.
 #[derive(Clone, Copy, Debug)]
@@ -118,6 +121,21 @@ impl Vehicles {
             deferrals: HashMap::new(),
             spare: Vec::new(),
         }
+    }
+
+    /// Makes room for the vehicles that a rush hour is likely to need. Growing to that would copy
+    /// them all several times.
+    pub fn reserve_for(&mut self, scenario: &Scenario) {
+        let demand = scenario.demand();
+        let period = demand.period();
+        let length = (period.end - period.start).max(Duration::HOUR);
+        // By Little's law, a pair has its rate of trips times their duration under way.
+        let at_once = |(id, pair): (PairId, &Pair)| {
+            demand.trips_of(id) * (PEAK_OVER_MEAN * (pair.free_time / length)).min(1.0)
+        };
+        let likely = demand.pairs().entries().map(at_once).sum::<f64>() * scenario.settings.scale;
+        self.world
+            .reserve::<(Trip,)>(likely.min(MOST_RESERVED) as u32);
     }
 
     pub fn trips(&self) -> Trips<'_> {

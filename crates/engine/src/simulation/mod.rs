@@ -146,6 +146,7 @@ impl Simulation {
         scenario.check_runnable()?;
         memory::check_in_advance(scenario)?;
         let mut worlds = Worlds::default();
+        worlds.vehicles.reserve_for(scenario);
         spawn_links(&mut worlds.network, scenario, &layout);
         let departures = match &plans {
             Some(plans) => Departures::planned(scenario, plans),
