@@ -17,7 +17,9 @@ use crate::measure::ledger::Ledger;
 use crate::measure::survey::Survey;
 use crate::road::bucket::CARRY_OVER;
 use crate::road::incidents::Incidents;
+use crate::road::link::Traffic;
 use crate::road::newell::Inside;
+use crate::schedule::crew::Crew;
 use crate::station::departures::Departures;
 use crate::station::gate::Gate;
 use crate::station::queues::Arrivals;
@@ -236,14 +238,16 @@ impl Observation<'_> {
 
     /// Visits the vehicles that are on a wanted segment or will enter one, segment by segment. Each
     /// comes with its segment, the number ahead of it there, when it reaches the exit, and its route.
+    ///
+    /// Threads share the segments out. Each gives `visit` a list of its own, and those come back.
     #[doc(hidden)]
-    pub fn visit_vehicles_bound_for(
+    pub fn visit_vehicles_bound_for<T: Send>(
         &self,
         is_wanted: &ById<SegmentId, bool>,
-        mut visit: impl FnMut(SegmentId, usize, Time, (&Routes, Cursor)),
-    ) {
+        visit: impl Fn(&mut Vec<T>, SegmentId, usize, Time, (&Routes, Cursor)) + Sync,
+    ) -> Vec<Vec<T>> {
         if !is_wanted.contains(&true) {
-            return;
+            return Vec::new();
         }
 
         let routes = self.router.routes();
@@ -255,20 +259,45 @@ impl Observation<'_> {
                 .as_ref()
                 .is_none_or(|leading| leading.contains(rest))
         };
-        let mut bound = Vec::new();
-        for (row, id) in self.roads.segments() {
-            let vehicles = self.roads.traffic[row].vehicles.iter().enumerate();
-            bound.clear();
-            bound
-                .extend(vehicles.filter(|(_, queued)| is_wanted[id] || leads_there(queued.cursor)));
-            // Fetched together, the routes' cache misses overlap.
-            for (_, queued) in &bound {
-                routes.fetch(queued.cursor);
+        let visit_links = |ids: &[Option<SegmentId>], links: &[Traffic]| {
+            let mut list = Vec::new();
+            let mut bound = Vec::new();
+            for (id, link) in ids
+                .iter()
+                .zip(links)
+                .filter_map(|(&id, link)| Some((id?, link)))
+            {
+                let vehicles = link.vehicles.iter().enumerate();
+                bound.clear();
+                bound.extend(
+                    vehicles.filter(|(_, queued)| is_wanted[id] || leads_there(queued.cursor)),
+                );
+                // Fetched together, the routes' cache misses overlap.
+                for (_, queued) in &bound {
+                    routes.fetch(queued.cursor);
+                }
+                for &(ahead, queued) in &bound {
+                    visit(&mut list, id, ahead, queued.ready, (routes, queued.cursor));
+                }
             }
-            for &(ahead, queued) in &bound {
-                visit(id, ahead, queued.ready, (routes, queued.cursor));
-            }
+            list
+        };
+
+        let rows_each = self.roads.traffic.len().div_ceil(self.threads);
+        let shares = self
+            .roads
+            .layout
+            .segment_at
+            .chunks(rows_each)
+            .zip(self.roads.traffic.chunks(rows_each));
+        let mut lists: Vec<Vec<T>> = (0..self.threads).map(|_| Vec::new()).collect();
+        let mut crew = Crew::new(self.threads);
+        for (thread, ((ids, links), list)) in shares.zip(&mut lists).enumerate() {
+            let visit_links = &visit_links;
+            crew.give(thread, move || *list = visit_links(ids, links));
         }
+        crew.work();
+        lists
     }
 
     /// Every station.

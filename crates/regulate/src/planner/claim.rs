@@ -24,7 +24,7 @@ pub struct Way {
     pub extra: f32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Claim {
     /// The vehicles that join its queue in each slot, those waiting now among the first.
     pub arrivals: Vec<f32>,

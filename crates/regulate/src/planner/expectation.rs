@@ -1,7 +1,5 @@
 //! The trips that each pair is expected to send in each coming slot.
 
-use std::collections::VecDeque;
-
 use tollflow_engine::Observation;
 use tollflow_model::{ById, Duration, PairId, StationId};
 
@@ -9,6 +7,10 @@ use tollflow_model::{ById, Duration, PairId, StationId};
 /// expected to last.
 const STATION_MEMORY: Duration = Duration::whole_seconds(1800);
 const NETWORK_MEMORY: Duration = Duration::whole_seconds(3 * 3600);
+
+/// Rows reach so many slots beyond the horizon, and are topped up only when those are used. A
+/// large network's pairs then come into cache less often.
+const SPARE_SLOTS: usize = 12;
 
 /// Recent trips against their forecast.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,11 +41,13 @@ impl Record {
     }
 }
 
-/// Trips by pair and slot, from the current slot on.
+/// Trips by pair and slot.
 #[derive(Clone)]
 pub struct Expectation {
     slot: Duration,
-    trips: ById<PairId, VecDeque<f32>>,
+    trips: ById<PairId, Vec<f32>>,
+    /// The slots at the start of each row that are over.
+    passed: usize,
     /// `None` if the trips are the real ones.
     records: Option<Records>,
 }
@@ -52,38 +56,55 @@ pub struct Expectation {
 struct Records {
     stations: ById<StationId, (Record, u32)>,
     network: Record,
+    /// Each station's trips in the first slots of the rows.
+    forecasts: ById<StationId, [f64; SPARE_SLOTS]>,
 }
 
 impl Expectation {
     /// From the forecast, corrected as the day goes by what has really come.
     pub fn forecast(seen: &Observation, slot: Duration, slots: usize) -> Self {
-        let in_slot = |pair, index: i64| {
-            seen.expected(
-                pair,
-                seen.now() + slot * index..seen.now() + slot * (index + 1),
-            ) as f32
-        };
-        Self {
+        let mut expectation = Self {
             slot,
             trips: seen
                 .pairs()
-                .map(|pair| {
-                    (0..slots as i64)
-                        .map(|index| in_slot(pair, index))
-                        .collect()
-                })
+                .map(|_| Vec::with_capacity(slots + SPARE_SLOTS))
                 .collect(),
+            passed: 0,
             records: Some(Records {
                 stations: ById::filled(seen.stations().len(), Default::default()),
                 network: Record::default(),
+                forecasts: ById::filled(seen.stations().len(), Default::default()),
             }),
+        };
+        expectation.look_ahead(seen, slots + SPARE_SLOTS);
+        expectation
+    }
+
+    /// Drops the slots that are over, and adds so many to each row.
+    fn look_ahead(&mut self, seen: &Observation, more: usize) {
+        let Some(records) = &mut self.records else {
+            return;
+        };
+        for (station, sums) in seen.stations().zip(records.forecasts.iter_mut()) {
+            sums.fill(0.0);
+            for pair in seen.pairs_from(station) {
+                let row = &mut self.trips[pair];
+                row.drain(..self.passed);
+                for index in row.len()..row.len() + more {
+                    let start = seen.now() + self.slot * index as i64;
+                    row.push(seen.expected(pair, start..start + self.slot) as f32);
+                }
+                for (sum, &trips) in sums.iter_mut().zip(row.iter()) {
+                    *sum += f64::from(trips);
+                }
+            }
         }
+        self.passed = 0;
     }
 
     /// From the announced trips of the whole day.
     pub fn announced(seen: &Observation, slot: Duration) -> Self {
-        let mut trips: ById<PairId, VecDeque<f32>> =
-            ById::filled(seen.pairs().len(), VecDeque::new());
+        let mut trips: ById<PairId, Vec<f32>> = ById::filled(seen.pairs().len(), Vec::new());
         for (time, pair) in seen.stations().flat_map(|station| seen.announced(station)) {
             let row = &mut trips[pair];
             let index = ((time - seen.now()) / slot) as usize;
@@ -93,24 +114,25 @@ impl Expectation {
         Self {
             slot,
             trips,
+            passed: 0,
             records: None,
         }
     }
 
     /// Moves on to the slot that starts now.
     pub fn shift(&mut self, seen: &Observation) {
-        let Some(Records { stations, network }) = &mut self.records else {
-            return self.trips.iter_mut().for_each(|row| _ = row.pop_front());
+        self.passed += 1;
+        let Some(Records {
+            stations,
+            network,
+            forecasts,
+        }) = &mut self.records
+        else {
+            return;
         };
         let mut in_all = Record::default();
         for (station, (record, demand)) in seen.stations().zip(stations.iter_mut()) {
-            let mut expected = 0.0;
-            for pair in seen.pairs_from(station) {
-                let row = &mut self.trips[pair];
-                expected += f64::from(row.pop_front().unwrap_or(0.0));
-                let start = seen.now() + self.slot * row.len() as i64;
-                row.push_back(seen.expected(pair, start..start + self.slot) as f32);
-            }
+            let expected = forecasts[station][self.passed - 1];
             let so_far = seen.station(station).demand;
             let came = f64::from(so_far - std::mem::replace(demand, so_far));
             record.add(came, expected, (-(self.slot / STATION_MEMORY)).exp());
@@ -121,6 +143,9 @@ impl Expectation {
             in_all.expected,
             (-(self.slot / NETWORK_MEMORY)).exp(),
         );
+        if self.passed == SPARE_SLOTS {
+            self.look_ahead(seen, SPARE_SLOTS);
+        }
     }
 
     /// The factor on a station's forecast in each of `slots`.
@@ -138,20 +163,22 @@ impl Expectation {
             .collect()
     }
 
-    /// A pair's trips in each slot that `corrections` covers.
-    pub fn arrivals(&self, pair: PairId, corrections: &[f32]) -> Vec<f32> {
-        let (sooner, later) = self.trips[pair].as_slices();
-        let mut arrivals = [sooner, later].concat();
+    /// Puts a pair's trips in each slot that `corrections` covers into `arrivals`.
+    pub fn fill_in(&self, arrivals: &mut Vec<f32>, pair: PairId, corrections: &[f32]) {
+        let coming = self.trips[pair].get(self.passed..).unwrap_or_default();
+        arrivals.clear();
+        arrivals.extend(
+            coming
+                .iter()
+                .zip(corrections)
+                .map(|(trips, factor)| trips * factor),
+        );
         arrivals.resize(corrections.len(), 0.0);
-        arrivals
-            .iter_mut()
-            .zip(corrections)
-            .for_each(|(trips, factor)| *trips *= factor);
-        arrivals
     }
 
     /// The slots until the last trip that it knows of.
     pub fn slots(&self) -> usize {
-        self.trips.iter().map(VecDeque::len).max().unwrap_or(0)
+        let longest = self.trips.iter().map(Vec::len).max().unwrap_or(0);
+        longest.saturating_sub(self.passed)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use prefetch_index::prefetch_index;
 use rayon::prelude::*;
 use tollflow_engine::DayLog;
 use tollflow_model::paths::{Cursor, Routes};
@@ -11,7 +12,7 @@ use tollflow_model::{Duration, PairId, Plan, Plans, Scenario, SegmentId, Time};
 use super::queues::Queues;
 use super::search::{Search, Turns, Way};
 use super::trees::Trees;
-use super::yesterday::{Departure, OnTheWay, Yesterday};
+use super::yesterday::{Departure, FETCH_AHEAD, OnTheWay, Yesterday};
 
 /// All drivers think again on the first day, half of them so many days later, and ever fewer after
 /// that.
@@ -83,7 +84,7 @@ impl RouteChoice {
         let to_beat = |trip: u32| cost_of(trip, ends[trip as usize]) - LEAST_SAVING;
         let ways = match Trees::if_needed(yesterday, &self.turns, plans, ends) {
             Some(trees) => trees.ways(to_beat),
-            None => self.ways_one_by_one(yesterday, plans, to_beat),
+            None => self.ways_one_by_one(yesterday, plans, ends, to_beat),
         };
         let offer = |(trip, way): (u32, Way)| Offer {
             trip,
@@ -99,15 +100,20 @@ impl RouteChoice {
         &self,
         yesterday: &Yesterday,
         plans: &Plans,
+        ends: &[OnTheWay],
         to_beat: impl Fn(u32) -> Duration + Sync,
     ) -> Vec<(u32, Way)> {
         let of_city = |search: &mut Search, trips: &Vec<u32>| {
             search.forget_bounds();
-            let way = |&trip: &u32| {
+            let way = |(place, &trip): (usize, &u32)| {
+                if let Some(&later) = trips.get(place + FETCH_AHEAD) {
+                    prefetch_index(&plans.trips, later as usize);
+                    prefetch_index(ends, later as usize);
+                }
                 let departure = usual_departure(&plans.trips[trip as usize]);
                 Some((trip, search.cheaper_than(departure, to_beat(trip), true)?))
             };
-            trips.iter().filter_map(way).collect::<Vec<_>>()
+            trips.iter().enumerate().filter_map(way).collect::<Vec<_>>()
         };
         let by_city: Vec<_> = self
             .by_destination

@@ -9,8 +9,8 @@ use tollflow_model::{ById, ClassId, Duration, Id, Money, PairId, Plans, SegmentI
 use super::conditions::Conditions;
 use super::profile::Profile;
 
-/// A trip's plan is fetched into cache this many admissions ahead.
-const FETCH_AHEAD: usize = 24;
+/// A trip's plan is fetched into cache this many trips ahead.
+pub const FETCH_AHEAD: usize = 24;
 /// How long a station, or a pair, may go without a trip and still be taken to have held traffic
 /// meanwhile.
 const UNSEEN_AT_STATION: Duration = Duration::whole_seconds(600);
