@@ -161,7 +161,7 @@ def threads(arguments: argparse.Namespace) -> None:
     table("run | one thread, s | two, s | times as fast | the same bytes", rows())
 
 
-def fitting(arguments: argparse.Namespace) -> None:
+def fitting(_: argparse.Namespace) -> None:
     def fit(days: int = 3, stretches: int = 1, lanes: int = 1) -> list[str]:
         folder = corridor(days, stretches, lanes)
         files = [str(folder / "readings.csv"), "--stations", str(folder / "stations.csv")]
@@ -173,7 +173,7 @@ def fitting(arguments: argparse.Namespace) -> None:
         "ten times the demand and lanes": fit(lanes=10),
         "ten times the detectors and length": fit(stretches=10),
     }
-    times = race(commands, arguments.rounds)
+    times = race(commands, 1)
     first = next(iter(times.values())).cost.seconds
     rows = ([name, *cells(timed.cost), f"{timed.cost.seconds / first:.1f}"] for name, timed in times.items())
     table("fit of a usual day | s | MB | time over the first's", rows)

@@ -128,7 +128,7 @@ fn simulate_under(
     let mut simulation = event_loop
         .map_or_else(
             || Simulation::new(scenario),
-            |(window, shards)| Simulation::with_event_loop(scenario, window, shards),
+            |(window, regions)| Simulation::with_event_loop(scenario, window, regions),
         )
         .unwrap();
     simulation.record_trips();
@@ -225,7 +225,7 @@ fn no_link_exceeds_its_storage_or_its_capacity() {
 }
 
 #[test]
-fn the_event_loops_window_and_shards_never_change_a_result() {
+fn the_event_loops_window_and_regions_never_change_a_result() {
     for scenario in all_scenarios() {
         let usual = simulate(&scenario, None);
         for event_loop in [

@@ -17,9 +17,7 @@ use crate::measure::ledger::Ledger;
 use crate::measure::survey::Survey;
 use crate::road::bucket::CARRY_OVER;
 use crate::road::incidents::Incidents;
-use crate::road::link::Traffic;
 use crate::road::newell::Inside;
-use crate::schedule::crew::Crew;
 use crate::station::departures::Departures;
 use crate::station::gate::Gate;
 use crate::station::queues::Arrivals;
@@ -238,16 +236,14 @@ impl Observation<'_> {
 
     /// Visits the vehicles that are on a wanted segment or will enter one, segment by segment. Each
     /// comes with its segment, the number ahead of it there, when it reaches the exit, and its route.
-    ///
-    /// Threads share the segments out. Each gives `visit` a list of its own, and those come back.
     #[doc(hidden)]
-    pub fn visit_vehicles_bound_for<T: Send>(
+    pub fn visit_vehicles_bound_for(
         &self,
         is_wanted: &ById<SegmentId, bool>,
-        visit: impl Fn(&mut Vec<T>, SegmentId, usize, Time, (&Routes, Cursor)) + Sync,
-    ) -> Vec<Vec<T>> {
+        mut visit: impl FnMut(SegmentId, usize, Time, (&Routes, Cursor)),
+    ) {
         if !is_wanted.contains(&true) {
-            return Vec::new();
+            return;
         }
 
         let routes = self.router.routes();
@@ -259,45 +255,20 @@ impl Observation<'_> {
                 .as_ref()
                 .is_none_or(|leading| leading.contains(rest))
         };
-        let visit_links = |ids: &[Option<SegmentId>], links: &[Traffic]| {
-            let mut list = Vec::new();
-            let mut bound = Vec::new();
-            for (id, link) in ids
-                .iter()
-                .zip(links)
-                .filter_map(|(&id, link)| Some((id?, link)))
-            {
-                let vehicles = link.vehicles.iter().enumerate();
-                bound.clear();
-                bound.extend(
-                    vehicles.filter(|(_, queued)| is_wanted[id] || leads_there(queued.cursor)),
-                );
-                // Fetched together, the routes' cache misses overlap.
-                for (_, queued) in &bound {
-                    routes.fetch(queued.cursor);
-                }
-                for &(ahead, queued) in &bound {
-                    visit(&mut list, id, ahead, queued.ready, (routes, queued.cursor));
-                }
+        let mut bound = Vec::new();
+        for (row, id) in self.roads.segments() {
+            let vehicles = self.roads.traffic[row].vehicles.iter().enumerate();
+            bound.clear();
+            bound
+                .extend(vehicles.filter(|(_, queued)| is_wanted[id] || leads_there(queued.cursor)));
+            // Fetched together, the routes' cache misses overlap.
+            for (_, queued) in &bound {
+                routes.fetch(queued.cursor);
             }
-            list
-        };
-
-        let rows_each = self.roads.traffic.len().div_ceil(self.threads);
-        let shares = self
-            .roads
-            .layout
-            .segment_at
-            .chunks(rows_each)
-            .zip(self.roads.traffic.chunks(rows_each));
-        let mut lists: Vec<Vec<T>> = (0..self.threads).map(|_| Vec::new()).collect();
-        let mut crew = Crew::new(self.threads);
-        for (thread, ((ids, links), list)) in shares.zip(&mut lists).enumerate() {
-            let visit_links = &visit_links;
-            crew.give(thread, move || *list = visit_links(ids, links));
+            for &(ahead, queued) in &bound {
+                visit(id, ahead, queued.ready, (routes, queued.cursor));
+            }
         }
-        crew.work();
-        lists
     }
 
     /// Every station.

@@ -156,10 +156,17 @@ impl Routes {
 
     /// Finds the places from which a route goes on to any segment that is wanted.
     pub fn leading_to(&self, is_wanted: &ById<SegmentId, bool>) -> Leading {
+        // A table in place of a branch, which would be mispredicted at every route's end.
+        const WANTED: u8 = 1;
+        const END: u8 = 2;
+        let wanted = is_wanted
+            .iter()
+            .map(|&is_wanted| WANTED * u8::from(is_wanted));
+        let kinds: Vec<u8> = wanted.chain([END]).collect();
         let mut leads = false;
         let mut places = vec![false; self.0.len()];
-        for (place, &segment) in places.iter_mut().zip(&self.0).rev() {
-            leads = segment != SegmentId::END && (leads | is_wanted[segment]);
+        for (place, segment) in places.iter_mut().zip(&self.0).rev() {
+            leads = (u8::from(leads) | kinds[segment.index().min(is_wanted.len())]) == WANTED;
             *place = leads;
         }
         Leading(places)

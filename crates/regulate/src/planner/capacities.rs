@@ -43,9 +43,11 @@ struct Evidence {
 
 /// The upper tercile, since a busy entrance may be held back but is never helped.
 fn typical(samples: &VecDeque<f64>) -> Option<f64> {
-    let mut sorted = Vec::from(samples.clone());
-    sorted.sort_by(f64::total_cmp);
-    (sorted.len() >= SAMPLES.0).then(|| sorted[sorted.len() * 2 / 3])
+    (samples.len() >= SAMPLES.0).then(|| {
+        let mut sorted = Vec::from(samples.clone());
+        sorted.sort_by(f64::total_cmp);
+        sorted[sorted.len() * 2 / 3]
+    })
 }
 
 fn keep(samples: &mut VecDeque<f64>, sample: f64, most: usize) {

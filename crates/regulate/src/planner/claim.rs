@@ -24,7 +24,7 @@ pub struct Way {
     pub extra: f32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Claim {
     /// The vehicles that join its queue in each slot, those waiting now among the first.
     pub arrivals: Vec<f32>,
@@ -69,13 +69,14 @@ fn add_prices(costs: &mut [f32], way: &Way, prices: &ById<Resource, Vec<f32>>) {
         if row.is_empty() {
             continue;
         }
-        for (lag, share) in used.in_whole_slots() {
-            let row = row.get(lag..row.len().min(costs.len())).unwrap_or_default();
-            costs
-                .iter_mut()
-                .zip(row)
-                .for_each(|(cost, price)| *cost += share * price);
+        let (lag, [sooner, later]) = used.in_whole_slots();
+        let Some(row @ [.., last]) = row.get(lag..row.len().min(costs.len())) else {
+            continue;
+        };
+        for (cost, (price, next)) in costs.iter_mut().zip(row.iter().zip(&row[1..])) {
+            *cost = *cost + sooner * price + later * next;
         }
+        costs[row.len() - 1] += sooner * last;
     }
 }
 

@@ -163,10 +163,10 @@ impl Expectation {
             .collect()
     }
 
-    /// Puts a pair's trips in each slot that `corrections` covers into `arrivals`.
-    pub fn fill_in(&self, arrivals: &mut Vec<f32>, pair: PairId, corrections: &[f32]) {
+    /// A pair's trips in each slot that `corrections` covers.
+    pub fn arrivals(&self, pair: PairId, corrections: &[f32]) -> Vec<f32> {
         let coming = self.trips[pair].get(self.passed..).unwrap_or_default();
-        arrivals.clear();
+        let mut arrivals = Vec::with_capacity(corrections.len());
         arrivals.extend(
             coming
                 .iter()
@@ -174,6 +174,7 @@ impl Expectation {
                 .map(|(trips, factor)| trips * factor),
         );
         arrivals.resize(corrections.len(), 0.0);
+        arrivals
     }
 
     /// The slots until the last trip that it knows of.

@@ -26,7 +26,6 @@ use crate::insight::bottlenecks::road_fed;
 use crate::insight::outlook::segment_states;
 use crate::parameters::{ParameterSpec, Parameters};
 use capacities::Capacities;
-use claim::Claim;
 use detours::Detours;
 use expectation::Expectation;
 use incident_forecast::IncidentForecast;
@@ -91,8 +90,6 @@ pub struct Planner {
     detours: Option<Detours>,
     prices: ShadowPrices,
     screening: Screening,
-    /// Those of earlier plans.
-    spare_claims: Vec<Claim>,
     /// The steps that a plan gets.
     steps: usize,
     release: Option<Release>,
@@ -148,7 +145,6 @@ impl Planner {
             prices: ShadowPrices::new(resources.count),
             resources,
             release: None,
-            spare_claims: Vec::new(),
             carries: scenario
                 .demand()
                 .pairs()
@@ -196,11 +192,9 @@ impl Planner {
     /// waiting in that plan.
     fn plan_whole_day(&mut self, seen: &Observation, expectation: &Expectation) -> f64 {
         let no_entries = Slots::new(self.resources.count, 2 * expectation.slots() + self.slots);
-        let Problem { claims, room, .. } = self.setting(seen, &segment_states(seen)).problem(
-            expectation,
-            no_entries,
-            &mut Vec::new(),
-        );
+        let Problem { claims, room, .. } = self
+            .setting(seen, &segment_states(seen))
+            .problem(expectation, no_entries);
         let steps = (WORK / (claims.len() * room.free.slots).max(1))
             .clamp(WHOLE_DAY_STEPS.0, WHOLE_DAY_STEPS.1)
             * WHOLE_DAY_EFFORT.1;
@@ -245,16 +239,13 @@ impl Planner {
             self.slots,
             counts,
         );
-        let mut spare_claims = std::mem::take(&mut self.spare_claims);
         let setting = Setting {
             only: (!screens).then(|| self.screening.pairs()),
             ..self.setting(seen, &states)
         };
-        let mut problem = setting.problem(&expectation, entries, &mut spare_claims);
+        let mut problem = setting.problem(&expectation, entries);
         let stations = (self.policy.lever == Lever::Meter).then(|| problem.merge_by_station(seen));
         if screens {
-            // No plan needs more claims than one that screens.
-            spare_claims.clear();
             self.screen(&problem, seen.threads());
         }
 
@@ -297,9 +288,6 @@ impl Planner {
                 problem.pairs.iter().copied().zip(shares),
             );
         }
-        // In reverse, most pairs get their own lists back, which lie in order in memory.
-        spare_claims.extend(problem.claims.into_iter().rev());
-        self.spare_claims = spare_claims;
         self.release = Some(release);
         self.expectation = Some(expectation);
     }

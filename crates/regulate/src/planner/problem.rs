@@ -25,6 +25,7 @@ const MOST_CLEARANCE: f64 = 0.15;
 const HALF_CLEARANCE_PRICE: f64 = 5.0;
 const LEAST_CLEARANCE_PRICE: f64 = 18.0;
 const CLEARANCE_SLOTS: usize = 12;
+const USUAL_USES: usize = 24;
 const NO_LIMIT: Flow = Flow::from_veh_per_h(1e9);
 
 pub struct Problem {
@@ -118,15 +119,14 @@ impl Setting<'_> {
         self.only.is_none() || self.prices.watches(segment.into())
     }
 
-    /// What a pair's trips use if they take these routes by these shares. It reuses `uses`.
+    /// What a pair's trips use if they take these routes by these shares.
     fn uses(
         &self,
-        mut uses: Vec<SlotUse>,
         pair: PairId,
         routes: impl Iterator<Item = (f64, impl Iterator<Item = SegmentId>)>,
     ) -> Vec<SlotUse> {
         let entry = self.resources.entries[self.seen.ends(pair).0];
-        uses.clear();
+        let mut uses = Vec::with_capacity(self.only.map_or(USUAL_USES, |_| 0));
         uses.extend(entry.map(|resource| SlotUse {
             resource,
             lag: 0.0,
@@ -184,24 +184,14 @@ impl Setting<'_> {
         };
         let least = routes().map(cost).fold(f32::INFINITY, f32::min);
         let way = |route: &Vec<SegmentId>| Way {
-            uses: self.uses(
-                Vec::with_capacity(route.len()),
-                pair,
-                std::iter::once((1.0, route.iter().copied())),
-            ),
+            uses: self.uses(pair, std::iter::once((1.0, route.iter().copied()))),
             extra: cost(route) - least,
         };
         routes().map(way).collect()
     }
 
-    /// The claims, and the room for them once the committed entries have had theirs. The
-    /// lists of `spare` claims are used again, which saves a tenth of a large plan's time.
-    pub fn problem(
-        &self,
-        expectation: &Expectation,
-        mut committed: Slots,
-        spare: &mut Vec<Claim>,
-    ) -> Problem {
+    /// The claims, and the room for them once the committed entries have had theirs.
+    pub fn problem(&self, expectation: &Expectation, mut committed: Slots) -> Problem {
         let seen = self.seen;
         let usual_defiance = if self.detours.is_some() {
             1.0 - self.scenario.settings.compliance as f32
@@ -220,23 +210,18 @@ impl Setting<'_> {
             };
             let is_covered = |&pair: &PairId| self.only.is_none_or(|only| only[pair]);
             for pair in seen.pairs_from(station).filter(is_covered) {
-                let mut claim = spare.pop().unwrap_or_default();
-                let Claim { arrivals, ways, .. } = &mut claim;
-                expectation.fill_in(arrivals, pair, &corrections);
+                let mut arrivals = expectation.arrivals(pair, &corrections);
                 let waiting = seen.waiting(pair).len();
                 if waiting == 0 && arrivals.iter().all(|&trips| trips == 0.0) {
-                    spare.push(claim);
                     continue;
                 }
-                let own_uses = |list| self.uses(list, pair, seen.routes(pair));
-                match self.detours {
-                    Some(detours) => *ways = self.ways(pair, detours),
-                    None => {
-                        let uses = own_uses(ways.pop().map_or(Vec::new(), |way| way.uses));
-                        ways.reserve_exact(1);
-                        ways.push(Way { uses, extra: 0.0 });
-                    }
-                }
+                let own_way = || Way {
+                    uses: self.uses(pair, seen.routes(pair)),
+                    extra: 0.0,
+                };
+                let ways = self
+                    .detours
+                    .map_or_else(|| vec![own_way()], |detours| self.ways(pair, detours));
 
                 let overdue = self.policy.overdue(seen, pair, seen.now() + self.slot);
                 ways[0]
@@ -248,7 +233,8 @@ impl Setting<'_> {
                 if defiant_share > 0.0 {
                     let defiant: Vec<f32> =
                         arrivals.iter().map(|trips| defiant_share * trips).collect();
-                    own_uses(Vec::new())
+                    own_way()
+                        .uses
                         .into_iter()
                         .for_each(|used| committed.add(used, &defiant));
                     arrivals
@@ -261,8 +247,11 @@ impl Setting<'_> {
                     .next()
                     .map_or(Duration::ZERO, |asked| seen.now() - asked);
                 pairs.push(pair);
-                claim.weight = self.policy.weight(waited);
-                claims.push(claim);
+                claims.push(Claim {
+                    arrivals,
+                    ways,
+                    weight: self.policy.weight(waited),
+                });
             }
         }
         Problem {

@@ -41,7 +41,7 @@ pub fn committed(
     slots: usize,
     counts: impl Fn(Resource) -> bool,
 ) -> Slots {
-    let now = seen.now();
+    let mut entries = Slots::new(resources.count, slots);
     let in_slots = |time: Duration| (time / slot) as f32;
     let times: ById<SegmentId, _> = states
         .entries()
@@ -61,39 +61,35 @@ pub fn committed(
         .segments()
         .map(|id| counts(id.into()) || resources.exit_after[id].is_some_and(&counts))
         .collect();
-    let entered =
-        seen.visit_vehicles_bound_for(&is_wanted, |entered, id, ahead, ready, (routes, rest)| {
-            let mut unhindered = in_slots(ready - now).max(0.0);
-            let mut held = times[id].1 * (ahead as f32 / states[id].queued.max(1) as f32).min(1.0);
-            let mut last = id;
-            for segment in routes.segments(rest) {
-                let (free_time, queueing, is_dropped, is_counted) = times[segment];
-                // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
-                // look to have room.
-                let entry = if is_dropped {
-                    unhindered
-                } else {
-                    unhindered + held
-                };
-                if entry >= slots as f32 {
-                    return;
-                }
-                if is_counted {
-                    entered.push((Resource::from(segment), entry as u32));
-                }
-                unhindered = unhindered + held + free_time;
-                held = queueing;
-                last = segment;
+    seen.visit_vehicles_bound_for(&is_wanted, |id, ahead, ready, (routes, rest)| {
+        let mut unhindered = in_slots(ready - seen.now()).max(0.0);
+        let mut held = times[id].1 * (ahead as f32 / states[id].queued.max(1) as f32).min(1.0);
+        let mut last = id;
+        for segment in routes.segments(rest) {
+            let (free_time, queueing, is_dropped, is_counted) = times[segment];
+            // A jam's vehicles claim their bottleneck from when they reach the jam, or it would
+            // look to have room.
+            let entry = if is_dropped {
+                unhindered
+            } else {
+                unhindered + held
+            };
+            if entry >= slots as f32 {
+                return;
             }
-            if let Some(exit) = resources.exit_after[last].filter(|_| unhindered < slots as f32) {
-                entered.push((exit, unhindered as u32));
+            if is_counted {
+                entries.of_mut(segment.into())[entry as usize] += 1.0;
             }
-        });
-
-    let mut entries = Slots::new(resources.count, slots);
-    for &(resource, slot) in entered.iter().flatten() {
-        entries.of_mut(resource)[slot as usize] += 1.0;
-    }
+            unhindered = unhindered + held + free_time;
+            held = queueing;
+            last = segment;
+        }
+        if let Some(count) = resources.exit_after[last]
+            .and_then(|exit| entries.of_mut(exit).get_mut(unhindered as usize))
+        {
+            *count += 1.0;
+        }
+    });
     entries
 }
 

@@ -45,26 +45,32 @@ impl Slots {
 
     /// Adds the load of a pair whose vehicles leave as in `departures`.
     pub fn add(&mut self, used: SlotUse, departures: &[f32]) {
-        for (lag, share) in used.in_whole_slots() {
-            let row = self
-                .of_mut(used.resource)
-                .get_mut(lag..)
-                .unwrap_or_default();
-            row.iter_mut()
-                .zip(departures)
-                .for_each(|(load, leaving)| *load += share * leaving);
+        let (lag, [sooner, later]) = used.in_whole_slots();
+        let row = self
+            .of_mut(used.resource)
+            .get_mut(lag..)
+            .unwrap_or_default();
+        let ([first_load, loads @ ..], [first, rest @ ..]) = (row, departures) else {
+            return;
+        };
+        *first_load += sooner * first;
+        for (load, (now, before)) in loads.iter_mut().zip(rest.iter().zip(departures)) {
+            *load = *load + sooner * now + later * before;
+        }
+        if let Some(load) = loads.get_mut(rest.len()) {
+            *load += later * departures[rest.len()];
         }
     }
 }
 
 impl SlotUse {
-    /// The two slots that it falls into, each with its share.
-    pub fn in_whole_slots(self) -> [(usize, f32); 2] {
-        let whole = self.lag as usize;
+    /// The first of the two slots that it falls into, and its share in each.
+    pub fn in_whole_slots(self) -> (usize, [f32; 2]) {
+        let whole = self.lag as u32;
         let late = self.lag - whole as f32;
-        [
-            (whole, self.share * (1.0 - late)),
-            (whole + 1, self.share * late),
-        ]
+        (
+            whole as usize,
+            [self.share * (1.0 - late), self.share * late],
+        )
     }
 }

@@ -11,8 +11,8 @@ use super::conditions::Conditions;
 use super::departures::DepartureChoice;
 use super::habits::starting_plans;
 use super::participation::Participation;
-use super::routes::{RouteChoice, departure};
-use super::yesterday::{OnTheWay, Yesterday};
+use super::routes::RouteChoice;
+use super::yesterday::{OnTheWay, Yesterday, departure};
 
 #[derive(Clone)]
 pub struct Drivers {

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use tollflow_engine::DayLog;
 use tollflow_model::paths::{Cursor, Routes};
 use tollflow_model::random::{self, Purpose};
-use tollflow_model::{Duration, PairId, Plan, Plans, Scenario, SegmentId, Time};
+use tollflow_model::{Duration, PairId, Plans, Scenario, SegmentId, Time};
 
 use super::queues::Queues;
 use super::search::{Search, Turns, Way};
 use super::trees::Trees;
-use super::yesterday::{Departure, FETCH_AHEAD, OnTheWay, Yesterday};
+use super::yesterday::{Departure, FETCH_AHEAD, OnTheWay, Yesterday, departure, usual_departure};
 
 /// All drivers think again on the first day, half of them so many days later, and ever fewer after
 /// that.
@@ -23,23 +23,6 @@ const ONE_KEPT_IN: usize = 4;
 
 /// A smaller saving is lost in the rounding of yesterday's times.
 const LEAST_SAVING: Duration = Duration::whole_seconds(1);
-
-pub fn departure(plan: &Plan) -> Departure {
-    Departure {
-        pair: plan.pair,
-        class: plan.class,
-        leave: plan.leave,
-    }
-}
-
-/// A trip between the stations that the demand gives it.
-pub fn usual_departure(plan: &Plan) -> Departure {
-    Departure {
-        pair: plan.usual_pair,
-        class: plan.class,
-        leave: plan.leave,
-    }
-}
 
 /// A cheaper way for one trip.
 pub struct Offer {

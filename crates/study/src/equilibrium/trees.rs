@@ -7,9 +7,8 @@
 use rayon::prelude::*;
 use tollflow_model::{ClassId, Duration, PairId, Plans, StationId, Time};
 
-use super::routes::usual_departure;
 use super::search::{Search, Turns, Way};
-use super::yesterday::{Departure, OnTheWay, Yesterday};
+use super::yesterday::{Departure, OnTheWay, Yesterday, usual_departure};
 
 /// The trips that are searched for one by one, to see what that costs.
 const SAMPLE: usize = 200;

@@ -4,7 +4,7 @@
 
 use prefetch_index::prefetch_index;
 use tollflow_engine::{DayLog, HeldWith, LEAST_WAIT};
-use tollflow_model::{ById, ClassId, Duration, Id, Money, PairId, Plans, SegmentId, Time};
+use tollflow_model::{ById, ClassId, Duration, Id, Money, PairId, Plan, Plans, SegmentId, Time};
 
 use super::conditions::Conditions;
 use super::profile::Profile;
@@ -240,6 +240,24 @@ pub struct Departure {
     pub pair: PairId,
     pub class: ClassId,
     pub leave: Time,
+}
+
+/// A trip as it is planned.
+pub fn departure(plan: &Plan) -> Departure {
+    Departure {
+        pair: plan.pair,
+        class: plan.class,
+        leave: plan.leave,
+    }
+}
+
+/// A trip between the stations that the demand gives it.
+pub fn usual_departure(plan: &Plan) -> Departure {
+    Departure {
+        pair: plan.usual_pair,
+        class: plan.class,
+        leave: plan.leave,
+    }
 }
 
 /// A toll holds at the middle of its period. Drivers cannot time a trip finely enough to see its
