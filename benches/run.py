@@ -50,6 +50,10 @@ def on_ten_days(row: dict[str, str]) -> Iterable[dict[str, str]]:
         yield row | {end: f"{int(row[end][:2]) + 24 * day}{row[end][2:]}" for end in ("start", "end")}
 
 
+def widened() -> Path:
+    return variant("wide", "link.csv", lambda row: [row | {"lanes": str(10 * int(row["lanes"]))}])
+
+
 def command(folder: Path, *flags: str, verb: str = "run", threads: int = 1, routing: str = "static") -> list[str]:
     fluid = ["--arrivals", "even", "--capacity-drop", "0", "--routing", routing]
     output = ["--no-plots", "--json", "--threads", str(threads)]
@@ -110,12 +114,11 @@ def beside_peers(arguments: argparse.Namespace) -> None:
 
 def scaling(arguments: argparse.Namespace) -> None:
     province, nation = case("province"), case("nation")
-    wide = variant("wide", "link.csv", lambda row: [row | {"lanes": str(10 * int(row["lanes"]))}])
     commands = {
         "province": command(province),
         "province, dynamic routes": command(province, routing="dynamic"),
         "province, ten days": command(variant("ten-days", "demand.csv", on_ten_days)),
-        "province, ten times the demand and lanes": command(wide, "--scale", "10"),
+        "province, ten times the demand and lanes": command(widened(), "--scale", "10"),
         **({"short links": command(arguments.short_links.resolve())} if arguments.short_links else {}),
         "nation, dynamic routes": command(nation, routing="dynamic"),
         "nation": command(nation),
@@ -220,6 +223,11 @@ def learning(arguments: argparse.Namespace) -> None:
     plain = race({"nation": command(case("nation"))}, 1)["nation"]
     rows.append(row("nation, to 1%", to_one_per_cent("nation", 1), plain))
     table("learning routes | days | gap | s | MB | plain runs", rows)
+
+    usual = learning_command("province", 5)
+    tenfold = [*learning_command(widened().name, 5), "--scale", "10"]
+    one, ten = (timed.cost.seconds for timed in race({"usual": usual, "tenfold": tenfold}, arguments.rounds).values())
+    print(f"\nTen times the demand and lanes make five days of learning take {ten / one:.1f} times as long.")
 
 
 def learning_beside_uxsim(arguments: argparse.Namespace) -> None:

@@ -43,7 +43,7 @@ Regulator: TypeAlias = Callable[[Observation], Decision | Rates]
 def packed(decision: Decision | Rates, network: Network) -> list[Limits]:
     """The rates, quotas and both kinds of toll as the engine takes them. Raises ValueError with what is wrong."""
     if not isinstance(decision, Decision):
-        decision = Decision(rates_veh_per_h=decision)
+        return [None if decision is None else packed_rates(decision, network), None, None, None]
     stations, segments, pairs = (network._facts[kind] for kind in ("stations", "segments", "pairs"))
 
     def pair_name(row: int) -> str:

@@ -6,8 +6,8 @@
 //! | station | `Departures`, `Gate`, `EntryBooths` | releasing, feeding, recalling |
 //! | vehicle | `Trip` | releasing, sending off, accounts |
 //!
-//! Links and stations are spawned once. Vehicles have a world of their own, so that one thread can
-//! work on them while another works on the links.
+//! An entity's row in its columns is its id. Links and stations are spawned once. Vehicles have a
+//! world of their own, so that one thread can work on them while another works on the links.
 
 pub mod columns;
 pub mod ids;

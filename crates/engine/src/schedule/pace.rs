@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn it_does_without_a_helper_that_is_mostly_quick_and_now_and_then_stalls() {
         // With help a tick takes 0.6 + 20 / 20 = 1.6 times as long on average. Debts of 1/8 to 16
-        // ticks take 2,000 ticks to pay off, so it meets eight stalls at most, of 1% each on average.
+        // ticks take 2,000 ticks to pay off, so it meets about eight stalls, of 1% each.
         for seed in 0..20 {
             let mut random = Pcg64Mcg::seed_from_u64(seed);
             let helped = || 0.6 + 20.0 * f64::from(random.random_ratio(1, 20));
