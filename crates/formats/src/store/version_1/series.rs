@@ -167,3 +167,45 @@ impl<'de, S: Packed> Visitor<'de> for RowVisitor<S> {
         Ok(samples.map(|words| S::unpack(words).restore()).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Stored results hold these bytes, so they must never change.
+    fn assert_stored_as<S: Packed>(sample: S::Model, words: &[u32])
+    where
+        S::Model: PartialEq + fmt::Debug,
+    {
+        // MessagePack's mark for a few bytes, and their number.
+        let mut bytes = vec![0xc4, 4 * words.len() as u8];
+        bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
+        let row = Row::<S>(vec![sample].into());
+        assert_eq!(rmp_serde::to_vec(&row).unwrap(), bytes);
+        assert_eq!(rmp_serde::from_slice::<Row<S>>(&bytes).unwrap().0, row.0);
+
+        bytes[1] -= 4;
+        assert!(rmp_serde::from_slice::<Row<S>>(&bytes).is_err());
+    }
+
+    #[test]
+    fn packed_samples_keep_their_layout_and_a_part_of_one_is_refused() {
+        let [half, eight] = [0x3f00_0000, 0x4100_0000];
+        let link = series::LinkSample {
+            exits: 1,
+            vehicles: 2,
+            moving_veh_s: 0.5,
+            delay_veh_s: 8.0,
+        };
+        assert_stored_as::<LinkSample>(link, &[1, 2, half, eight]);
+        let station = series::StationSample {
+            demand: 1,
+            admitted: 2,
+            queue: 3,
+            arrived: 4,
+            allowed_veh: 0.5,
+            limited_s: 8.0,
+        };
+        assert_stored_as::<StationSample>(station, &[1, 2, 3, 4, half, eight]);
+    }
+}
