@@ -139,8 +139,8 @@ impl Stations {
 /// A vehicle is fetched into cache this many trips before it starts its own.
 const FETCH_AHEAD: usize = 12;
 
-/// A trip that finds this many waiting gets no vehicle until it leaves, which saves three quarters
-/// of its memory.
+/// A trip that finds this many waiting gets no vehicle until it leaves, which saves two thirds of
+/// its memory.
 const LONG_QUEUE: u32 = 20_000;
 
 /// More vehicles than a station's on-ramps take in one tick, even where incidents widen its roads.
